@@ -1,0 +1,10 @@
+// Builds dist/: the kernels, the bundles, and (unless --no-types) the checked type declarations.
+import { execSync } from "node:child_process";
+import { rmSync } from "node:fs";
+import { buildKernels } from "./build-kernels.js";
+import { bundle } from "./bundle.js";
+
+rmSync("dist", { recursive: true, force: true });
+await buildKernels();
+await bundle();
+if (!process.argv.includes("--no-types")) execSync("npx --no tsc", { stdio: "inherit" });

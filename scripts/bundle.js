@@ -1,0 +1,27 @@
+import { existsSync } from "node:fs";
+import { build } from "esbuild";
+
+const ENTRIES = {
+  index: "src/index.ts",
+  vision: "src/vision/index.ts",
+  formats: "src/formats/index.ts",
+  tfjs: "src/adapters/tfjs.ts",
+  onnx: "src/adapters/onnx.ts",
+  cli: "src/cli/main.node.ts",
+  worker: "src/loader/worker-main.node.ts",
+};
+
+/** A few chunks load much faster than a file per module, and every worker pays for each file again. */
+export async function bundle() {
+  await build({
+    entryPoints: Object.fromEntries(Object.entries(ENTRIES).filter(([, path]) => existsSync(path))),
+    outdir: "dist/node",
+    platform: "node",
+    target: "node20",
+    format: "esm",
+    packages: "external",
+    bundle: true,
+    splitting: true,
+    logLevel: "warning",
+  });
+}

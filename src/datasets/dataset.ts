@@ -1,0 +1,54 @@
+import type { Awaitable } from "../awaitable.ts";
+import type { Allocate } from "../tensor/dtype.ts";
+import type { Schema } from "../tensor/schema.ts";
+import { type Slot, slotFor } from "../tensor/slot.ts";
+import type { BatchContext, SampleContext } from "./context.ts";
+
+/** Samples that can be read in any order. Keys are indices unless a custom sampler gives others. */
+export interface Dataset<Sample, Key = number> {
+  readonly length: number;
+  get(index: Key, context: SampleContext): Awaitable<Sample>;
+  /** One sample per index, for sources that are faster in bulk. A loader then calls this and not `get`. */
+  getBatch?(indices: Key[], context: BatchContext): Awaitable<readonly Sample[]>;
+  /** Declares dtypes and shapes; a loader checks each sample against it. */
+  readonly schema?: Schema;
+  /** Names a sample in errors, for example by its file. */
+  describe?(index: Key): string | undefined;
+}
+
+/** An array is a dataset too. */
+export type DatasetLike<Sample, Key = number> = Dataset<Sample, Key> | readonly Sample[];
+
+export function isDatasetLike(value: unknown): value is DatasetLike<unknown, unknown> {
+  return (
+    Array.isArray(value) ||
+    (typeof (value as Partial<Dataset<unknown>> | null)?.get === "function" && !(value instanceof Map))
+  );
+}
+
+/** Reads one sample, passing `slot` on only to a `get` that is marked as taking one. */
+export function getSample<Sample, Key>(
+  dataset: Dataset<Sample, Key>,
+  index: Key,
+  context: SampleContext,
+  slot?: Slot,
+): Awaitable<Sample> {
+  const offered = slotFor(dataset.get, slot);
+  if (!offered) return dataset.get(index, context);
+  const get: (index: Key, context: SampleContext, slot: Slot) => Awaitable<Sample> = dataset.get;
+  return get.call(dataset, index, context, offered);
+}
+
+/** Makes, in one step, what default collation would make of these samples. */
+export type Gather = (indices: ArrayLike<number>, allocate: Allocate) => unknown;
+
+const GATHER = Symbol.for("batchmill.gather");
+
+/** Offers a bulk path beside a built-in `get`. It hangs on the function, so overriding `get` turns it off. */
+export function offerGather<Self>(get: object, find: (dataset: Self) => Gather | undefined): void {
+  Object.defineProperty(get, GATHER, { value: find });
+}
+
+export function gatherOf(dataset: Dataset<unknown, never>): Gather | undefined {
+  return (dataset.get as { [GATHER]?: (dataset: unknown) => Gather | undefined })[GATHER]?.(dataset);
+}

@@ -1,0 +1,60 @@
+// How batchmill's own objects reach a worker. They describe themselves, so shipping them needs no
+// inspector and no parser, and works on every runtime.
+
+/** Where a worker finds one of our classes or functions: import `url`, then look up `name`. */
+export interface Reference {
+  readonly url: string;
+  readonly name: string;
+}
+
+/** A call that makes an equal value in a worker. It may be async; the function and arguments travel too. */
+export type Recipe = readonly [make: (...args: never[]) => unknown, ...args: unknown[]];
+
+/** `Symbol.for`, here and elsewhere, because a bundler may give a worker two copies of the package. */
+export const RECIPE: unique symbol = Symbol.for("batchmill.recipe");
+
+export interface HasRecipe {
+  /** `sharesMemory` is false when the destination is another process. */
+  [RECIPE](destination: { readonly sharesMemory: boolean }): Recipe;
+}
+
+const references = new WeakMap<object, Reference>();
+const values = new Map<string, object>();
+
+/**
+ * Declares classes and functions that travel by name. An instance of such a class travels as its own
+ * fields, so it must keep no `#private` state, unless it has a {@link RECIPE}.
+ *
+ * @example portable(import.meta.url, { Subset });
+ */
+export function portable(url: string, named: Record<string, object>): void {
+  for (const [name, value] of Object.entries(named)) {
+    if (values.has(name)) throw new Error(`Two portable values are named ${name}.`);
+    references.set(value, { url, name });
+    values.set(name, value);
+  }
+}
+
+export function referenceTo(value: object): Reference | undefined {
+  return references.get(value);
+}
+
+export async function resolveReference({ url, name }: Reference): Promise<object> {
+  if (!values.has(name)) await import(/* @vite-ignore */ url);
+  const value = values.get(name);
+  if (!value) throw new Error(`${url} does not define ${name}: two versions of batchmill are in use.`);
+  return value;
+}
+
+/** Makes `value`, usually a closure from a portable factory, travel as the call `make(...args)`. */
+export function withRecipe<T extends object, A extends unknown[]>(
+  value: T,
+  make: (...args: A) => unknown,
+  ...args: A
+): T {
+  return Object.defineProperty(value, RECIPE, { value: () => [make, ...args], configurable: true });
+}
+
+export function hasRecipe(value: object): value is HasRecipe {
+  return typeof (value as Partial<HasRecipe>)[RECIPE] === "function";
+}
