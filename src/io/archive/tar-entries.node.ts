@@ -1,0 +1,104 @@
+import type { Extract } from "tar-stream";
+import { FormatError, messageOf } from "../../errors.ts";
+
+const BLOCK = 512;
+
+/** One member of a tar file. Its contents can be read once, and only until the next entry is asked for. */
+export interface TarEntry {
+  readonly name: string;
+  /** "file", "directory", "symlink", "link", or a rarer kind. */
+  readonly type: string;
+  readonly size: number;
+  /** Where the contents start in the (uncompressed) tar. */
+  readonly offset: number;
+  chunks(): AsyncIterable<Uint8Array>;
+  /** The contents, in memory of their own. */
+  bytes(): Promise<Uint8Array>;
+}
+
+/**
+ * The members of an uncompressed tar, in order; unread contents are skipped. Damage, and a file that is cut
+ * short anywhere, give a FormatError about `name`. Errors of `source` pass through as they are.
+ */
+export async function* tarEntries(source: AsyncIterable<Uint8Array>, name: string): AsyncGenerator<TarEntry> {
+  // The option admits the oldest (V7) headers; the library's types leave it out.
+  const parser = (await import("tar-stream")).default.extract({ allowUnknownFormat: true } as object);
+  let sourceError: unknown;
+  const damaged = (cause: unknown) =>
+    sourceError ??
+    new FormatError(
+      "DAMAGED_ARCHIVE",
+      `${name} is not a whole tar file (${messageOf(cause).replace(/\.$/, "")}). Fetch or write it again.`,
+      { cause },
+    );
+  const fed = feed(source, parser).catch((error) => {
+    sourceError = error;
+    parser.destroy(error);
+    return 0;
+  });
+
+  let end = 0;
+  try {
+    for await (const contents of parser) {
+      const { name, type, size = 0, byteOffset } = contents.header as typeof contents.header & Placed;
+      const length = type === "directory" ? 0 : size;
+      end = byteOffset + Math.ceil(length / BLOCK) * BLOCK;
+      // Not the stream's own iterator: leaving that one early would destroy the parser.
+      const reader = contents[Symbol.asyncIterator]() as AsyncIterator<Uint8Array>;
+      const next = () => reader.next().catch((error) => Promise.reject(damaged(error)));
+      const chunks = () => ({ [Symbol.asyncIterator]: () => ({ next }) });
+      if (length === 0) contents.resume();
+      yield {
+        name,
+        type: type === "contiguous-file" ? "file" : (type ?? "unknown"),
+        size: length,
+        offset: byteOffset,
+        chunks: length === 0 ? async function* () {} : chunks,
+        bytes: () => join(length === 0 ? [] : chunks()),
+      };
+      while (length > 0 && !(await next()).done);
+    }
+  } catch (error) {
+    throw error instanceof FormatError ? error : damaged(error);
+  } finally {
+    parser.destroy();
+  }
+  // A cut between two members is otherwise invisible.
+  if ((await fed) < end + BLOCK) throw damaged("its end marker is missing");
+}
+
+interface Placed {
+  byteOffset: number;
+}
+
+/** Writes `source` to the parser until either ends, and counts the bytes. */
+async function feed(source: AsyncIterable<Uint8Array>, parser: Extract): Promise<number> {
+  let total = 0;
+  let closed = false;
+  let wake = () => {};
+  parser.on("drain", () => wake());
+  parser.on("close", () => {
+    closed = true;
+    wake();
+  });
+  for await (const chunk of source) {
+    if (closed) break;
+    total += chunk.length;
+    if (!parser.write(chunk) && !closed) await new Promise<void>((resolve) => (wake = resolve));
+  }
+  if (!closed) parser.end(null);
+  return total;
+}
+
+// Sized by what arrived, since a damaged header may claim any size.
+async function join(chunks: AsyncIterable<Uint8Array> | Uint8Array[]): Promise<Uint8Array> {
+  const parts: Uint8Array[] = [];
+  for await (const chunk of chunks) parts.push(chunk);
+  const bytes = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    bytes.set(part, at);
+    at += part.length;
+  }
+  return bytes;
+}
