@@ -1,1 +1,3 @@
 export { Image } from "./image.ts";
+export { type ImageInput, readImage } from "./open-image.ts";
+export type { ImageMode, ReadImageOptions } from "./read-options.ts";

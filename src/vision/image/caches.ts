@@ -1,0 +1,20 @@
+import { SharedStore } from "../../datasets/shared-store.ts";
+
+/** What a dataset keeps about its files between epochs. It travels to workers as it is. */
+export interface ImageCaches {
+  /** Decoded pixels. */
+  readonly pixels?: SharedStore;
+  /** Places inside each JPEG's data where decoding can start. */
+  readonly entryPoints?: SharedStore;
+}
+
+/** Caches for `count` files, all read with the same options. A budget of 0 turns its cache off. */
+export function createImageCaches(
+  count: number,
+  { cacheBytes, jpegIndexBytes }: { cacheBytes: number; jpegIndexBytes: number },
+): ImageCaches {
+  return {
+    pixels: cacheBytes > 0 ? SharedStore.create(count, cacheBytes) : undefined,
+    entryPoints: jpegIndexBytes > 0 ? SharedStore.create(count, jpegIndexBytes) : undefined,
+  };
+}
