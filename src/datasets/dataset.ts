@@ -1,4 +1,6 @@
 import type { Awaitable } from "../awaitable.ts";
+import { checkInteger, invalid } from "../checks.ts";
+import { portable } from "../portable.ts";
 import type { Allocate } from "../tensor/dtype.ts";
 import type { Schema } from "../tensor/schema.ts";
 import { type Slot, slotFor } from "../tensor/slot.ts";
@@ -24,6 +26,39 @@ export function isDatasetLike(value: unknown): value is DatasetLike<unknown, unk
     Array.isArray(value) ||
     (typeof (value as Partial<Dataset<unknown>> | null)?.get === "function" && !(value instanceof Map))
   );
+}
+
+/** Refuses an index outside [0, length). */
+export function checkIndex(where: string, index: number, length: number): void {
+  if (index >= 0 && index < length && Number.isInteger(index)) return;
+  throw invalid(where, "the index", `an integer of at least 0 and below the length, ${length}`, index);
+}
+
+class ArrayDataset<Sample> implements Dataset<Sample> {
+  readonly samples: readonly Sample[];
+
+  constructor(samples: readonly Sample[]) {
+    this.samples = samples;
+  }
+
+  get length(): number {
+    return this.samples.length;
+  }
+
+  get(index: number): Sample {
+    checkIndex("array", index, this.samples.length);
+    return this.samples[index];
+  }
+}
+
+/** Checks a dataset, and wraps an array as one. */
+export function asDataset<Sample, Key = number>(
+  source: DatasetLike<Sample, Key>,
+  where = "dataset",
+): Dataset<Sample, Key> {
+  if (!isDatasetLike(source)) throw invalid(where, "the dataset", "an array or { length, get }", source);
+  checkInteger(where, "the dataset's length", source.length);
+  return (Array.isArray(source) ? new ArrayDataset(source) : source) as Dataset<Sample, Key>;
 }
 
 /** Reads one sample, passing `slot` on only to a `get` that is marked as taking one. */
@@ -52,3 +87,5 @@ export function offerGather<Self>(get: object, find: (dataset: Self) => Gather |
 export function gatherOf(dataset: Dataset<unknown, never>): Gather | undefined {
   return (dataset.get as { [GATHER]?: (dataset: unknown) => Gather | undefined })[GATHER]?.(dataset);
 }
+
+portable(import.meta.url, { ArrayDataset });

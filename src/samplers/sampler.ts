@@ -1,5 +1,6 @@
 import { checkInteger } from "../checks.ts";
 import { randomSeed } from "../random/rng.ts";
+import type { TorchGenerator } from "../random/torch-generator.ts";
 
 /** One epoch's keys, readable at any position. */
 export interface Order<Key = number> {
@@ -36,13 +37,13 @@ export abstract class EpochSampler<Item> implements Iterable<Item> {
   /** Its own seed. Without one it takes its loader's, or a random one when iterated alone. */
   readonly seed: number | undefined;
   /** @internal A generator whose state a loader must save to repeat an epoch. */
-  readonly generator: CountedGenerator | undefined;
+  readonly generator: TorchGenerator | undefined;
   #epoch = 0;
   #requested: number | undefined;
   #spareSeed: number | undefined;
 
   /** @internal */
-  constructor(seed?: number, generator?: CountedGenerator) {
+  constructor(seed?: number, generator?: TorchGenerator) {
     this.seed = seed;
     this.generator = generator;
   }
@@ -66,9 +67,20 @@ export abstract class EpochSampler<Item> implements Iterable<Item> {
   /** @internal The items of one epoch. A sampler's own seed wins over `loaderSeed`. */
   abstract items(epoch: number, loaderSeed: number): Iterable<Item>;
 
-  [Symbol.iterator](): Iterator<Item> {
+  /** @internal The part of `describe` that tells its own seed or generator. */
+  describeSeeding(): Record<string, unknown> {
+    if (this.generator) return { generator: String(this.generator.seed) };
+    return this.seed === undefined ? {} : { seed: this.seed };
+  }
+
+  /** @internal Stands in for a loader's seed when the sampler is iterated alone. */
+  spareSeed(): number {
     this.#spareSeed ??= randomSeed();
-    return this.items(this.#epoch++, this.#spareSeed)[Symbol.iterator]();
+    return this.#spareSeed;
+  }
+
+  [Symbol.iterator](): Iterator<Item> {
+    return this.items(this.#epoch++, this.spareSeed())[Symbol.iterator]();
   }
 }
 

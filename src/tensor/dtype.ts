@@ -25,6 +25,9 @@ export type DTypeOf<A> = A extends Uint8ClampedArray
   ? "uint8"
   : { [D in Exclude<DType, "bool">]: A extends Arrays[D] ? D : never }[Exclude<DType, "bool">];
 
+/** A plain value whose type tells the dtype that a schema collates it to. */
+export type Declared<T, D extends DType> = T & { readonly "~dtype"?: D };
+
 /** A plain number whose type tells what a schema collates it to. */
 export type Scalar<D extends NumberDType> = number & { readonly "~dtype"?: D };
 

@@ -1,0 +1,48 @@
+import type { ImageLike } from "./block.ts";
+import type { DataOf, DType, DTypeOf } from "./dtype.ts";
+import type { Tensor } from "./tensor.ts";
+
+type MethodsOf<T> = {
+  [Key in keyof T]-?: 0 extends 1 & T[Key]
+    ? never
+    : T[Key] extends (...args: never[]) => unknown
+      ? Key
+      : never;
+}[keyof T];
+
+/** The dtype that values of this type stack to; never if they do not stack. */
+export type StackedDType<S> = "~dtype" extends keyof S
+  ? Extract<S["~dtype" & keyof S], DType>
+  : [S] extends [number]
+    ? "float64"
+    : [S] extends [bigint]
+      ? "int64"
+      : [S] extends [boolean]
+        ? "bool"
+        : [S] extends [{ readonly dtype: infer D extends DType; readonly data: DataOf; item(): unknown }]
+          ? D
+          : [S] extends [DataOf | Uint8ClampedArray]
+            ? DTypeOf<S>
+            : [S] extends [ImageLike]
+              ? "uint8"
+              : never;
+
+/** Whether collation goes into a value of this type, field by field. */
+export type IsContainer<S> = [S] extends [readonly unknown[]]
+  ? true
+  : [S] extends [object]
+    ? [MethodsOf<S>] extends [never]
+      ? true
+      : false
+    : false;
+
+/** What default collation makes of samples of this type. */
+export type Batch<Sample> = unknown extends Sample
+  ? Sample
+  : [StackedDType<Sample>] extends [never]
+    ? [Sample] extends [ReadonlyMap<infer Key, infer Value>]
+      ? Map<Key, Batch<Value>>
+      : IsContainer<Sample> extends true
+        ? { -readonly [Key in keyof Sample]: Batch<Sample[Key]> }
+        : Sample[]
+    : Tensor<StackedDType<Sample>>;

@@ -1,0 +1,239 @@
+import { isPlainObject } from "../checks.ts";
+import { ShapeError } from "../errors.ts";
+import { type Block, blockOf, showValue } from "./block.ts";
+import { type Allocate, allocateFresh, type DataOf, type DType } from "./dtype.ts";
+import { defaultDType, elementsOf, nestedShape, writeNested } from "./elements.ts";
+import { childPath, pathText } from "./path.ts";
+import type { Schema } from "./schema.ts";
+import { findMismatch, mismatchError } from "./schema-check.ts";
+import { ANY, childNode, type FieldNode, type SchemaNode, schemaTree } from "./schema-tree.ts";
+import { sizeOf, Tensor } from "./tensor.ts";
+
+export interface CollateOptions {
+  /** Gives plain numbers, arrays and mapped strings their dtypes. The samples are checked against it. */
+  readonly schema?: Schema;
+  /** @internal Where the batch is made. `adopt` joins parts that already lie there one after another. */
+  readonly memory?: { allocate: Allocate; adopt(parts: readonly DataOf[]): DataOf | undefined };
+  /** @internal Names the sample at a place in the batch, as in "sample 1812 (cat/1.jpg)". */
+  nameOf?(indexInBatch: number): string;
+}
+
+type Column = readonly unknown[];
+type Fields = Record<string, unknown>;
+
+const PAD_ADVICE = "Resize the samples to one shape, or pass collate: padCollate().";
+const KIND_ADVICE = "Give every sample the same fields and types, or pass your own collate.";
+
+/** The making of one batch. It works on columns: one field's value from each sample. */
+export class Collation {
+  readonly #options: CollateOptions;
+
+  constructor(options: CollateOptions) {
+    this.#options = options;
+  }
+
+  run(samples: Column): unknown {
+    if (!Array.isArray(samples) || samples.length === 0) {
+      const message = `Collation needs an array of at least one sample, but got ${showValue(samples)}.`;
+      throw new ShapeError("NOT_COLLATABLE", message);
+    }
+    const { schema } = this.#options;
+    if (schema === undefined) return this.#column(samples, ANY, "");
+    const tree = schemaTree(schema);
+    for (let index = 0; index < samples.length; index++) {
+      const mismatch = findMismatch(tree, samples[index]);
+      if (mismatch) throw mismatchError(mismatch, this.nameOf(index));
+    }
+    return this.#column(samples, tree, "");
+  }
+
+  protected allocate<D extends DType>(dtype: D, length: number): DataOf<D> {
+    const { memory } = this.#options;
+    return memory ? memory.allocate(dtype, length) : allocateFresh(dtype, length);
+  }
+
+  protected nameOf(index: number): string {
+    return this.#options.nameOf?.(index) ?? `sample ${index} of the batch`;
+  }
+
+  /** The error for a column whose entry `index` does not go with its first. */
+  protected ragged(
+    path: string,
+    first: string,
+    index: number,
+    other: string,
+    advice = KIND_ADVICE,
+  ): ShapeError {
+    const difference = `${first} in ${this.nameOf(0)}, but ${other} in ${this.nameOf(index)}`;
+    return new ShapeError(
+      "RAGGED_BATCH",
+      `Cannot make a batch: ${pathText(path)} is ${difference}. ${advice}`,
+    );
+  }
+
+  protected stack(blocks: readonly Block[], path: string): Tensor {
+    const { dtype, shape } = blocks[0];
+    const parts = blocks.map((block, index) => {
+      if (block.dtype === dtype && sameShape(block.shape, shape)) return block.data;
+      throw this.unstackable(blocks, index, path, block.dtype === dtype ? PAD_ADVICE : KIND_ADVICE);
+    });
+    let data = this.#options.memory?.adopt(parts);
+    if (!data) {
+      const size = parts[0].length;
+      data = this.allocate(dtype, parts.length * size);
+      for (let index = 0; index < parts.length; index++) data.set(parts[index] as never, index * size);
+    }
+    return new Tensor(data, [parts.length, ...shape], dtype);
+  }
+
+  protected unstackable(blocks: readonly Block[], index: number, path: string, advice?: string): ShapeError {
+    const text = ({ data, shape, dtype }: Block) => showValue(new Tensor(data, shape, dtype));
+    return this.ragged(path, text(blocks[0]), index, text(blocks[index]), advice);
+  }
+
+  /** Arrays with no schema of their own are tuples. */
+  protected arrays(column: readonly Column[], node: SchemaNode, path: string): unknown {
+    const { length } = column[0];
+    const odd = column.findIndex((value) => value.length !== length);
+    if (odd >= 0) {
+      const advice = "Arrays collate entry by entry; for lists of numbers, pass collate: padCollate().";
+      const [first, other] = [length, column[odd].length].map((count) => `an array of length ${count}`);
+      throw this.ragged(path, first, odd, other, advice);
+    }
+    return Array.from({ length }, (_, key) =>
+      this.#column(pluck(column, key), childNode(node, key), childPath(path, key)),
+    );
+  }
+
+  #column(column: Column, node: SchemaNode, path: string): unknown {
+    if (node.kind === "field") return this.#declared(column, node, path);
+    if (node.kind === "group") return this.#fields(column, node.names, node, path);
+    const first = column[0];
+    const dtype = defaultDType(first);
+    if (dtype) return this.#scalars(column, dtype, path);
+    if (Array.isArray(first)) {
+      this.#require(column, path, Array.isArray);
+      return this.arrays(column as Column[], node, path);
+    }
+    if (blockOf(first)) {
+      const blocks = column.map((value, index) => blockOf(value) ?? this.#refuse(column, index, path));
+      return this.stack(blocks, path);
+    }
+    if (first instanceof Map) return this.#maps(column, first, path);
+    if (isRecord(first)) {
+      const names = Object.keys(first);
+      this.#require(column, path, isRecord);
+      const odd = column.findIndex((value) => !hasExactly(value as Fields, names));
+      if (odd < 0) return this.#fields(column, names, ANY, path);
+      const text = (value: unknown) => `an object with the fields ${Object.keys(value as Fields).join(", ")}`;
+      throw this.ragged(path, text(first), odd, text(column[odd]));
+    }
+    // Checked, so that a null in first place cannot turn a field of numbers into a list.
+    this.#require(column, path, staysInList);
+    return column.slice();
+  }
+
+  #scalars(column: Column, dtype: DType, path: string): Tensor {
+    const { accepts, convert, rule } = elementsOf(dtype);
+    const type = typeof column[0];
+    const data = this.allocate(dtype, column.length);
+    for (let index = 0; index < column.length; index++) {
+      const value = column[index];
+      if (typeof value !== type) this.#refuse(column, index, path);
+      if (typeof value === "bigint" && !accepts(value)) {
+        const place = `${pathText(path)} of ${this.nameOf(index)}`;
+        throw new ShapeError(
+          "NOT_COLLATABLE",
+          `Cannot make a batch: ${place} must be ${rule}, but is ${value}.`,
+        );
+      }
+      data[index] = typeof value === "number" ? value : convert(value);
+    }
+    return new Tensor(data, [column.length], dtype);
+  }
+
+  #declared(column: Column, { elements, shape }: FieldNode, path: string): Tensor {
+    const { dtype } = elements;
+    if (shape.length === 0) {
+      const data = this.allocate(dtype, column.length);
+      for (let index = 0; index < column.length; index++) {
+        const value = column[index];
+        data[index] = typeof value === "object" ? (value as Tensor).data[0] : elements.convert(value);
+      }
+      return new Tensor(data, [column.length], dtype);
+    }
+    const blocks = column.map((value): Block => {
+      const block = blockOf(value);
+      if (block) return block.dtype === dtype ? block : { ...block, dtype };
+      const found = nestedShape(value, shape);
+      const data = allocateFresh(dtype, sizeOf(found));
+      writeNested(value, elements, data);
+      return { data, shape: found, dtype };
+    });
+    return this.stack(blocks, path);
+  }
+
+  #fields(column: Column, names: readonly string[], node: SchemaNode, path: string): Fields {
+    return Object.fromEntries(
+      names.map((name, index) => [
+        name,
+        this.#column(pluck(column, name), childNode(node, index), childPath(path, name)),
+      ]),
+    );
+  }
+
+  #maps(column: Column, first: Map<unknown, unknown>, path: string): Map<unknown, unknown> {
+    this.#require(column, path, (value) => value instanceof Map);
+    const maps = column as Map<unknown, unknown>[];
+    const keys = [...first.keys()];
+    const odd = maps.findIndex((map) => map.size !== keys.length || !keys.every((key) => map.has(key)));
+    if (odd >= 0) {
+      const text = (map: Map<unknown, unknown>) => `a Map with the keys ${showValue([...map.keys()])}`;
+      throw this.ragged(path, text(first), odd, text(maps[odd]));
+    }
+    const values = (key: unknown) => maps.map((map) => map.get(key));
+    return new Map(keys.map((key) => [key, this.#column(values(key), ANY, childPath(path, key))]));
+  }
+
+  #require(column: Column, path: string, test: (value: unknown) => boolean): void {
+    for (let index = 1; index < column.length; index++) {
+      if (!test(column[index])) this.#refuse(column, index, path);
+    }
+  }
+
+  #refuse(column: Column, index: number, path: string): never {
+    throw this.ragged(path, showValue(column[0]), index, showValue(column[index]));
+  }
+}
+
+function pluck(column: Column, key: string | number): unknown[] {
+  return column.map((value) => (value as Fields)[key]);
+}
+
+function sameShape(a: readonly number[], b: readonly number[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let axis = 0; axis < a.length; axis++) if (a[axis] !== b[axis]) return false;
+  return true;
+}
+
+function hasExactly(value: Fields, names: readonly string[]): boolean {
+  let count = 0;
+  for (const name in value) if (name !== names[count++] && !names.includes(name)) return false;
+  return count === names.length;
+}
+
+/** A plain object, or an instance of a class with no methods: taking it apart loses nothing. */
+function isRecord(value: unknown): value is Fields {
+  if (typeof value !== "object" || value === null) return false;
+  if (isPlainObject(value)) return true;
+  let prototype = Object.getPrototypeOf(value);
+  for (; Object.getPrototypeOf(prototype) !== null; prototype = Object.getPrototypeOf(prototype)) {
+    if (Reflect.ownKeys(prototype).some((key) => key !== "constructor")) return false;
+  }
+  return true;
+}
+
+function staysInList(value: unknown): boolean {
+  if (typeof value !== "object" || value === null) return defaultDType(value) === undefined;
+  return !(Array.isArray(value) || value instanceof Map || blockOf(value) || isRecord(value));
+}

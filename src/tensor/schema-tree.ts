@@ -1,0 +1,97 @@
+import { checkChoice, checkInteger, checkOptions, invalid, isPlainObject } from "../checks.ts";
+import { DTYPES } from "./dtype.ts";
+import { type Elements, elementsOf } from "./elements.ts";
+import { childPath } from "./path.ts";
+import type { Schema } from "./schema.ts";
+
+export interface FieldNode {
+  readonly kind: "field";
+  readonly elements: Elements;
+  readonly shape: readonly (number | null)[];
+}
+
+/** A schema that has been checked, with each form spelt one way. */
+export type SchemaNode =
+  | FieldNode
+  | { readonly kind: "any" }
+  | { readonly kind: "string" }
+  | { readonly kind: "tuple"; readonly items: readonly SchemaNode[] }
+  | { readonly kind: "array"; readonly item: SchemaNode; readonly length: number | undefined }
+  | { readonly kind: "group"; readonly names: readonly string[]; readonly items: readonly SchemaNode[] };
+
+export const ANY: SchemaNode = { kind: "any" };
+
+const trees = new WeakMap<object, SchemaNode>();
+
+export function schemaTree(schema: Schema): SchemaNode {
+  if (typeof schema !== "object" || schema === null) return parse(schema, "", []);
+  const tree = trees.get(schema) ?? parse(schema, "", []);
+  trees.set(schema, tree);
+  return tree;
+}
+
+/**
+ * Checks a schema, and keeps its exact type for `SampleOf`.
+ *
+ * @example
+ * const schema = defineSchema({ points: { dtype: "float32", shape: [null, 3] }, label: "int32" });
+ * type Sample = SampleOf<typeof schema>;
+ */
+export function defineSchema<const S extends Schema>(schema: S): S {
+  schemaTree(schema);
+  return schema;
+}
+
+function parse(schema: unknown, path: string, parents: readonly unknown[]): SchemaNode {
+  const where = path === "" ? "schema" : `schema of "${path}"`;
+  if (typeof schema === "string") {
+    const name = checkChoice(where, "the type", schema, [...DTYPES, "string", "any"]);
+    if (name === "any" || name === "string") return { kind: name };
+    return { kind: "field", elements: elementsOf(name), shape: [] };
+  }
+  if (parents.includes(schema)) throw invalid(where, "a schema", "a tree, with no cycle", schema);
+  const child = (item: unknown, key: unknown) => parse(item, childPath(path, key), [...parents, schema]);
+  if (Array.isArray(schema)) return { kind: "tuple", items: Array.from(schema, child) };
+  if (!isPlainObject(schema)) throw invalid(where, "a schema", "a dtype, an array or a plain object", schema);
+  if (isField(schema)) return parseField(schema, where);
+  if ("arrayOf" in schema) {
+    checkOptions(where, schema, ["arrayOf", "length"]);
+    const length = schema.length === undefined ? undefined : checkInteger(where, "length", schema.length);
+    return { kind: "array", item: child(schema.arrayOf, "*"), length };
+  }
+  const names = Object.keys(schema);
+  return { kind: "group", names, items: names.map((name) => child(schema[name], name)) };
+}
+
+// A group can have a field named "dtype" if that is text, or is written out as { dtype: … }.
+function isField({ dtype }: Record<string, unknown>): boolean {
+  return typeof dtype === "string" && dtype !== "string" && dtype !== "any";
+}
+
+function parseField(schema: Record<string, unknown>, where: string): FieldNode {
+  checkOptions(where, schema, ["dtype", "shape", "mapping"]);
+  const dtype = checkChoice(where, "dtype", schema.dtype, DTYPES);
+  const { shape = [], mapping } = schema;
+  if (!isShapePattern(shape))
+    throw invalid(where, "shape", "an array of sizes, with null for any size", shape);
+  if (mapping === undefined) return { kind: "field", elements: elementsOf(dtype), shape };
+  if (!isPlainObject(mapping)) throw invalid(where, "mapping", "an object of numbers", mapping);
+  const { accepts, rule } = elementsOf(dtype);
+  for (const [name, value] of Object.entries(mapping)) {
+    if (!accepts(value)) throw invalid(where, `mapping.${name}`, rule, value);
+  }
+  const entries = Object.entries(mapping as Record<string, number>);
+  return { kind: "field", elements: elementsOf(dtype, new Map(entries)), shape };
+}
+
+export function isShapePattern(shape: unknown): shape is (number | null)[] {
+  return (
+    Array.isArray(shape) && shape.every((size) => size === null || (Number.isInteger(size) && size >= 0))
+  );
+}
+
+/** The schema of an entry of a tuple, an array or a group. */
+export function childNode(node: SchemaNode, index: number): SchemaNode {
+  if (node.kind === "array") return node.item;
+  return node.kind === "tuple" || node.kind === "group" ? node.items[index] : ANY;
+}
