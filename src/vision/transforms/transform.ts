@@ -20,3 +20,28 @@ export interface Annotated<P extends Picture = Picture> {
   /** [count, height, width] for instances, or [height, width] for class ids. */
   readonly masks?: Tensor<"uint8">;
 }
+
+/** [height, width]. */
+export type Size = readonly [height: number, width: number];
+
+/** The order of a tensor's axes: channels first, or channels last. */
+export type Layout = "chw" | "hwc";
+
+/** A transform that gives the type that it is given: a picture of type `P`, alone or with annotations. */
+export interface PictureTransform<P extends Picture = Picture> {
+  <Input extends P | Annotated<P>>(input: Input, context?: TransformContext): Input;
+  /** For `compose`'s types only: it has no value. */
+  readonly "~keeps": P;
+}
+
+/** What a random transform adds, so that its draws can be had and applied on their own. */
+export interface Drawing<Params, Fixed> {
+  /** What the transform would draw, with this context, for a picture or for a size. */
+  drawParams(size: Size | Picture | Annotated, context?: TransformContext): Params;
+  /** A transform that always applies `params`. */
+  withParams(params: Params): Fixed;
+}
+
+export interface RandomTransform<Params, P extends Picture = Picture>
+  extends PictureTransform<P>,
+    Drawing<Params, PictureTransform<P>> {}
