@@ -1,0 +1,42 @@
+import { invalid } from "../checks.ts";
+import { OptionError } from "../errors.ts";
+
+/** A path, or a `file:`, `http:`, `https:` or `s3:` address. */
+export type Location = string | URL;
+
+const SCHEME = /^([a-z][a-z0-9+.-]+):\/\//i;
+
+export function schemeOf(location: string): string | undefined {
+  return SCHEME.exec(location)?.[1].toLowerCase();
+}
+
+export function isRemote(location: Location): boolean {
+  return /^(https?|s3):\/\//i.test(String(location));
+}
+
+/** The location as errors, states and descriptions may show it: without user-info, query or fragment. */
+export function displayName(location: Location): string {
+  const text = String(location);
+  const scheme = schemeOf(text);
+  if (scheme === undefined || scheme === "file") return text;
+  const rest = text.slice(scheme.length + 3);
+  // An S3 key may hold "?" and "#". A secret may hold "/", so an "@" after a ":" ends user-info anywhere.
+  if (scheme === "s3") return `s3://${rest.replace(/^[^/]*:.*@|^[^/]*@/, "")}`;
+  if (!URL.canParse(text)) return `${scheme}://${rest.replace(/^.*@/s, "").replace(/[?#].*/s, "")}`;
+  const { host, pathname } = new URL(text);
+  return `${scheme}://${host}${pathname}`;
+}
+
+/** The location as a string, if it is of a kind that can be read. */
+export function checkLocation(where: string, location: unknown): string {
+  if (!(location instanceof URL) && (typeof location !== "string" || location === "")) {
+    throw invalid(where, "the location", "a path or a URL", location);
+  }
+  const text = String(location);
+  const scheme = schemeOf(text);
+  if (scheme === undefined || scheme === "file" || isRemote(text)) return text;
+  throw new OptionError(
+    `${where}: ${displayName(text)} cannot be read, since ${scheme}:// is not supported. ` +
+      "Use a path, or a file://, http://, https:// or s3:// address.",
+  );
+}
