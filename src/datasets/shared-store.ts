@@ -39,6 +39,19 @@ export class SharedStore implements HasRecipe {
     return Atomics.load(this.#table, 0) * UNIT;
   }
 
+  /** An equal share of the budget. */
+  get bytesPerIndex(): number {
+    return Math.floor(this.#maxBytes / this.#count / UNIT) * UNIT;
+  }
+
+  get #count(): number {
+    return (this.#table.length - 1) / 2;
+  }
+
+  get #maxBytes(): number {
+    return this.#pages.reduce((sum, page) => sum + page.byteLength, 0);
+  }
+
   /** A view on the record, which must not be changed. */
   get(index: number): Uint8Array | undefined {
     const start = Atomics.load(this.#table, 1 + 2 * index) - 1;
@@ -79,8 +92,7 @@ export class SharedStore implements HasRecipe {
   /** @internal */
   [RECIPE]({ sharesMemory }: { sharesMemory: boolean }): Recipe {
     if (sharesMemory) return [SharedStore.attach, this.#table, this.#pages];
-    const maxBytes = this.#pages.reduce((sum, page) => sum + page.byteLength, 0);
-    return [SharedStore.create, (this.#table.length - 1) / 2, maxBytes];
+    return [SharedStore.create, this.#count, this.#maxBytes];
   }
 }
 

@@ -1,0 +1,99 @@
+// What the stages know about the image being decoded. All of it is set afresh for each decode.
+import { PLACES } from "./coefficients";
+import { AC_TABLE_BYTES, buildAcTable, buildDcTable, DC_TABLE_BYTES, defines } from "./huffman";
+
+const MAX_COMPONENTS: usize = 3;
+const COMPONENT_BYTES: usize = 64;
+const QUANTIZER_BYTES: usize = 128;
+const COMPONENTS: usize = memory.data(i32(MAX_COMPONENTS * COMPONENT_BYTES));
+const QUANTIZERS: usize = memory.data(i32(MAX_COMPONENTS * QUANTIZER_BYTES));
+const DC_TABLES: usize = memory.data(i32(MAX_COMPONENTS * DC_TABLE_BYTES));
+const AC_TABLES: usize = memory.data(i32(MAX_COMPONENTS * AC_TABLE_BYTES));
+
+@unmanaged
+export class Component {
+  predictor: i32;
+  dcTable: usize;
+  acTable: usize;
+  /** In the layout of a block. */
+  quantizer: usize;
+  /** The blocks in an MCU. */
+  across: u32;
+  down: u32;
+  /** The side of a decoded block: 8, or less at a reduced size. */
+  blockSize: u32;
+  /** Output pixels per sample. */
+  stretchX: u32;
+  stretchY: u32;
+  /** The samples that belong to the image; those beyond only fill the last MCUs. */
+  width: u32;
+  height: u32;
+  /** Samples of the last two rows of MCUs, from `firstColumn` on, and then one row for upsampling. */
+  strip: usize;
+  stride: usize;
+
+  /** The address of the strip's copy of row `y`. */
+  row(y: u32): usize {
+    return this.strip + (y % (2 * this.down * this.blockSize)) * this.stride;
+  }
+
+  get spareRow(): usize {
+    return this.strip + 2 * this.down * this.blockSize * this.stride;
+  }
+}
+
+export let componentCount: u32 = 0;
+export let isYCbCr = false;
+/** The columns of MCUs that are decoded to samples. */
+export let firstColumn: u32 = 0;
+export let columnCount: u32 = 0;
+
+export function componentAt(index: u32): Component {
+  return changetype<Component>(COMPONENTS + index * COMPONENT_BYTES);
+}
+
+export function jpegSetFrame(components: u32, yCbCr: bool, first: u32, count: u32): void {
+  componentCount = components;
+  isYCbCr = yCbCr;
+  firstColumn = first;
+  columnCount = count;
+}
+
+export function jpegSetTables(index: u32, quantizer: usize, isWide: bool, dc: usize, ac: usize): void {
+  const component = componentAt(index);
+  component.quantizer = QUANTIZERS + index * QUANTIZER_BYTES;
+  for (let i: usize = 0; i < 64; i++) {
+    const step = isWide ? bswap<u16>(load<u16>(quantizer + i * 2)) : u16(load<u8>(quantizer + i));
+    store<u16>(component.quantizer + load<u8>(PLACES + i), step);
+  }
+  component.dcTable = DC_TABLES + index * DC_TABLE_BYTES;
+  buildDcTable(component.dcTable, dc);
+  // Cb and Cr nearly always share a table, and a second copy would crowd the processor's cache.
+  const isShared = index > 0 && defines(componentAt(index - 1).acTable, ac);
+  component.acTable = isShared ? componentAt(index - 1).acTable : AC_TABLES + index * AC_TABLE_BYTES;
+  buildAcTable(component.acTable, ac);
+}
+
+export function jpegSetSampling(
+  index: u32,
+  across: u32,
+  down: u32,
+  blockSize: u32,
+  stretchX: u32,
+  stretchY: u32,
+): void {
+  const component = componentAt(index);
+  component.across = across;
+  component.down = down;
+  component.blockSize = blockSize;
+  component.stretchX = stretchX;
+  component.stretchY = stretchY;
+}
+
+export function jpegSetStrip(index: u32, strip: usize, stride: usize, width: u32, height: u32): void {
+  const component = componentAt(index);
+  component.strip = strip;
+  component.stride = stride;
+  component.width = width;
+  component.height = height;
+}

@@ -1,0 +1,124 @@
+// Walks the scan MCU by MCU: restart intervals, the end of the data, and entry points.
+import { decodeBlock, skipBlock } from "./block";
+import { BLOCK_BYTES } from "./coefficients";
+import { columnCount, componentAt, componentCount } from "./frame";
+import { forgetInvalidCode, sawInvalidCode } from "./huffman";
+import { inverseDct } from "./idct";
+import { segmentCount, segmentStart } from "./stream";
+
+const MAX_BLOCKS: usize = 10;
+/** The coefficients of one MCU, which are zeros between MCUs. */
+const BLOCKS: usize = memory.data(i32(MAX_BLOCKS * BLOCK_BYTES), 16);
+/** An entry point is a uint32 count of bits, and an int16 predictor per component. */
+const ENTRY_BYTES: usize = 10;
+const NEVER: u32 = u32.MAX_VALUE;
+
+// The bits of `jpegDamage`, also in decode.ts.
+const OUT_OF_DATA = 1;
+const INVALID_CODE = 2;
+
+let cursor: i64 = 0;
+/** The cursor at the end of the current segment. */
+let floor: i64 = 0;
+let ranOutOfData = false;
+/** The number of the MCU at the cursor. */
+let mcu: u32 = 0;
+let restartInterval: u32 = 0;
+let nextRestart: u32 = 0;
+let entries: usize = 0;
+/** MCUs between entry points. */
+let spacing: u32 = 0;
+let hasEntries = false;
+let nextNote: u32 = NEVER;
+
+/** A scan without restart markers has one interval, of all its MCUs. */
+export function jpegStartScan(interval: u32): void {
+  restartInterval = interval;
+  mcu = nextRestart = 0;
+  nextNote = NEVER;
+  hasEntries = ranOutOfData = false;
+  forgetInvalidCode();
+}
+
+/** Jumps by the entry points at `table` if they are filled in; otherwise fills them in on the way. */
+export function jpegUseEntryPoints(table: usize, mcusApart: u32, areFilled: bool): void {
+  entries = table;
+  spacing = mcusApart;
+  hasEntries = areFilled;
+  if (!areFilled) nextNote = 0;
+}
+
+export function jpegDamage(): i32 {
+  return (ranOutOfData ? OUT_OF_DATA : 0) | (sawInvalidCode ? INVALID_CODE : 0);
+}
+
+function restart(): void {
+  const segment = mcu / restartInterval;
+  nextRestart = (segment + 1) * restartInterval;
+  for (let i: u32 = 0; i < componentCount; i++) componentAt(i).predictor = 0;
+  if (segment < segmentCount) {
+    cursor = segmentStart(segment);
+    floor = segmentStart(segment + 1);
+  } else {
+    cursor = min(cursor, floor);
+  }
+}
+
+function noteEntry(): void {
+  const entry = entries + (mcu / spacing) * ENTRY_BYTES;
+  store<u32>(entry, u32(segmentStart(0) - cursor));
+  for (let i: u32 = 0; i < 3; i++)
+    store<i16>(entry + i * 2, i < componentCount ? componentAt(i).predictor : 0, 4);
+  nextNote += spacing;
+}
+
+function jumpToEntry(index: u32): void {
+  const entry = entries + index * ENTRY_BYTES;
+  mcu = index * spacing;
+  restart();
+  cursor = segmentStart(0) - load<u32>(entry);
+  for (let i: u32 = 0; i < componentCount; i++) componentAt(i).predictor = load<i16>(entry + i * 2, 4);
+}
+
+/** Consumes one MCU. As in libjpeg, the one that runs out of data reads zeros, and later ones are blank. */
+function readMcu(keep: bool): void {
+  if (mcu === nextRestart) restart();
+  if (mcu === nextNote) noteEntry();
+  mcu++;
+  let at = cursor;
+  if (at < floor) return;
+  let block = BLOCKS;
+  for (let i: u32 = 0; i < componentCount; i++) {
+    const component = componentAt(i);
+    for (let left = component.across * component.down; left > 0; left--, block += BLOCK_BYTES) {
+      at = keep ? decodeBlock(component, at, block) : skipBlock(component, at);
+    }
+  }
+  cursor = at;
+  if (at < floor) ranOutOfData = true;
+}
+
+/** Moves forward to an MCU. */
+export function jpegSeek(target: u32): void {
+  if (hasEntries && target - (target % spacing) > mcu) jumpToEntry(target / spacing);
+  while (mcu < target) inline.always(readMcu(false));
+}
+
+/** Decodes the wanted columns of a row of MCUs, which start at the cursor, into the components' strips. */
+export function jpegDecodeMcus(row: u32): void {
+  for (let column: u32 = 0; column < columnCount; column++) {
+    inline.always(readMcu(true));
+    let block = BLOCKS;
+    for (let i: u32 = 0; i < componentCount; i++) {
+      const component = componentAt(i);
+      const size = component.blockSize;
+      const stride = component.stride;
+      let target = component.strip + ((row & 1) * component.down * stride + column * component.across) * size;
+      for (let y: u32 = 0; y < component.down; y++, target += size * stride) {
+        for (let x: u32 = 0; x < component.across; x++, block += BLOCK_BYTES) {
+          inverseDct(block, component.quantizer, target + x * size, stride);
+        }
+      }
+    }
+  }
+}

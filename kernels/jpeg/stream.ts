@@ -1,0 +1,70 @@
+// The scan's bits, without stuffed zeros and restart markers. They are stored backwards, because
+// WebAssembly has no byte swap: a little-endian load then has the next bits at its top.
+//
+// A cursor is a bit address that falls as bits are consumed. A segment is the data between restart markers.
+
+/** Zeros after the data: more than the longest MCU, 10 blocks of 64 symbols of 31 bits. Also in decode.ts. */
+const PADDING: usize = 2560;
+const FIRST_RESTART: u32 = 0xd0;
+
+/** The address above each segment, and then that of the last byte of data. */
+let bounds: usize = 0;
+let endOfScan: usize = 0;
+export let segmentCount: u32 = 0;
+
+/** At least 57 bits from the cursor on, at the top of the result. */
+export function peek(cursor: i64): u64 {
+  return load<u64>(usize(cursor >> 3)) << u64(~cursor & 7);
+}
+
+export function segmentStart(segment: u32): i64 {
+  return (i64(load<u32>(bounds + segment * 4) - 8) << 3) + 7;
+}
+
+/** The address in the file of the marker that ended the data, or of the file's end. */
+export function jpegEndOfScan(): usize {
+  return endOfScan;
+}
+
+/** Fills the memory below `target`, which needs room for the data and the padding. */
+export function jpegUnstuff(source: usize, end: usize, target: usize, table: usize, maxSegments: u32): void {
+  let segment: u32 = 0;
+  store<u32>(table, target);
+  while (source < end) {
+    const bytes = v128.load(source);
+    v128.store(
+      target - 16,
+      i8x16.shuffle(bytes, bytes, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0),
+    );
+    const escapes = i8x16.bitmask(i8x16.eq(bytes, i8x16.splat(-1)));
+    if (escapes === 0 && source + 16 <= end) {
+      source += 16;
+      target -= 16;
+      continue;
+    }
+    const plain = min(usize(ctz(escapes)), end - source);
+    source += plain;
+    target -= plain;
+    if (source + 1 >= end) {
+      source = end;
+      break;
+    }
+    const code = u32(load<u8>(source, 1));
+    if (code === 0) {
+      source += 2;
+      target--;
+    } else if (code === 0xff) {
+      source++;
+    } else if (code === FIRST_RESTART + (segment & 7) && segment + 1 < maxSegments) {
+      source += 2;
+      store<u32>(table + ++segment * 4, target);
+    } else {
+      break;
+    }
+  }
+  store<u32>(table + ++segment * 4, target);
+  memory.fill(target - PADDING, 0, PADDING);
+  bounds = table;
+  segmentCount = segment;
+  endOfScan = source;
+}
