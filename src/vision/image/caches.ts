@@ -1,4 +1,5 @@
 import { SharedStore } from "../../datasets/shared-store.ts";
+import { RECORDS_PER_FILE } from "./pixel-cache.ts";
 
 /** What a dataset keeps about its files between epochs. It travels to workers as it is. */
 export interface ImageCaches {
@@ -14,7 +15,7 @@ export function createImageCaches(
   { cacheBytes, jpegIndexBytes }: { cacheBytes: number; jpegIndexBytes: number },
 ): ImageCaches {
   return {
-    pixels: cacheBytes > 0 ? SharedStore.create(count, cacheBytes) : undefined,
+    pixels: cacheBytes > 0 ? SharedStore.create(count * RECORDS_PER_FILE, cacheBytes) : undefined,
     entryPoints: jpegIndexBytes > 0 ? SharedStore.create(count, jpegIndexBytes) : undefined,
   };
 }

@@ -1,12 +1,13 @@
-import type { Awaitable } from "../../awaitable.ts";
-import { checkOptions, invalid } from "../../checks.ts";
-import { FormatError } from "../../errors.ts";
+import { type Awaitable, isPromise } from "../../awaitable.ts";
+import { checkOptions } from "../../checks.ts";
 import { portable } from "../../portable.ts";
 import type { ImageCaches } from "./caches.ts";
-import { decodeWithCodec } from "./codec.node.ts";
+import { greyAsRgb } from "./converted-source.ts";
+import { decode } from "./decode.ts";
+import { naming } from "./decode-errors.ts";
 import type { Image } from "./image.ts";
-import { isLocal, withLocalFile } from "./local-file.node.ts";
-import { sourceOfImage } from "./planes.ts";
+import { type ImageInput, withBytes } from "./image-input.ts";
+import { caching, findCached } from "./pixel-cache.ts";
 import {
   READ_IMAGE_OPTIONS,
   type ReadImageOptions,
@@ -17,6 +18,7 @@ import type { ImageSource } from "./source.ts";
 
 export { createImageCaches, type ImageCaches } from "./caches.ts";
 export { encodeImage } from "./codec.node.ts";
+export type { ImageInput } from "./image-input.ts";
 export {
   READ_IMAGE_OPTIONS,
   type ReadImageOptions,
@@ -24,9 +26,6 @@ export {
   resolveImageOptions,
 } from "./read-options.ts";
 export { sniffFormat } from "./sniff-format.ts";
-
-/** An encoded image: a path, an address, or the file's contents. */
-export type ImageInput = string | URL | Uint8Array | ArrayBuffer | Blob;
 
 /** One of a dataset's files, with its place in the dataset's caches. */
 export interface ImageFile {
@@ -44,20 +43,43 @@ export function withImageSource<T>(
   options: ResolvedImageOptions,
   use: (source: ImageSource) => T,
 ): Awaitable<T> {
-  const open = (bytes: Uint8Array, name = "The image") =>
-    decodeWithCodec(new Uint8Array(bytes), options).then(
-      (image) => use(sourceOfImage(image)),
-      (cause) => {
-        throw new FormatError(cause.code, `${name} could not be decoded: ${cause.message}`, { cause });
-      },
-    );
-  if (input instanceof Uint8Array) return open(input);
-  if (input instanceof ArrayBuffer) return open(new Uint8Array(input));
-  if (input instanceof Blob) return input.arrayBuffer().then((buffer) => open(new Uint8Array(buffer)));
-  const location = typeof input === "string" ? input : input instanceof URL ? input.href : input?.path;
-  if (typeof location !== "string" || !isLocal(location))
-    throw invalid("readImage", "input", "a path, bytes or a Blob", input);
-  return withLocalFile(location, (bytes) => open(bytes, location));
+  const file = isImageFile(input) ? input : undefined;
+  const pixels = file?.caches.pixels;
+  const lend = (source: ImageSource, name: string) =>
+    use(named(source.channels === 1 && options.mode === "rgb" ? greyAsRgb(source) : source, name));
+  const kept = pixels && findCached(pixels, file.index);
+  if (kept) return lend(kept, file.path);
+  return withBytes(file?.path ?? (input as ImageInput), (bytes, name) => {
+    const opened = (source: ImageSource) => lend(pixels ? caching(source, pixels, file.index) : source, name);
+    const source = namingErrors(name, () => decode(bytes, options));
+    return isPromise(source)
+      ? source.then(opened, (error) => Promise.reject(naming(name, error)))
+      : opened(source);
+  });
+}
+
+function isImageFile(input: ImageInput | ImageFile): input is ImageFile {
+  return typeof input === "object" && input !== null && "caches" in input;
+}
+
+function namingErrors<T>(name: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw naming(name, error);
+  }
+}
+
+function named(source: ImageSource, name: string): ImageSource {
+  const reduced = source.reduced?.bind(source);
+  return {
+    width: source.width,
+    height: source.height,
+    channels: source.channels,
+    toPlanes: (region) => namingErrors(name, () => source.toPlanes(region)),
+    toImage: () => namingErrors(name, () => source.toImage()),
+    reduced: reduced && ((factor) => named(reduced(factor), name)),
+  };
 }
 
 /**

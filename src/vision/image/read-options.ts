@@ -1,5 +1,6 @@
 import { checkBoolean, checkChoice, checkInteger } from "../../checks.ts";
 import { FormatError } from "../../errors.ts";
+import { damaged } from "./decode-errors.ts";
 
 const MODES = ["rgb", "gray", "rgba", "palette", "unchanged"] as const;
 
@@ -56,12 +57,12 @@ export function resolveImageOptions(where: string, options: ReadImageOptions = {
 /** Every decoder calls this with the header's size, before it allocates. */
 export function checkSize(width: number, height: number, { maxPixels }: ResolvedImageOptions): void {
   if (!(width > 0 && height > 0)) {
-    throw new FormatError("IMAGE_DAMAGED", `Its header gives a size of ${width}×${height}.`);
+    throw damaged(`its header gives a size of ${width}×${height}`);
   }
   if (width * height > maxPixels) {
     throw new FormatError(
       "IMAGE_TOO_LARGE",
-      `It has ${width}×${height} pixels, over the limit of ${maxPixels}. Raise maxPixels if you trust it.`,
+      `it has ${width}×${height} pixels, over the limit of ${maxPixels}. Raise maxPixels if you trust it`,
     );
   }
 }

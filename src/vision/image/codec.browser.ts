@@ -1,0 +1,58 @@
+import { FormatError, messageOf } from "../../errors.ts";
+import type { Image } from "./image.ts";
+import { convertChannels, type Raster } from "./raster.ts";
+import { checkSize, type ResolvedImageOptions } from "./read-options.ts";
+import { sniffFormat } from "./sniff-format.ts";
+
+const APP1 = 0xe1;
+const COMMENT = 0xfe;
+const START_OF_SCAN = 0xda;
+
+/** The browser's decoders. They turn the picture upright themselves, and tell its size only afterwards. */
+export async function decodeWithCodec(bytes: Uint8Array, options: ResolvedImageOptions): Promise<Raster> {
+  const format = sniffFormat(bytes);
+  if (format === "jpeg" && !options.exifOrientation) hideExif(bytes);
+  const bitmap = await createImageBitmap(new Blob([bytes as Uint8Array<ArrayBuffer>]), {
+    colorSpaceConversion: "none",
+    premultiplyAlpha: "none",
+  }).catch((cause) => {
+    const code = format === "tiff" || format === "heic" ? "IMAGE_UNSUPPORTED" : "IMAGE_DAMAGED";
+    throw new FormatError(code, `the browser reports "${messageOf(cause)}"`, { cause });
+  });
+  try {
+    const { width, height } = bitmap;
+    checkSize(width, height, options);
+    const context = contextOf(width, height);
+    context.drawImage(bitmap, 0, 0);
+    const data = new Uint8Array(context.getImageData(0, 0, width, height).data.buffer);
+    const opaque = options.mode === "unchanged" && data.every((value, i) => i % 4 < 3 || value === 255);
+    return { width, height, channels: 4, data, nativeChannels: opaque ? 3 : 4 };
+  } finally {
+    bitmap.close();
+  }
+}
+
+/** Browsers cannot be told to ignore the orientation, so its segment is made a comment. */
+function hideExif(jpeg: Uint8Array): void {
+  for (let at = 2; jpeg[at] === 0xff && jpeg[at + 1] !== START_OF_SCAN; ) {
+    if (jpeg[at + 1] === APP1) jpeg[at + 1] = COMMENT;
+    at += 2 + ((jpeg[at + 2] << 8) | jpeg[at + 3]);
+  }
+}
+
+function contextOf(width: number, height: number): OffscreenCanvasRenderingContext2D {
+  const canvas = new OffscreenCanvas(width, height);
+  return canvas.getContext("2d", { willReadFrequently: true }) as OffscreenCanvasRenderingContext2D;
+}
+
+export async function encodeImage(
+  { width, height, channels, data }: Image,
+  { format, quality = 90 }: { format: "jpeg" | "png"; quality?: number },
+): Promise<Uint8Array> {
+  const context = contextOf(width, height);
+  const pixels = context.createImageData(width, height);
+  pixels.data.set(convertChannels(data, channels, 4));
+  context.putImageData(pixels, 0, 0);
+  const blob = await context.canvas.convertToBlob({ type: `image/${format}`, quality: quality / 100 });
+  return new Uint8Array(await blob.arrayBuffer());
+}
