@@ -1,18 +1,21 @@
 import { Image } from "./image.ts";
+import { kernel } from "./kernel.ts";
+import { sourceOfPlanes } from "./planar-source.ts";
+import { imageToPlanes, planesToImage } from "./planes.ts";
 import { convertChannels } from "./raster.ts";
 import type { ImageSource } from "./source.ts";
 
-/** A grey source as RGB, whose three planes are one. */
-export function greyAsRgb(grey: ImageSource): ImageSource {
-  const { width, height } = grey;
-  const reduced = grey.reduced?.bind(grey);
-  return {
-    width,
-    height,
-    channels: 3,
-    toPlanes: (region) => ({ ...grey.toPlanes(region), channels: 3, planeStride: 0 }),
-    toImage: () =>
-      new Image({ width, height, channels: 3, data: convertChannels(grey.toImage().data, 1, 3) }),
-    reduced: reduced && ((factor) => greyAsRgb(reduced(factor))),
-  };
+/** `source` with other channels, converted a region at a time. Grey as RGB costs nothing: its planes are one. */
+export function withChannels(source: ImageSource, channels: number): ImageSource {
+  if (source.channels === channels) return source;
+  const result = sourceOfPlanes(source.width, source.height, channels, (region) => {
+    if (source.channels === 1 && channels === 3)
+      return { ...source.toPlanes(region), channels, planeStride: 0 };
+    const image = kernel().scoped(() => planesToImage(source.toPlanes(region)));
+    const data = convertChannels(image.data, image.channels, channels);
+    return imageToPlanes(new Image({ ...image, channels, data }));
+  });
+  const reduced = source.reduced?.bind(source);
+  if (reduced) result.reduced = (factor) => withChannels(reduced(factor), channels);
+  return result;
 }

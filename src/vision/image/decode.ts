@@ -1,11 +1,14 @@
 import { type Awaitable, andThen } from "../../awaitable.ts";
 import { show } from "../../checks.ts";
 import { decodeWithCodec } from "./codec.node.ts";
+import { withChannels } from "./converted-source.ts";
 import { damaged, unsupported } from "./decode-errors.ts";
+import type { EntryPoints } from "./jpeg/entry-points.ts";
+import { openJpeg } from "./jpeg/open-jpeg.ts";
 import { upright } from "./orientation.ts";
 import { sourceOfImage } from "./planes.ts";
-import { convertRaster, type Raster } from "./raster.ts";
-import type { ResolvedImageOptions } from "./read-options.ts";
+import { channelsFor, convertRaster, type Raster } from "./raster.ts";
+import { checkSize, type ResolvedImageOptions } from "./read-options.ts";
 import { readBmp } from "./readers/bmp.ts";
 import { readGif } from "./readers/gif.ts";
 import { readPng } from "./readers/png.ts";
@@ -26,15 +29,27 @@ const READERS: Partial<Record<ImageFormat, Reader>> = {
  * Chooses a decoder by the file's contents. The source is upright and in the mode asked for, except that
  * grey is not yet made RGB. If it is not a promise, it may go on reading `bytes`.
  */
-export function decode(bytes: Uint8Array, options: ResolvedImageOptions): Awaitable<ImageSource> {
+export function decode(
+  bytes: Uint8Array,
+  options: ResolvedImageOptions,
+  entryPoints?: EntryPoints,
+): Awaitable<ImageSource> {
   const format = sniffFormat(bytes);
   if (!format) throw unrecognised(bytes);
+  const { mode, exifOrientation, allowTruncated, reducedDecode: reducible } = options;
+  const jpeg =
+    format === "jpeg" && openJpeg(bytes, { channels: "native", allowTruncated, reducible, entryPoints });
+  if (jpeg) {
+    checkSize(jpeg.width, jpeg.height, options);
+    return upright(
+      withChannels(jpeg, channelsFor(mode, jpeg.channels)),
+      exifOrientation ? jpeg.orientation : 1,
+    );
+  }
+  // The codec works after this returns, when the bytes may be another file's, so it gets a copy.
   const raster = READERS[format]?.(bytes, options) ?? decodeWithCodec(new Uint8Array(bytes), options);
   return andThen(raster, (stored) =>
-    upright(
-      sourceOfImage(convertRaster(stored, options.mode)),
-      options.exifOrientation ? stored.orientation : 1,
-    ),
+    upright(sourceOfImage(convertRaster(stored, mode)), exifOrientation ? stored.orientation : 1),
   );
 }
 

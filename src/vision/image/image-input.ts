@@ -1,6 +1,8 @@
 import type { Awaitable } from "../../awaitable.ts";
 import { invalid } from "../../checks.ts";
-import { isLocal, withLocalFile } from "./local-file.node.ts";
+import { checkLocation, displayName, isRemote } from "../../io/location.ts";
+import { readBytes } from "../../io/read-bytes.ts";
+import { withLocalFile } from "./local-file.node.ts";
 
 /** An encoded image: a path, an address, or the file's contents. */
 export type ImageInput = string | URL | Uint8Array | ArrayBuffer | Blob;
@@ -11,9 +13,9 @@ export function withBytes<T>(
   use: (bytes: Uint8Array, name: string) => Awaitable<T>,
 ): Awaitable<T> {
   if (typeof input === "string" || input instanceof URL) {
-    const location = String(input);
-    if (isLocal(location)) return withLocalFile(location, (bytes) => use(bytes, location));
-    throw invalid("readImage", "the input", "local", input);
+    const location = checkLocation("readImage", input);
+    const read = (bytes: Uint8Array) => use(bytes, displayName(location));
+    return isRemote(location) ? readBytes(location).then(read) : withLocalFile(location, read);
   }
   const unnamed = (bytes: Uint8Array) => use(bytes, `An image of ${bytes.length} bytes`);
   // A plain view, because a Buffer's methods differ, and the readers run fastest on one kind of array.

@@ -1,6 +1,5 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
-import { fileURLToPath } from "node:url";
-import { IoError, messageOf } from "../../errors.ts";
+import { fileError, localPath } from "../../io/local.node.ts";
 
 const MIN_BUFFER_BYTES = 2 ** 20;
 /** One huge file should not hold its memory for the rest of the run. */
@@ -8,10 +7,6 @@ const MAX_KEPT_BYTES = 2 ** 26;
 const MAX_FILE_BYTES = 2 ** 31 - 1;
 
 let spare: Uint8Array | undefined;
-
-export function isLocal(location: string): boolean {
-  return location.startsWith("file:") || !/^[a-z][a-z\d+.-]+:\/\//i.test(location);
-}
 
 /** Lends a file's bytes to `use`, in a buffer that the next call overwrites: fresh memory costs page faults. */
 export function withLocalFile<T>(location: string, use: (bytes: Uint8Array) => T): T {
@@ -29,7 +24,7 @@ export function withLocalFile<T>(location: string, use: (bytes: Uint8Array) => T
 function read(location: string): Uint8Array {
   let file: number | undefined;
   try {
-    file = openSync(location.startsWith("file:") ? fileURLToPath(location) : location, "r");
+    file = openSync(localPath(location), "r");
     spare ??= new Uint8Array(MIN_BUFFER_BYTES);
     for (let length = 0; ; ) {
       const count = readSync(file, spare, length, spare.length - length, null);
@@ -38,16 +33,14 @@ function read(location: string): Uint8Array {
       if (length === spare.length) spare = grown(spare, fstatSync(file).size);
     }
   } catch (cause) {
-    const missing = (cause as NodeJS.ErrnoException).code === "ENOENT";
-    if (missing) throw new IoError("FILE_NOT_FOUND", `${location} does not exist.`, { cause });
-    throw new IoError("READ_FAILED", `${location} could not be read: ${messageOf(cause)}`, { cause });
+    throw fileError(location, cause);
   } finally {
     if (file !== undefined) closeSync(file);
   }
 }
 
 function grown(buffer: Uint8Array, fileBytes: number): Uint8Array {
-  if (Math.max(fileBytes, buffer.length) >= MAX_FILE_BYTES) throw new RangeError("it is 2 GB or larger.");
+  if (Math.max(fileBytes, buffer.length) >= MAX_FILE_BYTES) throw new RangeError("it is 2 GB or larger");
   const larger = new Uint8Array(Math.min(Math.max(fileBytes + 1, 2 * buffer.length), MAX_FILE_BYTES));
   larger.set(buffer);
   return larger;

@@ -1,8 +1,9 @@
 import { type Awaitable, isPromise } from "../../awaitable.ts";
 import { checkOptions } from "../../checks.ts";
+import { displayName } from "../../io/location.ts";
 import { portable } from "../../portable.ts";
 import type { ImageCaches } from "./caches.ts";
-import { greyAsRgb } from "./converted-source.ts";
+import { withChannels } from "./converted-source.ts";
 import { decode } from "./decode.ts";
 import { naming } from "./decode-errors.ts";
 import type { Image } from "./image.ts";
@@ -45,13 +46,14 @@ export function withImageSource<T>(
 ): Awaitable<T> {
   const file = isImageFile(input) ? input : undefined;
   const pixels = file?.caches.pixels;
+  const entryPoints = file?.caches.entryPoints && { store: file.caches.entryPoints, index: file.index };
   const lend = (source: ImageSource, name: string) =>
-    use(named(source.channels === 1 && options.mode === "rgb" ? greyAsRgb(source) : source, name));
+    use(named(options.mode === "rgb" ? withChannels(source, 3) : source, name));
   const kept = pixels && findCached(pixels, file.index);
-  if (kept) return lend(kept, file.path);
+  if (kept) return lend(kept, displayName(file.path));
   return withBytes(file?.path ?? (input as ImageInput), (bytes, name) => {
     const opened = (source: ImageSource) => lend(pixels ? caching(source, pixels, file.index) : source, name);
-    const source = namingErrors(name, () => decode(bytes, options));
+    const source = namingErrors(name, () => decode(bytes, options, entryPoints));
     return isPromise(source)
       ? source.then(opened, (error) => Promise.reject(naming(name, error)))
       : opened(source);

@@ -23,15 +23,11 @@ export interface Raster {
 /** Pillow's ITU-R 601 weights, in 16-bit fixed point. */
 const LUMA = { red: 19_595, green: 38_470, blue: 7471 };
 
-/** The raster in a mode. For "rgb", grey stays one channel, which is cheaper to cache and to resize. */
 export function convertRaster(raster: Raster, mode: ImageMode): Image {
   const { width, height, palette, cmyk, colorKey } = raster;
-  if (mode === "palette") return new Image({ width, height, channels: 1, data: indicesOf(raster) });
-  const channels = channelsFor(
-    mode,
-    raster.channels === 1 && palette ? 3 : raster.channels,
-    raster.nativeChannels,
-  );
+  const stored = palette && mode !== "palette" ? 3 : raster.channels;
+  const channels = channelsFor(mode, stored, raster.nativeChannels);
+  if (mode === "palette") return new Image({ width, height, channels: 1, data: asIndices(raster.data) });
   let data = raster.data instanceof Uint16Array ? highBytes(raster.data) : raster.data;
   if (palette) data = lookUp(data, convertChannels(palette, 4, channels), channels);
   else if (cmyk && mode !== "unchanged") data = convertChannels(inksToRgb(data), 3, channels);
@@ -40,7 +36,10 @@ export function convertRaster(raster: Raster, mode: ImageMode): Image {
   return new Image({ width, height, channels, data });
 }
 
-function channelsFor(mode: ImageMode, stored: number, native = stored): number {
+/** How many channels a file of `stored` has in a mode. For "rgb", grey stays one: cheaper to cache and resize. */
+export function channelsFor(mode: ImageMode, stored: number, native = stored): number {
+  if (mode === "palette" && stored > 1)
+    throw notIndexed(`needs one value for each pixel, and this file gives ${stored}`);
   if (mode === "rgb") return stored < 3 ? 1 : 3;
   return mode === "gray" ? 1 : mode === "rgba" ? 4 : native;
 }
@@ -66,19 +65,16 @@ export function convertChannels(data: Uint8Array, from: number, to: number): Uin
   return result;
 }
 
-function indicesOf({ channels, data }: Raster): Uint8Array {
-  const refuse = (cause: string) =>
-    new FormatError(
-      "IMAGE_NOT_INDEXED",
-      `${cause}. Save it as an 8-bit palette or grey PNG, or choose another mode`,
-    );
-  if (channels !== 1)
-    throw refuse(`mode "palette" needs one value for each pixel, and this file gives ${channels}`);
+function notIndexed(cause: string): FormatError {
+  const wayOut = "Save it as an 8-bit palette or grey PNG, or choose another mode";
+  return new FormatError("IMAGE_NOT_INDEXED", `mode "palette" ${cause}. ${wayOut}`);
+}
+
+function asIndices(data: Raster["data"]): Uint8Array {
   if (data instanceof Uint8Array) return data;
   // Class ids must not be scaled as brightness is.
   const large = data.find((value) => value > 255);
-  if (large !== undefined)
-    throw refuse(`mode "palette" gives values up to 255, and this file holds ${large}`);
+  if (large !== undefined) throw notIndexed(`gives values up to 255, and this file holds ${large}`);
   return Uint8Array.from(data);
 }
 

@@ -1,3 +1,4 @@
+import { concatBytes } from "../../../io/bytes.ts";
 import { damaged } from "../decode-errors.ts";
 import { viewOf } from "./samples.ts";
 
@@ -27,18 +28,8 @@ export function readChunks(bytes: Uint8Array): PngChunks {
     }
     chunks[known] ??= bytes.subarray(start + 8, end - 4);
   }
-  chunks.IDAT = parts.length > 1 ? joined(parts) : parts[0];
+  if (parts.length > 0) chunks.IDAT = concatBytes(parts);
   return chunks;
-}
-
-function joined(parts: readonly Uint8Array[]): Uint8Array {
-  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
-  let offset = 0;
-  for (const part of parts) {
-    whole.set(part, offset);
-    offset += part.length;
-  }
-  return whole;
 }
 
 function crc32(bytes: Uint8Array): number {
