@@ -74,7 +74,7 @@ export function getSample<Sample, Key>(
   return get.call(dataset, index, context, offered);
 }
 
-/** Makes, in one step, what default collation would make of these samples. */
+/** Makes, in one step, what default collation would make of these samples: tensors, in tuples or objects. */
 export type Gather = (indices: ArrayLike<number>, allocate: Allocate) => unknown;
 
 const GATHER = Symbol.for("batchmill.gather");

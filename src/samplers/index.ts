@@ -1,8 +1,13 @@
 export type { SeedOptions } from "../random/seeding.ts";
 export { TorchGenerator } from "../random/torch-generator.ts";
 export { BatchSampler, type BatchSamplerOptions } from "./batch-sampler.ts";
+export { BucketBatchSampler, type BucketBatchSamplerOptions } from "./bucket-batch-sampler.ts";
+export { ClassBalancedSampler, type ClassBalancedSamplerOptions } from "./class-balanced-sampler.ts";
 export { DistributedSampler, type DistributedSamplerOptions } from "./distributed-sampler.ts";
 export { RandomSampler, type RandomSamplerOptions } from "./random-sampler.ts";
 export type { Tail } from "./sampler.ts";
+export { SequenceSampler, type SequenceSamplerOptions } from "./sequence-sampler.ts";
 export { SequentialSampler } from "./sequential-sampler.ts";
 export type { SamplerSource } from "./source.ts";
+export { SubsetRandomSampler, SubsetSampler } from "./subset-samplers.ts";
+export { WeightedRandomSampler, type WeightedRandomSamplerOptions } from "./weighted-random-sampler.ts";

@@ -1,4 +1,5 @@
 import { checkInteger, invalid } from "../checks.ts";
+import { type ListOf, readList } from "../datasets/key-list.ts";
 
 /** What a sampler draws indices for: anything with a `length`, or the length itself. */
 export type SamplerSource = number | { readonly length: number };
@@ -9,4 +10,15 @@ export function lengthOf(where: string, source: SamplerSource): number {
     throw invalid(where, "the source", "a number or have a length", source);
   }
   return checkInteger(where, "the source's length", source.length);
+}
+
+/** A checked copy of a list of lengths. */
+export function readLengths(where: string, lengths: ListOf<number>, min: number): Float64Array {
+  const given = readList(where, "lengths", lengths);
+  for (let index = 0; index < given.length; index++) {
+    const length = given[index];
+    if (!(Number.isSafeInteger(length) && length >= min))
+      checkInteger(where, `lengths[${index}]`, length, min);
+  }
+  return new Float64Array(given);
 }

@@ -27,6 +27,8 @@ const KIND_ADVICE = "Give every sample the same fields and types, or pass your o
 /** The making of one batch. It works on columns: one field's value from each sample. */
 export class Collation {
   readonly #options: CollateOptions;
+  /** The columns that were left as lists, which nothing else tells from collated tuples. */
+  protected readonly lists: Column[] = [];
 
   constructor(options: CollateOptions) {
     this.#options = options;
@@ -71,6 +73,11 @@ export class Collation {
     );
   }
 
+  protected unfit(path: string, index: number, rule: string, value: unknown): ShapeError {
+    const problem = `${pathText(path)} of ${this.nameOf(index)} must be ${rule}, but is ${showValue(value)}`;
+    return new ShapeError("NOT_COLLATABLE", `Cannot make a batch: ${problem}.`);
+  }
+
   protected stack(blocks: readonly Block[], path: string): Tensor {
     const { dtype, shape } = blocks[0];
     const parts = blocks.map((block, index) => {
@@ -106,7 +113,7 @@ export class Collation {
   }
 
   #column(column: Column, node: SchemaNode, path: string): unknown {
-    if (node.kind === "field") return this.#declared(column, node, path);
+    if (node.kind === "field") return this.declared(column, node, path);
     if (node.kind === "group") return this.#fields(column, node.names, node, path);
     const first = column[0];
     const dtype = defaultDType(first);
@@ -130,7 +137,9 @@ export class Collation {
     }
     // Checked, so that a null in first place cannot turn a field of numbers into a list.
     this.#require(column, path, staysInList);
-    return column.slice();
+    const list = column.slice();
+    this.lists.push(list);
+    return list;
   }
 
   #scalars(column: Column, dtype: DType, path: string): Tensor {
@@ -140,19 +149,13 @@ export class Collation {
     for (let index = 0; index < column.length; index++) {
       const value = column[index];
       if (typeof value !== type) this.#refuse(column, index, path);
-      if (typeof value === "bigint" && !accepts(value)) {
-        const place = `${pathText(path)} of ${this.nameOf(index)}`;
-        throw new ShapeError(
-          "NOT_COLLATABLE",
-          `Cannot make a batch: ${place} must be ${rule}, but is ${value}.`,
-        );
-      }
+      if (typeof value === "bigint" && !accepts(value)) throw this.unfit(path, index, rule, value);
       data[index] = typeof value === "number" ? value : convert(value);
     }
     return new Tensor(data, [column.length], dtype);
   }
 
-  #declared(column: Column, { elements, shape }: FieldNode, path: string): Tensor {
+  protected declared(column: Column, { elements, shape }: FieldNode, path: string): Tensor {
     const { dtype } = elements;
     if (shape.length === 0) {
       const data = this.allocate(dtype, column.length);

@@ -95,3 +95,9 @@ export function childNode(node: SchemaNode, index: number): SchemaNode {
   if (node.kind === "array") return node.item;
   return node.kind === "tuple" || node.kind === "group" ? node.items[index] : ANY;
 }
+
+/** The schema that all the sources declare, if they agree. */
+export function commonSchema(sources: readonly { readonly schema?: Schema }[]): Schema | undefined {
+  const first = JSON.stringify(sources[0].schema);
+  return sources.every(({ schema }) => JSON.stringify(schema) === first) ? sources[0].schema : undefined;
+}

@@ -1,0 +1,166 @@
+import { invalid, isPlainObject } from "../checks.ts";
+import { OptionError, ShapeError } from "../errors.ts";
+import type { Block } from "./block.ts";
+import { type CollateOptions, Collation } from "./collation.ts";
+import type { DataOf } from "./dtype.ts";
+import { defaultDType, type Elements, elementsOf } from "./elements.ts";
+import type { PadOptions, PadRule } from "./pad-options.ts";
+import { childPath, pathText, shapeText } from "./path.ts";
+import type { SchemaNode } from "./schema-tree.ts";
+import { sizeOf, Tensor } from "./tensor.ts";
+
+const WHERE = "padCollate";
+
+/** Collation that pads where it would otherwise refuse, and notes each sample's own shape. */
+export class Padding extends Collation {
+  readonly #options: PadOptions;
+  readonly #samplesOf = new Map<unknown, readonly Block[]>();
+  readonly #paths: string[] = [];
+
+  constructor(options: PadOptions, context: CollateOptions) {
+    super({
+      schema: options.schema ?? context.schema,
+      memory: context.memory,
+      nameOf: context.nameOf?.bind(context),
+    });
+    this.#options = options;
+  }
+
+  override run(samples: readonly unknown[]): unknown {
+    const batch = super.run(samples);
+    for (const path of Object.keys(this.#options.fields ?? {})) {
+      if (this.#paths.includes(path)) continue;
+      const padded = this.#paths.map(pathText).join(", ") || "nothing";
+      throw new OptionError(`${WHERE}: fields names "${path}", which is not padded. It pads ${padded}.`);
+    }
+    const lengths = this.#mirror(batch, (blocks) => this.#sizes(blocks, 1, [blocks.length]));
+    const shapes = this.#mirror(batch, (blocks) => {
+      const rank = blocks[0].shape.length;
+      return this.#sizes(blocks, rank, [blocks.length, rank]);
+    });
+    return { batch, lengths, shapes };
+  }
+
+  /** Here a flat array of numbers is a sequence: as a tuple it would have nothing to pad. */
+  protected override arrays(
+    column: readonly (readonly unknown[])[],
+    node: SchemaNode,
+    path: string,
+  ): unknown {
+    if (node.kind === "array" && node.item.kind === "field" && node.item.shape.length === 0) {
+      const plain = column.map((values) =>
+        values.map((value) => (value instanceof Tensor ? value.item() : value)),
+      );
+      return this.declared(plain, { ...node.item, shape: [null] }, path);
+    }
+    const elements = node.kind === "any" ? this.#sequenceElements(column, path) : undefined;
+    if (!elements) return super.arrays(column, node, path);
+    return this.declared(column, { kind: "field", elements, shape: [null] }, path);
+  }
+
+  #sequenceElements(column: readonly (readonly unknown[])[], path: string): Elements | undefined {
+    const first = column.find((values) => values.length > 0) ?? [0];
+    const type = typeof first[0];
+    const dtype = defaultDType(first[0]);
+    if (!dtype || first.some((value) => typeof value !== type)) return undefined;
+    const elements = elementsOf(dtype);
+    column.forEach((values, index) => {
+      const odd = values.findIndex((value) => typeof value !== type || !elements.accepts(value));
+      if (odd >= 0) throw this.unfit(childPath(path, odd), index, elements.rule, values[odd]);
+    });
+    return elements;
+  }
+
+  protected override stack(blocks: readonly Block[], path: string): Tensor {
+    const { dtype, shape: first } = blocks[0];
+    const odd = blocks.findIndex((block) => block.dtype !== dtype || block.shape.length !== first.length);
+    if (odd >= 0) throw this.unstackable(blocks, odd, path);
+    if (first.length === 0) return super.stack(blocks, path);
+
+    const rule = { ...this.#options, ...this.#options.fields?.[path] };
+    const shape = this.#paddedShape(blocks, rule, path);
+    const size = sizeOf(shape);
+    const isFull = blocks.every((block) => block.data.length === size && size > 0);
+    const batch = isFull ? super.stack(blocks, path) : this.#pad(blocks, shape, rule, path);
+    this.#paths.push(path);
+    this.#samplesOf.set(batch, blocks);
+    return batch;
+  }
+
+  #pad(blocks: readonly Block[], shape: number[], { value = 0, side }: PadRule, path: string): Tensor {
+    const { dtype } = blocks[0];
+    const { accepts, convert, rule } = elementsOf(dtype);
+    if (!accepts(value)) {
+      throw invalid(WHERE, `the value that pads ${pathText(path)} (fields can give it its own)`, rule, value);
+    }
+    const size = sizeOf(shape);
+    const data = this.allocate(dtype, blocks.length * size);
+    data.fill(convert(value) as never);
+    blocks.forEach((block, index) => {
+      place(block, data, index * size, shape, side === "start");
+    });
+    return new Tensor(data, [blocks.length, ...shape], dtype);
+  }
+
+  #paddedShape(blocks: readonly Block[], { shape = [], multipleOf = 1 }: PadRule, path: string): number[] {
+    const multiples = [multipleOf].flat();
+    const rank = blocks[0].shape.length;
+    if (Math.max(shape.length, multiples.length) > rank) {
+      const found = `${pathText(path)}, which has shape ${shapeText(blocks[0].shape)}`;
+      throw new OptionError(`${WHERE}: shape or multipleOf has more axes than ${found}. Set them in fields.`);
+    }
+    return blocks[0].shape.map((_, axis) => {
+      const size = shape[axis] ?? blocks.reduce((largest, block) => Math.max(largest, block.shape[axis]), 0);
+      const over = blocks.findIndex((block) => block.shape[axis] > size);
+      if (over >= 0) {
+        const found = `${pathText(path)} of ${this.nameOf(over)} has shape ${shapeText(blocks[over].shape)}`;
+        const message = `Cannot pad to ${shapeText(shape)}: ${found}. Cut the sample, or give a larger shape.`;
+        throw new ShapeError("RAGGED_BATCH", message);
+      }
+      const multiple = multiples[axis] ?? 1;
+      return Math.ceil(size / multiple) * multiple;
+    });
+  }
+
+  #sizes(blocks: readonly Block[], axes: number, shape: number[]): Tensor {
+    const data = this.allocate("int32", blocks.length * axes);
+    for (let at = 0; at < data.length; at++) data[at] = blocks[Math.floor(at / axes)].shape[at % axes];
+    return new Tensor(data, shape, "int32");
+  }
+
+  /** The batch's structure, with `make` of each padded field and null for the other fields. */
+  #mirror(value: unknown, make: (blocks: readonly Block[]) => Tensor): unknown {
+    const blocks = this.#samplesOf.get(value);
+    if (blocks) return make(blocks);
+    const entry = ([key, item]: [unknown, unknown]) => [key, this.#mirror(item, make)] as const;
+    if (value instanceof Map) return new Map([...value].map(entry));
+    if (isPlainObject(value)) return Object.fromEntries(Object.entries(value).map(entry));
+    return Array.isArray(value) && !this.lists.includes(value)
+      ? value.map((item) => this.#mirror(item, make))
+      : null;
+  }
+}
+
+/** Copies a block into one corner of a larger one, which starts at `offset` in `target`. */
+function place(
+  { data, shape }: Block,
+  target: DataOf,
+  offset: number,
+  padded: number[],
+  atEnd: boolean,
+): void {
+  // The trailing axes that need no padding are contiguous, and go as one run.
+  let last = shape.length - 1;
+  while (last > 0 && shape[last] === padded[last]) last--;
+  const run = sizeOf(shape.slice(last));
+  const strides = padded.map((_, axis) => sizeOf(padded.slice(axis + 1)));
+  let read = 0;
+  const copy = (axis: number, from: number): void => {
+    const start = atEnd ? from + (padded[axis] - shape[axis]) * strides[axis] : from;
+    if (axis === last) {
+      target.set(data.subarray(read, read + run) as never, start);
+      read += run;
+    } else for (let index = 0; index < shape[axis]; index++) copy(axis + 1, start + index * strides[axis]);
+  };
+  if (data.length > 0) copy(0, offset);
+}
