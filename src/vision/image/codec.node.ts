@@ -4,6 +4,10 @@ import { unsupported } from "./decode-errors.ts";
 import type { Image } from "./image.ts";
 import type { Raster } from "./raster.ts";
 import { checkSize, type ResolvedImageOptions } from "./read-options.ts";
+import { sniffFormat } from "./sniff-format.ts";
+
+/** JPEG's markers for Huffman tables, a scan's header, quantisation tables and the restart interval. */
+const BETWEEN_SCANS = [0xc4, 0xda, 0xdb, 0xdd];
 
 let loading: Promise<typeof Sharp> | undefined;
 
@@ -28,7 +32,11 @@ export async function decodeWithCodec(bytes: Uint8Array, options: ResolvedImageO
   const sharp = await loadSharp();
   // Like Pillow, we apply no colour profile and go on after a decoder's warnings.
   const failOn = options.allowTruncated ? "none" : "error";
-  const input = sharp(bytes, { ignoreIcc: true, failOn, limitInputPixels: false });
+  const input = sharp(options.allowTruncated ? withoutCutSegment(bytes) : bytes, {
+    ignoreIcc: true,
+    failOn,
+    limitInputPixels: false,
+  });
   const { width, height, channels, space, depth, orientation } = await input.metadata().catch(rethrow);
   checkSize(width, height, options);
   if (depth !== "uchar" && depth !== "ushort") throw unsupported(`its samples are of type ${depth}`);
@@ -51,6 +59,14 @@ export async function decodeWithCodec(bytes: Uint8Array, options: ResolvedImageO
     nativeChannels: channels,
     orientation,
   };
+}
+
+/** libjpeg copes with a JPEG that ends inside a scan, but not with one that ends in the tables between two. */
+function withoutCutSegment(bytes: Uint8Array): Uint8Array {
+  if (sniffFormat(bytes) !== "jpeg") return bytes;
+  const at = bytes.findLastIndex((byte, i) => byte === 0xff && BETWEEN_SCANS.includes(bytes[i + 1]));
+  const whole = at < 0 || at + 2 + bytes[at + 2] * 256 + bytes[at + 3] <= bytes.length;
+  return whole ? bytes : bytes.subarray(0, at);
 }
 
 function rethrow(cause: unknown): never {

@@ -13,6 +13,7 @@ import { readBmp } from "./readers/bmp.ts";
 import { readGif } from "./readers/gif.ts";
 import { readPng } from "./readers/png.ts";
 import { readPnm } from "./readers/pnm.ts";
+import { readTiff } from "./readers/tiff.ts";
 import { type ImageFormat, sniffFormat } from "./sniff-format.ts";
 import type { ImageSource } from "./source.ts";
 
@@ -46,11 +47,20 @@ export function decode(
       exifOrientation ? jpeg.orientation : 1,
     );
   }
-  // The codec works after this returns, when the bytes may be another file's, so it gets a copy.
-  const raster = READERS[format]?.(bytes, options) ?? decodeWithCodec(new Uint8Array(bytes), options);
-  return andThen(raster, (stored) =>
+  return andThen(readRaster(format, bytes, options), (stored) =>
     upright(sourceOfImage(convertRaster(stored, mode)), exifOrientation ? stored.orientation : 1),
   );
+}
+
+function readRaster(
+  format: ImageFormat,
+  bytes: Uint8Array,
+  options: ResolvedImageOptions,
+): Awaitable<Raster> {
+  const read = READERS[format];
+  if (read) return read(bytes, options);
+  // The codec works after this returns, when the bytes may be another file's, so it gets a copy.
+  return (format === "tiff" ? readTiff : decodeWithCodec)(new Uint8Array(bytes), options);
 }
 
 function unrecognised(bytes: Uint8Array): Error {

@@ -1,22 +1,34 @@
+// EXIF data is a TIFF structure, so this serves TIFF files as well.
 const ORIENTATION_TAG = 0x0112;
-const ENTRY_BYTES = 12;
+const CLASSIC_TIFF = 42;
+const FIELD_BYTES = 12;
 const LONG = 4;
 
-/** The orientation, 1 to 8, in an EXIF block that starts with its TIFF header. A damaged block means upright. */
-export function readOrientation(exif: Uint8Array): number {
-  if (exif.length < 8) return 1;
-  const view = new DataView(exif.buffer, exif.byteOffset, exif.length);
-  const little = exif[0] === 0x49;
+export interface TiffField {
+  readonly value: number;
+  /** Where the value's lowest byte is. */
+  readonly lowByteAt: number;
+}
+
+/** The first value of a small integer field in the first directory. Damage hides fields, and never throws. */
+export function findField(tiff: Uint8Array, tag: number): TiffField | undefined {
+  if (tiff.length < 8) return undefined;
+  const view = new DataView(tiff.buffer, tiff.byteOffset, tiff.length);
+  const little = tiff[0] === "I".charCodeAt(0);
   const directory = view.getUint32(4, little);
-  if (directory + 2 > exif.length) return 1;
-  const end = Math.min(directory + 2 + view.getUint16(directory, little) * ENTRY_BYTES, exif.length);
-  for (let at = directory + 2; at + ENTRY_BYTES <= end; at += ENTRY_BYTES) {
-    if (view.getUint16(at, little) !== ORIENTATION_TAG) continue;
-    const value =
-      view.getUint16(at + 2, little) === LONG
-        ? view.getUint32(at + 8, little)
-        : view.getUint16(at + 8, little);
-    return value >= 1 && value <= 8 ? value : 1;
+  if (view.getUint16(2, little) !== CLASSIC_TIFF || directory + 2 > tiff.length) return undefined;
+  const end = Math.min(directory + 2 + view.getUint16(directory, little) * FIELD_BYTES, tiff.length);
+  for (let at = directory + 2; at + FIELD_BYTES <= end; at += FIELD_BYTES) {
+    if (view.getUint16(at, little) !== tag) continue;
+    const long = view.getUint16(at + 2, little) === LONG;
+    const value = long ? view.getUint32(at + 8, little) : view.getUint16(at + 8, little);
+    return { value, lowByteAt: at + 8 + (little ? 0 : long ? 3 : 1) };
   }
-  return 1;
+  return undefined;
+}
+
+/** The orientation, 1 to 8, in an EXIF block that starts with its TIFF header. */
+export function readOrientation(exif: Uint8Array): number {
+  const value = findField(exif, ORIENTATION_TAG)?.value ?? 1;
+  return value >= 1 && value <= 8 ? value : 1;
 }

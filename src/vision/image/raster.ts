@@ -86,8 +86,13 @@ function highBytes(samples: Uint16Array): Uint8Array {
 
 function lookUp(indices: Uint8Array, colors: Uint8Array, channels: number): Uint8Array {
   const result = new Uint8Array(indices.length * channels);
-  for (let c = 0; c < channels; c++) {
-    for (let i = 0; i < indices.length; i++) result[i * channels + c] = colors[indices[i] * channels + c];
+  for (let i = 0, j = 0; i < indices.length; i++, j += channels) {
+    const color = indices[i] * channels;
+    result[j] = colors[color];
+    if (channels === 1) continue;
+    result[j + 1] = colors[color + 1];
+    result[j + 2] = colors[color + 2];
+    if (channels === 4) result[j + 3] = colors[color + 3];
   }
   return result;
 }
@@ -96,7 +101,7 @@ function inksToRgb(inks: Uint8Array): Uint8Array {
   const result = new Uint8Array((inks.length / 4) * 3);
   for (let i = 0, j = 0; i < inks.length; i += 4) {
     const white = 255 - inks[i + 3];
-    for (let c = 0; c < 3; c++) result[j++] = white - Math.round((inks[i + c] * white) / 255);
+    for (let c = 0; c < 3; c++) result[j++] = white - (((inks[i + c] * white + 127) / 255) | 0);
   }
   return result;
 }

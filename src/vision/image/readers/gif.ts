@@ -95,7 +95,7 @@ function expandLzw(codes: Uint8Array, rootBits: number, count: number): Uint8Arr
   let codeBits = rootBits + 1;
   let written = 0;
   for (let bit = 0; written < count && bit + codeBits <= codes.length * 8; ) {
-    const at = Math.floor(bit / 8);
+    const at = bit >>> 3;
     const code =
       ((codes[at] | (codes[at + 1] << 8) | (codes[at + 2] << 16)) >> (bit & 7)) & ((1 << codeBits) - 1);
     bit += codeBits;
