@@ -65,7 +65,7 @@ export class ConcatDataset<Sample> implements Dataset<Sample> {
     const part = partAt(this.boundaries, index);
     if (!this.datasets[part]) return undefined;
     const inner = index - this.boundaries[part];
-    return this.datasets[part].describe?.(inner) ?? `${inner} of datasets[${part}]`;
+    return this.datasets[part].describe?.(inner) ?? `index ${inner} of datasets[${part}]`;
   }
 }
 

@@ -57,7 +57,7 @@ export class Subset<Sample, Key = number> implements Dataset<Sample> {
     const key = this.keys[index];
     return key === undefined
       ? undefined
-      : (this.dataset.describe?.(key) ?? `${String(key)} of the whole dataset`);
+      : (this.dataset.describe?.(key) ?? `index ${String(key)} of the whole dataset`);
   }
 }
 

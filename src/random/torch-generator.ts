@@ -53,7 +53,7 @@ export class TorchGenerator {
 
   /** @internal One element of `torch.randint(high, …)`. */
   randint(high: number): number {
-    return high < WIDE_RANGE ? this.#uint32() % high : Number(this.#uint64() % BigInt(high));
+    return high < WIDE_RANGE ? this.#uint32() % high : this.#wideBelow(high);
   }
 
   /** @internal One element of `torch.rand(…, dtype=torch.float64)`. */
@@ -69,7 +69,7 @@ export class TorchGenerator {
     const order = new Uint32Array(length);
     if (length >= WIDE_PERMUTATION) {
       for (let i = 0; i < length; i++) {
-        const other = Number(this.#uint64() % BigInt(i + 1));
+        const other = this.#wideBelow(i + 1);
         order[i] = order[other];
         order[other] = i;
       }
@@ -116,6 +116,14 @@ export class TorchGenerator {
     word ^= (word << 7) & 0x9d2c5680;
     word ^= (word << 15) & 0xefc60000;
     return (word ^ (word >>> 18)) >>> 0;
+  }
+
+  /** A 64-bit draw modulo `high`, in 16-bit steps where doubles hold them exactly: bigints are slow. */
+  #wideBelow(high: number): number {
+    if (high > 2 ** 32) return Number(this.#uint64() % BigInt(high));
+    const upper = this.#uint32() % high;
+    const lower = this.#uint32();
+    return (((upper * 2 ** 16 + (lower >>> 16)) % high) * 2 ** 16 + (lower & 0xffff)) % high;
   }
 
   #uint64(): bigint {

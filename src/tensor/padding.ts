@@ -78,24 +78,30 @@ export class Padding extends Collation {
     if (first.length === 0) return super.stack(blocks, path);
 
     const rule = { ...this.#options, ...this.#options.fields?.[path] };
+    const { value = 0 } = rule;
+    const { accepts, convert, rule: range } = elementsOf(dtype);
+    if (!accepts(value)) {
+      throw invalid(
+        WHERE,
+        `the value that pads ${pathText(path)} (fields can give it its own)`,
+        range,
+        value,
+      );
+    }
     const shape = this.#paddedShape(blocks, rule, path);
     const size = sizeOf(shape);
     const isFull = blocks.every((block) => block.data.length === size && size > 0);
-    const batch = isFull ? super.stack(blocks, path) : this.#pad(blocks, shape, rule, path);
+    const batch = isFull ? super.stack(blocks, path) : this.#pad(blocks, shape, convert(value), rule);
     this.#paths.push(path);
     this.#samplesOf.set(batch, blocks);
     return batch;
   }
 
-  #pad(blocks: readonly Block[], shape: number[], { value = 0, side }: PadRule, path: string): Tensor {
+  #pad(blocks: readonly Block[], shape: number[], value: number | bigint, { side }: PadRule): Tensor {
     const { dtype } = blocks[0];
-    const { accepts, convert, rule } = elementsOf(dtype);
-    if (!accepts(value)) {
-      throw invalid(WHERE, `the value that pads ${pathText(path)} (fields can give it its own)`, rule, value);
-    }
     const size = sizeOf(shape);
     const data = this.allocate(dtype, blocks.length * size);
-    data.fill(convert(value) as never);
+    data.fill(value as never);
     blocks.forEach((block, index) => {
       place(block, data, index * size, shape, side === "start");
     });
