@@ -1,15 +1,30 @@
-import { invalid } from "../../checks.ts";
-import type { DType } from "../../tensor/dtype.ts";
+import { invalid, show } from "../../checks.ts";
+import { OptionError } from "../../errors.ts";
+import { allocateFresh, type DType } from "../../tensor/dtype.ts";
 import type { Slot } from "../../tensor/slot.ts";
-import { isTensor, Tensor } from "../../tensor/tensor.ts";
-import { kernel } from "../image/kernel.ts";
-import { allocatePlanes, planesToImage, sourceOfImage, wholeOf } from "../image/planes.ts";
+import { isTensor, sizeOf, Tensor } from "../../tensor/tensor.ts";
+import { Image, isImage } from "../image/image.ts";
 import type { ImageSource, Planes } from "../image/source.ts";
-import { extentOf, isAnnotated, isPicture } from "./extent.ts";
-import { planesToTensor, tensorToPlanes } from "./tensor-planes.ts";
-import type { Annotated } from "./transform.ts";
+import { checkAnnotations } from "./annotations.ts";
+import { type Extent, extentOfShape, isAnnotated, layoutOf, markChannelsLast } from "./extent.ts";
+import { PixelPlan } from "./pixel-plan.ts";
+import { moveChannels } from "./tensor-geometry.ts";
+import { tensorToPlanes } from "./tensor-planes.ts";
+import type { Annotated, Layout, Picture } from "./transform.ts";
+import { type Statistics, writeBytes, writeFloats } from "./write-pixels.ts";
 
-/** The picture that a run of built-in steps works on. To a step, a tensor is always [..., height, width]. */
+/** The statistics that leave scaled pixels as they are. */
+export const UNIT_RANGE: Statistics = { mean: Float32Array.of(0), std: Float32Array.of(1) };
+
+const FRESH: Slot = {
+  allocate: (dtype, shape) => new Tensor(allocateFresh(dtype, sizeOf(shape)), shape, dtype),
+};
+
+/**
+ * The picture that a run of built-in steps works on. It puts work off for as long as it can: it holds a
+ * plan for uint8 pixels, and notes that they are to become floats, or channels last, on their way out.
+ * To a step, a tensor is always [..., channels, height, width], whatever its layout outside.
+ */
 export class Canvas {
   height = 0;
   width = 0;
@@ -17,32 +32,49 @@ export class Canvas {
   /** Whether the picture is an Image, as opposed to a tensor. */
   isImage = true;
   dtype: DType = "uint8";
+  /** The layout of the tensor that will come out. */
+  layout: Layout = "chw";
   /** The running step, for messages. */
   stepName = "";
   /** Left, top, right, bottom of each box. The canvas's own copy: a step changes it in place. */
-  boxes: Float32Array | undefined;
+  boxes: Float32Array | undefined = undefined;
   /** A step that moves pixels replaces this; it must not write to it. */
-  masks: Tensor<"uint8"> | undefined;
-  private annotated: Annotated | undefined;
-  private content!: ImageSource | Planes | Tensor;
+  masks: Tensor<"uint8"> | undefined = undefined;
+  /** Set while the tensor is the plan's pixels, to be divided by 255 and normalized with these. */
+  statistics: Statistics | undefined = undefined;
+  private content: PixelPlan | Tensor | undefined = undefined;
+  private edit: ((tensor: Tensor) => void) | undefined = undefined;
+  private annotated: Annotated | undefined = undefined;
 
   static of(stepName: string, input: unknown): Canvas {
-    const picture = isAnnotated(input) ? input.image : input;
-    if (!isPicture(picture)) throw invalid(stepName, "the input", "an Image, a Tensor or { image }", input);
-    const canvas = isTensor(picture) ? new Canvas() : Canvas.ofSource(sourceOfImage(picture));
-    if (isTensor(picture)) canvas.setTensor(picture);
+    if (isImage(input)) return Canvas.ofSource(input);
     if (isAnnotated(input)) {
+      const canvas = Canvas.of(stepName, input.image);
+      checkAnnotations(stepName, input, canvas);
       canvas.annotated = input;
       canvas.boxes = input.boxes?.data.slice();
       canvas.masks = input.masks;
+      return canvas;
     }
+    if (!isTensor(input)) {
+      const hint = typeof input === "string" || input instanceof Uint8Array ? " (decode() reads files)" : "";
+      throw invalid(
+        stepName,
+        "the input",
+        `an Image, a Tensor, or an object with one as its image${hint}`,
+        input,
+      );
+    }
+    const canvas = new Canvas();
+    canvas.stepName = stepName;
+    canvas.adopt(input, layoutOf(input));
     return canvas;
   }
 
-  static ofSource(source: ImageSource): Canvas {
+  static ofSource(source: Image | ImageSource): Canvas {
     const canvas = new Canvas();
-    canvas.content = source;
-    ({ height: canvas.height, width: canvas.width, channels: canvas.channels } = source);
+    canvas.content = new PixelPlan(source);
+    canvas.setExtent(source);
     return canvas;
   }
 
@@ -51,52 +83,63 @@ export class Canvas {
     return this.dtype === "uint8" && (!isTensor(this.content) || this.content.shape.length === 3);
   }
 
+  /** The plan for the pixels, unless they are held as a tensor. Whoever changes it updates the size. */
+  get plan(): PixelPlan | undefined {
+    return this.content instanceof PixelPlan && !this.edit ? this.content : undefined;
+  }
+
   /** The pixels in kernel memory, each channel in a plane of its own. A step may change them in place. */
   planes(): Planes {
-    const { content } = this;
-    let planes: Planes;
-    if (isTensor(content)) planes = tensorToPlanes(content as Tensor<"uint8">);
-    else planes = "pointer" in content ? content : content.toPlanes(wholeOf(content));
-    if (planes.planeStride === 0 && planes.channels > 1) {
-      const { pointer, rowStride, width, height, channels } = planes;
-      planes = allocatePlanes(width, height, channels);
-      for (let row = 0; row < channels * height; row++) {
-        const start = pointer + (row % height) * rowStride;
-        kernel().bytes.copyWithin(planes.pointer + row * planes.rowStride, start, start + width);
-      }
-    }
-    this.content = planes;
+    const planes = this.plan?.planes() ?? tensorToPlanes(this.tensor() as Tensor<"uint8">);
+    this.setPlanes(planes);
     return planes;
   }
 
   /** Replaces the pixels, with any size and channels. An image stays an image, and a tensor a tensor. */
   setPlanes(planes: Planes): void {
-    this.content = planes;
-    ({ height: this.height, width: this.width, channels: this.channels } = planes);
+    this.content = new PixelPlan(planes);
+    this.setExtent(planes);
   }
 
   /** The picture as a tensor, which may be the user's: a step must not write to it. */
   tensor(): Tensor {
-    return isTensor(this.content) ? this.content : planesToTensor(this.planes());
+    const tensor = this.render("chw", FRESH);
+    this.setTensor(tensor);
+    return tensor;
   }
 
   setTensor(tensor: Tensor): void {
     this.content = tensor;
+    this.statistics = undefined;
+    this.edit = undefined;
     this.isImage = false;
     this.dtype = tensor.dtype;
-    ({ height: this.height, width: this.width, channels: this.channels } = extentOf(this.stepName, tensor));
+    this.setExtent(extentOfShape(tensor.shape, "chw"));
   }
 
   /** Has `edit` change the tensor in place. It may run later, on the batch's memory, so it must not draw. */
   editTensor(edit: (tensor: Tensor) => void): void {
-    const copy = this.tensor().clone();
-    edit(copy);
-    this.setTensor(copy);
+    if (this.edit) this.tensor();
+    this.edit = edit;
   }
 
-  finish(_slot: Slot | undefined): unknown {
-    const image = this.isImage ? planesToImage(this.planes()) : this.tensor();
+  /** Takes the tensor, as it would come out now, to be in `layout`. */
+  reinterpret(layout: Layout): void {
+    if (layout !== this.layout) this.adopt(this.finishTensor(FRESH), layout);
+  }
+
+  /** The error for a picture that the running step cannot take. */
+  refusal(wanted: string, advice = ""): OptionError {
+    const given = this.isImage ? "an Image" : `a ${this.dtype} tensor`;
+    return new OptionError(
+      `${this.stepName}: the input must be ${wanted}, but is ${given}.${advice && ` ${advice}`}`,
+    );
+  }
+
+  /** The result. Only a bare tensor goes into `slot`. */
+  finish(slot: Slot | undefined): Picture | Annotated {
     const { annotated, boxes, masks } = this;
+    const image = this.isImage ? this.finishImage() : this.finishTensor((!annotated && slot) || FRESH);
     if (!annotated) return image;
     return {
       ...annotated,
@@ -104,5 +147,58 @@ export class Canvas {
       ...(boxes && { boxes: new Tensor(boxes, [boxes.length / 4, 4], "float32") }),
       ...(masks && { masks }),
     };
+  }
+
+  private setExtent({ height, width, channels }: Extent): void {
+    this.height = height;
+    this.width = width;
+    this.channels = channels;
+  }
+
+  private adopt(tensor: Tensor, layout: Layout): void {
+    if (tensor.shape.length < 2 || tensor.shape.slice(-3).includes(0)) {
+      throw new OptionError(
+        `${this.stepName}: a tensor must be [..., height, width] and not empty, but its shape is ${show(tensor.shape)}.`,
+      );
+    }
+    this.layout = layout;
+    this.setTensor(layout === "chw" ? tensor : moveChannels(tensor, "first", FRESH));
+  }
+
+  private finishImage(): Image {
+    const plan = this.content as PixelPlan;
+    const untouched = plan.untouchedImage();
+    if (untouched) return untouched;
+    const image = new Image({ width: this.width, height: this.height, channels: this.channels });
+    writeBytes(plan.compute(this.width), "hwc", image.data);
+    return image;
+  }
+
+  private finishTensor(slot: Slot): Tensor {
+    if (this.layout === "chw") return this.render("chw", slot);
+    const tensor = this.plan ? this.render("hwc", slot) : moveChannels(this.tensor(), "last", slot);
+    if (slot === FRESH) markChannelsLast(tensor);
+    return tensor;
+  }
+
+  private render(layout: Layout, slot: Slot): Tensor {
+    const { content, channels, height, width, statistics, edit } = this;
+    let tensor: Tensor;
+    if (content instanceof PixelPlan) {
+      const planes = content.compute(width);
+      tensor = slot.allocate(
+        this.dtype,
+        layout === "chw" ? [channels, height, width] : [height, width, channels],
+      );
+      if (statistics) writeFloats(planes, layout, statistics, tensor.data as Float32Array);
+      else writeBytes(planes, layout, tensor.data as Uint8Array);
+    } else {
+      const held = content as Tensor;
+      if (!edit) return held;
+      tensor = slot.allocate(held.dtype, held.shape);
+      tensor.data.set(held.data as never);
+    }
+    edit?.(tensor);
+    return tensor;
   }
 }

@@ -23,13 +23,21 @@ import type { Rng } from "../../random/rng.ts";
 import type { Canvas } from "./canvas.ts";
 import { chainOf, rngOf } from "./chain.ts";
 import { type Extent, extentOf } from "./extent.ts";
-import type { Drawing, Picture, PictureTransform, RandomTransform } from "./transform.ts";
+import type { Conversion, Drawing, Picture, PictureTransform, RandomTransform } from "./transform.ts";
 
 export function defineTransform<P extends Picture = Picture>(
   name: string,
   recipe: Recipe,
   apply: (canvas: Canvas) => void,
 ): PictureTransform<P> {
+  return chainOf([{ kind: "canvas", name, apply }], recipe);
+}
+
+export function defineConversion<From extends Picture, To extends Picture>(
+  name: string,
+  recipe: Recipe,
+  apply: (canvas: Canvas) => void,
+): Conversion<From, To> {
   return chainOf([{ kind: "canvas", name, apply }], recipe);
 }
 

@@ -1,1 +1,22 @@
 export * from "./augment/index.ts";
+export { type RandomChain, randomApply, randomChoice, randomOrder } from "./branch.ts";
+export type { Chain, OneOf } from "./chain-types.ts";
+export { compose, lambda } from "./compose.ts";
+export { imageToTensor, toImage, toTensor } from "./convert.ts";
+export { convertDtype } from "./convert-dtype.ts";
+export { centerCrop, type RandomCropOptions, type RandomCropParams, randomCrop } from "./crop.ts";
+export { decode } from "./decode.ts";
+export { type FlipOptions, type FlipParams, randomHorizontalFlip, randomVerticalFlip } from "./flip.ts";
+export { fiveCrop, type MultiCrop, tenCrop } from "./multi-crop.ts";
+export { normalize } from "./normalize.ts";
+export type { LayoutOptions } from "./options.ts";
+export { type Padding, type PadOptions, pad } from "./pad.ts";
+export type { Interpolation } from "./resample.ts";
+export { type ResizeOptions, resize } from "./resize.ts";
+export {
+  type RandomResizedCropOptions,
+  type RandomResizedCropParams,
+  randomResizedCrop,
+} from "./resized-crop.ts";
+export type { PaddingMode } from "./tensor-geometry.ts";
+export type { Conversion, Layout, PictureTransform, RandomTransform, Size } from "./transform.ts";

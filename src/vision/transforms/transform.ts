@@ -34,6 +34,18 @@ export interface PictureTransform<P extends Picture = Picture> {
   readonly "~keeps": P;
 }
 
+/** `Input` with its picture replaced by one of type `P`. */
+export type WithPicture<Input, P> = Input extends Picture
+  ? P
+  : { [Key in keyof Input]: Key extends "image" ? P : Input[Key] };
+
+/** A transform that turns one type of picture into another, alone or with annotations. */
+export interface Conversion<From extends Picture, To extends Picture> {
+  <Input extends From | Annotated<From>>(input: Input, context?: TransformContext): WithPicture<Input, To>;
+  /** For `compose`'s types only: it has no value. */
+  readonly "~converts": readonly [From, To];
+}
+
 /** What a random transform adds, so that its draws can be had and applied on their own. */
 export interface Drawing<Params, Fixed> {
   /** What the transform would draw, with this context, for a picture or for a size. */

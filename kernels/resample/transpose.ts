@@ -1,0 +1,37 @@
+const HALF_DONE = memory.data(256, 16);
+
+/** Transposes a block of 16×16 bytes, as two rounds of four-way interleaving. */
+export function transposeBlock(source: usize, sourceStride: usize, target: usize, targetStride: usize): void {
+  interleave(source, sourceStride * 4, HALF_DONE, 16);
+  interleave(source + sourceStride, sourceStride * 4, HALF_DONE + 64, 16);
+  interleave(source + sourceStride * 2, sourceStride * 4, HALF_DONE + 128, 16);
+  interleave(source + sourceStride * 3, sourceStride * 4, HALF_DONE + 192, 16);
+  interleave(HALF_DONE, 64, target, targetStride);
+  interleave(HALF_DONE + 16, 64, target + targetStride * 4, targetStride);
+  interleave(HALF_DONE + 32, 64, target + targetStride * 8, targetStride);
+  interleave(HALF_DONE + 48, 64, target + targetStride * 12, targetStride);
+}
+
+/** Four vectors a, b, c, d become a0 b0 c0 d0 a1 b1 c1 d1 … */
+function interleave(source: usize, sourceStride: usize, target: usize, targetStride: usize): void {
+  const a = v128.load(source);
+  const b = v128.load(source + sourceStride);
+  const c = v128.load(source + sourceStride * 2);
+  const d = v128.load(source + sourceStride * 3);
+  const acLow = zipLow(a, c);
+  const bdLow = zipLow(b, d);
+  const acHigh = zipHigh(a, c);
+  const bdHigh = zipHigh(b, d);
+  v128.store(target, zipLow(acLow, bdLow));
+  v128.store(target + targetStride, zipHigh(acLow, bdLow));
+  v128.store(target + targetStride * 2, zipLow(acHigh, bdHigh));
+  v128.store(target + targetStride * 3, zipHigh(acHigh, bdHigh));
+}
+
+function zipLow(a: v128, b: v128): v128 {
+  return i8x16.shuffle(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+}
+
+function zipHigh(a: v128, b: v128): v128 {
+  return i8x16.shuffle(a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
+}

@@ -1,0 +1,137 @@
+// Pillow's resize, of only the part of the result that is wanted.
+import { kernel } from "../image/kernel.ts";
+import { allocatePlanes } from "../image/planes.ts";
+import type { Planes, Region } from "../image/source.ts";
+import { kernels } from "./kernels.ts";
+
+export const INTERPOLATIONS = ["nearest", "bilinear", "bicubic", "box", "hamming", "lanczos"] as const;
+
+export type Interpolation = (typeof INTERPOLATIONS)[number];
+
+/** How far each filter reaches, in pixels of the smaller of the two images. */
+const SUPPORTS = [0.5, 1, 2, 0.5, 1, 3];
+const STRIP_ROWS = 16;
+
+/** A resize along one axis. */
+export interface Scaling {
+  /** The number of input pixels. */
+  readonly length: number;
+  /** Where the result begins in the input: a fraction of a pixel after a reduced decode, else 0. */
+  readonly origin: number;
+  /** Input pixels per output pixel. */
+  readonly scale: number;
+}
+
+/** A table in kernel memory (kernels/resample/taps.ts), and the input pixels that it reads. */
+export interface Taps {
+  readonly table: number;
+  readonly start: number;
+  readonly length: number;
+}
+
+export function tapsOf(
+  interpolation: Interpolation,
+  { length, origin, scale }: Scaling,
+  first: number,
+  count: number,
+): Taps {
+  const filter = INTERPOLATIONS.indexOf(interpolation);
+  const support = SUPPORTS[filter] * Math.max(scale, 1);
+  const mostTaps = Math.ceil(support) * 2 + 1;
+  const table = kernel().allocate(8 + count * (2 + mostTaps) * 4);
+  const scratch = kernel().allocate(mostTaps * 8);
+  kernels().computeTaps(table, scratch, filter, support, length, origin, scale, first, count);
+  const [start, end] = new Int32Array(kernel().bytes.buffer, table, 2);
+  return { table, start, length: end - start };
+}
+
+/** The `window` of a resized picture. `read` gives input pixels, which this may change. */
+export function resample(
+  read: (region: Region) => Planes,
+  vertical: Scaling,
+  horizontal: Scaling,
+  window: Region,
+  interpolation: Interpolation,
+  hasAlpha: boolean,
+): Planes {
+  const rows = isIdentity(vertical) ? undefined : tapsOf(interpolation, vertical, window.top, window.height);
+  const columns = isIdentity(horizontal)
+    ? undefined
+    : tapsOf(interpolation, horizontal, window.left, window.width);
+  let planes = read({
+    top: rows?.start ?? window.top,
+    left: columns?.start ?? window.left,
+    height: rows?.length ?? window.height,
+    width: columns?.length ?? window.width,
+  });
+  const weighsByAlpha = hasAlpha && interpolation !== "nearest";
+  if (weighsByAlpha) eachColour(planes, kernels().premultiplyAlpha);
+  // Each pass rounds to bytes, so their order shows in the result. This is Pillow 13's rule.
+  const isHeightFirst = shrinkage(vertical) > Math.max(2 * shrinkage(horizontal), 0);
+  if (rows && isHeightFirst) planes = changeHeight(planes, window.height, rows);
+  if (columns) planes = changeWidth(planes, window.width, columns);
+  if (rows && !isHeightFirst) planes = changeHeight(planes, window.height, rows);
+  if (weighsByAlpha) eachColour(planes, kernels().unpremultiplyAlpha);
+  return planes;
+}
+
+function isIdentity({ origin, scale }: Scaling): boolean {
+  return scale === 1 && origin === 0;
+}
+
+function shrinkage({ length, scale }: Scaling): number {
+  return length - Math.round(length / scale);
+}
+
+function changeWidth(source: Planes, width: number, { table }: Taps): Planes {
+  const { height } = source;
+  const target = allocateLike(source, width, Math.ceil(height / STRIP_ROWS) * STRIP_ROWS);
+  // Sized by the stride, so that the last strip, which may read past the source, stays inside memory.
+  const columns = kernel().allocate((source.rowStride + 16) * STRIP_ROWS);
+  const sums = kernel().allocate(target.rowStride * STRIP_ROWS);
+  for (let plane = 0; plane < distinctPlanes(source); plane++) {
+    const from = source.pointer + plane * source.planeStride;
+    const to = target.pointer + plane * target.planeStride;
+    kernels().resampleColumns(
+      from,
+      source.rowStride,
+      to,
+      target.rowStride,
+      width,
+      height,
+      table,
+      columns,
+      sums,
+    );
+  }
+  return { ...target, height };
+}
+
+function changeHeight(source: Planes, height: number, { table }: Taps): Planes {
+  const target = allocateLike(source, source.width, height);
+  for (let plane = 0; plane < distinctPlanes(source); plane++) {
+    const from = source.pointer + plane * source.planeStride;
+    const to = target.pointer + plane * target.planeStride;
+    kernels().resampleRows(from, source.rowStride, to, target.rowStride, source.width, height, table);
+  }
+  return target;
+}
+
+function distinctPlanes({ channels, planeStride }: Planes): number {
+  return planeStride === 0 ? 1 : channels;
+}
+
+/** Planes that are shared between channels if those of `source` are. */
+function allocateLike(source: Planes, width: number, height: number): Planes {
+  const planes = allocatePlanes(width, height, distinctPlanes(source));
+  return source.planeStride === 0 ? { ...planes, channels: source.channels, planeStride: 0 } : planes;
+}
+
+function eachColour(
+  { pointer, channels, planeStride, rowStride, width, height }: Planes,
+  weigh: (colour: number, alpha: number, stride: number, width: number, height: number) => void,
+): void {
+  const alpha = pointer + (channels - 1) * planeStride;
+  for (let colour = pointer; colour < alpha; colour += planeStride)
+    weigh(colour, alpha, rowStride, width, height);
+}
