@@ -1,6 +1,8 @@
 import type { Extract } from "tar-stream";
 import { FormatError, messageOf } from "../../errors.ts";
 
+import { collectBytes } from "../bytes.ts";
+
 const BLOCK = 512;
 
 /** One member of a tar file. Its contents can be read once, and only until the next entry is asked for. */
@@ -46,15 +48,16 @@ export async function* tarEntries(source: AsyncIterable<Uint8Array>, name: strin
       // Not the stream's own iterator: leaving that one early would destroy the parser.
       const reader = contents[Symbol.asyncIterator]() as AsyncIterator<Uint8Array>;
       const next = () => reader.next().catch((error) => Promise.reject(damaged(error)));
-      const chunks = () => ({ [Symbol.asyncIterator]: () => ({ next }) });
+      const chunks =
+        length === 0 ? async function* () {} : () => ({ [Symbol.asyncIterator]: () => ({ next }) });
       if (length === 0) contents.resume();
       yield {
         name,
         type: type === "contiguous-file" ? "file" : (type ?? "unknown"),
         size: length,
         offset: byteOffset,
-        chunks: length === 0 ? async function* () {} : chunks,
-        bytes: () => join(length === 0 ? [] : chunks()),
+        chunks,
+        bytes: async () => new Uint8Array(await collectBytes(chunks())),
       };
       while (length > 0 && !(await next()).done);
     }
@@ -88,17 +91,4 @@ async function feed(source: AsyncIterable<Uint8Array>, parser: Extract): Promise
   }
   if (!closed) parser.end(null);
   return total;
-}
-
-// Sized by what arrived, since a damaged header may claim any size.
-async function join(chunks: AsyncIterable<Uint8Array> | Uint8Array[]): Promise<Uint8Array> {
-  const parts: Uint8Array[] = [];
-  for await (const chunk of chunks) parts.push(chunk);
-  const bytes = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    bytes.set(part, at);
-    at += part.length;
-  }
-  return bytes;
 }
