@@ -1,0 +1,111 @@
+import { type Awaitable, andThen } from "../../awaitable.ts";
+import { invalid } from "../../checks.ts";
+import type { SampleContext } from "../../datasets/context.ts";
+import type { Image } from "../image/image.ts";
+import {
+  type ImageCaches,
+  type ResolvedImageOptions,
+  resolveImageOptions,
+  withImageSource,
+} from "../image/open-image.ts";
+import type { ImageFileOptions } from "./image-files.ts";
+import type { SampleTransform, TransformOptions, Transforms } from "./transform-options.ts";
+import { VisionDataset } from "./vision-dataset.ts";
+
+/** What a joint transform gives: an image, and the fields of the target. */
+export interface Joint {
+  readonly image: unknown;
+}
+
+export type ImageOf<J> = Awaited<J> extends { readonly image: infer Picture } ? Picture : never;
+export type FieldsOf<J> = Omit<Awaited<J>, "image">;
+
+/** `jointTransform` runs first, on the whole `Sample`; what it gives is then split for the other two. */
+export interface JointOptions<Sample, J, Target, I, T>
+  extends TransformOptions<ImageOf<J>, Target, I, T>,
+    ImageFileOptions {
+  /** Moves the image and its annotations together. The geometric transforms all fit here. */
+  readonly jointTransform?: SampleTransform<Sample, J>;
+}
+
+export type AnyJointOptions = Transforms &
+  ImageFileOptions & { readonly jointTransform?: SampleTransform<never, unknown> };
+
+/** The size that an annotation says its image has, where it says so. */
+export interface DeclaredSize {
+  readonly height?: unknown;
+  readonly width?: unknown;
+}
+
+/** Runs the joint transform, and splits its result into the image and the other fields, or one of them. */
+export function applyJointly(
+  where: string,
+  jointTransform: AnyJointOptions["jointTransform"],
+  sample: Awaitable<Joint>,
+  context: SampleContext,
+  targetField?: string,
+): Awaitable<[unknown, unknown]> {
+  const moved = jointTransform
+    ? andThen(sample, (loaded) => jointTransform(loaded as never, context))
+    : sample;
+  return andThen(moved, (result): [unknown, unknown] => {
+    const { image, ...fields } = (result ?? {}) as Record<string, unknown>;
+    const target = targetField ? fields[targetField] : fields;
+    if (image !== undefined && target !== undefined) return [image, target];
+    throw invalid(where, "the result of jointTransform", `{ image, ${targetField ?? "…"} }`, result);
+  });
+}
+
+/** A dataset whose targets are tied to places in the image. */
+export abstract class AnnotatedDataset<I, T> extends VisionDataset<I, T> {
+  private readonly jointTransform: AnyJointOptions["jointTransform"];
+  private readonly caches: ImageCaches;
+  private readonly guessesFrame: boolean;
+  /** @internal */
+  protected readonly imageOptions: ResolvedImageOptions;
+  /** The one field that is the target, if it is not all of them. @internal */
+  protected readonly targetField: string | undefined;
+
+  /** @internal */
+  constructor(length: number, caches: ImageCaches, options: AnyJointOptions) {
+    super(length, options);
+    this.jointTransform = options.jointTransform;
+    this.caches = caches;
+    this.guessesFrame = options.exifOrientation === undefined;
+    const exifOrientation = options.exifOrientation ?? false;
+    this.imageOptions = resolveImageOptions(new.target.name, { ...options, exifOrientation });
+  }
+
+  /** The image and the fields of its target. @internal */
+  protected abstract annotate(index: number): Awaitable<Joint>;
+
+  /** @internal */
+  protected load(index: number, context: SampleContext): Awaitable<[unknown, unknown]> {
+    return applyJointly(
+      this.constructor.name,
+      this.jointTransform,
+      this.annotate(index),
+      context,
+      this.targetField,
+    );
+  }
+
+  /**
+   * The image in the frame that its annotations use. That is the stored one, unless the declared size is the
+   * stored one turned by a quarter: then the annotator saw it upright.
+   * @internal
+   */
+  protected readImage(index: number, { height, width }: DeclaredSize): Awaitable<Image> {
+    const path = this.describe(index);
+    const stored = withImageSource({ path, index, caches: this.caches }, this.imageOptions, (source) => {
+      const turned = height !== width && source.width === height && source.height === width;
+      return turned && this.guessesFrame ? undefined : source.toImage();
+    });
+    return andThen(
+      stored,
+      (image) =>
+        image ??
+        withImageSource(path, { ...this.imageOptions, exifOrientation: true }, (source) => source.toImage()),
+    );
+  }
+}

@@ -1,0 +1,65 @@
+import { checkIndex } from "../../../datasets/dataset.ts";
+import { OptionError } from "../../../errors.ts";
+import type { ImageCaches } from "../../image/open-image.ts";
+import {
+  decodingFirst,
+  IMAGE_FILE_OPTIONS,
+  type ImageFileOptions,
+  planCaches,
+  startingWith,
+} from "../image-files.ts";
+import { LabelledDataset } from "../labelled-dataset.ts";
+import type { SampleTransform, Transforms } from "../transform-options.ts";
+import { type FileList, pathAt } from "./file-list.ts";
+import type { Listing } from "./list-classes.ts";
+
+/** Reads one file, given its path. It may be async. */
+export type FileLoader<Loaded> = SampleTransform<string, Loaded>;
+
+/** How a folder's files become samples. Without caches, the transform takes a path and not an ImageFile. */
+export interface Reading {
+  readonly transforms: Transforms;
+  readonly createCaches?: (count: number) => ImageCaches;
+}
+
+/** Through the user's `loader`, or else as images. */
+export function planReading(
+  where: string,
+  options: ImageFileOptions & Transforms & { readonly loader?: FileLoader<unknown> },
+): Reading {
+  const { loader } = options;
+  if (!loader) return { createCaches: planCaches(where, options), transforms: decodingFirst(where, options) };
+  const idle = IMAGE_FILE_OPTIONS.find((name) => options[name] !== undefined);
+  if (idle)
+    throw new OptionError(`${where}: ${idle} has no effect with your own loader. Remove one of the two.`);
+  return { transforms: startingWith(loader, options) };
+}
+
+/** Files in a folder for each class. */
+export abstract class FolderDataset<I, T, Name = string> extends LabelledDataset<I, T, Name> {
+  /** As an absolute path. */
+  readonly root: string;
+  private readonly files: FileList;
+  private readonly caches: ImageCaches | undefined;
+
+  /** @internal */
+  constructor(root: string, listing: Listing<Name>, { transforms, createCaches }: Reading) {
+    super(listing, transforms);
+    this.root = root;
+    this.files = listing.files;
+    this.caches = createCaches?.(this.length);
+  }
+
+  /** The path of the sample's file. */
+  describe(index: number): string {
+    checkIndex(this.constructor.name, index, this.length);
+    return pathAt(this.files, index);
+  }
+
+  /** @internal */
+  protected load(index: number): [unknown, unknown] {
+    const { caches } = this;
+    const path = pathAt(this.files, index);
+    return [caches ? { path, index, caches } : path, this.targets[index]];
+  }
+}

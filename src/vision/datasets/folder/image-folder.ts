@@ -1,0 +1,41 @@
+import { portable } from "../../../portable.ts";
+import type { Image } from "../../image/image.ts";
+import { checkPath } from "../files.node.ts";
+import { IMAGE_FILE_OPTIONS, type ImageFileOptions } from "../image-files.ts";
+import type { Label } from "../labelled-dataset.ts";
+import { checkDatasetOptions, type TransformOptions } from "../transform-options.ts";
+import { type FileLoader, FolderDataset, planReading } from "./folder-dataset.ts";
+import { LISTING_OPTIONS, type ListingOptions, listClasses } from "./list-classes.ts";
+
+/** torchvision's list, so that the same folder gives the same samples. */
+export const IMAGE_EXTENSIONS = [".jpg", ".jpeg", ".png", ".ppm", ".bmp", ".pgm", ".tif", ".tiff", ".webp"];
+
+export interface ImageFolderOptions<Loaded = Image, I = Loaded, T = Label>
+  extends TransformOptions<Awaited<Loaded>, Label, I, T>,
+    ListingOptions,
+    ImageFileOptions {
+  /** Reads a file in place of the built-in decoder. */
+  readonly loader?: FileLoader<Loaded>;
+}
+
+/**
+ * Images in a folder for each class, such as `photos/cat/0413.jpg`, in torchvision's order and with its labels.
+ *
+ * @example
+ * const photos = await ImageFolder.open("photos", { transform: T.compose([T.resize(256), T.toTensor()]) });
+ * const [image, label] = await photos.get(0);
+ */
+export class ImageFolder<I = Image, T = Label> extends FolderDataset<I, T> {
+  static async open<Loaded = Image, I = Loaded, T = Label>(
+    root: string | URL,
+    options: ImageFolderOptions<Loaded, I, T> = {},
+  ): Promise<ImageFolder<Awaited<I>, Awaited<T>>> {
+    const where = "ImageFolder";
+    checkDatasetOptions(where, options, LISTING_OPTIONS, IMAGE_FILE_OPTIONS, ["loader"]);
+    const folder = checkPath(where, "root", root);
+    const reading = planReading(where, options);
+    return new this(folder, await listClasses(where, folder, options, IMAGE_EXTENSIONS), reading);
+  }
+}
+
+portable(import.meta.url, { ImageFolder });

@@ -1,0 +1,68 @@
+import { checkChoice } from "../../../checks.ts";
+import { ARCHIVE_OPTIONS, type ArchiveOptions, checkDownloadOptions } from "../../../io/download/options.ts";
+import { portable } from "../../../portable.ts";
+import type { Image } from "../../image/image.ts";
+import { checkPath } from "../files.node.ts";
+import { FolderDataset, planReading, type Reading } from "../folder/folder-dataset.ts";
+import type { ImageFolderOptions } from "../folder/image-folder.ts";
+import { LISTING_OPTIONS, type Listing } from "../folder/list-classes.ts";
+import { IMAGE_FILE_OPTIONS } from "../image-files.ts";
+import type { ClassToIndex, Label } from "../labelled-dataset.ts";
+import { IMAGENET_ARCHIVES } from "../published.ts";
+import { checkDatasetOptions } from "../transform-options.ts";
+
+export interface ImageNetOptions<Loaded = Image, I = Loaded, T = Label>
+  extends ImageFolderOptions<Loaded, I, T>,
+    ArchiveOptions {
+  /** Default: "train". */
+  readonly split?: "train" | "val";
+}
+
+/**
+ * The ILSVRC 2012 classification set, from its archives in `root` or from their unpacked folders. As in
+ * torchvision, each entry of `classes` is a list of names, and `classToIndex` has every one of them.
+ *
+ * @example const validation = await ImageNet.open("imagenet", { split: "val" });
+ */
+export class ImageNet<I = Image, T = Label> extends FolderDataset<I, T, readonly string[]> {
+  /** The WordNet id of each class. */
+  readonly wnids: readonly string[];
+  readonly wnidToIndex: ClassToIndex;
+
+  /** @internal */
+  constructor(root: string, listing: Listing, classes: readonly (readonly string[])[], reading: Reading) {
+    const { classes: wnids, classToIndex: wnidToIndex } = listing;
+    const labelled = classes.flatMap((names, at) => names.map((name) => [name, wnidToIndex[wnids[at]]]));
+    super(root, { ...listing, classes, classToIndex: Object.fromEntries(labelled) }, reading);
+    this.wnids = wnids;
+    this.wnidToIndex = wnidToIndex;
+  }
+
+  static async open<Loaded = Image, I = Loaded, T = Label>(
+    root: string | URL,
+    options: ImageNetOptions<Loaded, I, T> = {},
+  ): Promise<ImageNet<Awaited<I>, Awaited<T>>> {
+    const where = "ImageNet";
+    checkDatasetOptions(
+      where,
+      options,
+      ["split", "loader"],
+      LISTING_OPTIONS,
+      IMAGE_FILE_OPTIONS,
+      ARCHIVE_OPTIONS,
+    );
+    checkDownloadOptions(
+      where,
+      options,
+      Object.values(IMAGENET_ARCHIVES).map(({ name }) => name),
+    );
+    const split = checkChoice(where, "split", options.split ?? "train", ["train", "val"]);
+    const folder = checkPath(where, "root", root);
+    const reading = planReading(where, options);
+    const { listImageNet } = await import("./list-imagenet.node.ts");
+    const { listing, names } = await listImageNet(folder, split, options);
+    return new this(folder, listing, names, reading);
+  }
+}
+
+portable(import.meta.url, { ImageNet });
