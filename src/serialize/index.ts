@@ -1,1 +1,3 @@
-export {};
+export { byValue } from "./by-value.ts";
+export { fromModule } from "./from-module.ts";
+export { deserialize, serialize } from "./serialize.ts";

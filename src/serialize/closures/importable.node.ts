@@ -1,0 +1,121 @@
+// Which loaded modules a worker can import too, without a loader's help and without running the entry script again.
+import { realpathSync } from "node:fs";
+import { isBuiltin } from "node:module";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { requireFrom, resolveModule } from "../host.node.ts";
+import { importedModules } from "../modules.ts";
+import { knownScripts, type Script, scriptAt, sourceOf } from "./scripts.node.ts";
+
+export interface ImportStatement {
+  readonly specifier: string;
+  /** By local name: the export's name, or nothing for the whole namespace. */
+  readonly bindings: ReadonlyMap<string, string[]>;
+  readonly takesNames: boolean;
+}
+
+const OWN_FOLDER = new URL(".", import.meta.url).href;
+
+export const isOwn = (url: string): boolean =>
+  url.startsWith(OWN_FOLDER) && OWN_FOLDER.endsWith("/dist/node/");
+
+export const isInPackage = (url: string): boolean => url.includes("/node_modules/") || isOwn(url);
+
+export const commonJsModules = (): NodeJS.Dict<NodeJS.Module> => requireFrom(import.meta.url).cache;
+
+const STATEMENT = /\b(import|export)\s*(?:((?:[\w$\s,*]|\{[^{}]*\})+?)\s*from\s*)?["']([^"'\n]+)["']/g;
+const COMMENT = /\/\/.*|\/\*[\s\S]*?\*\//g;
+const statements = new WeakMap<Script, ImportStatement[]>();
+
+/**
+ * Found by pattern, which spares parsing the module. A match inside a string or a comment does no harm: only modules
+ * that are loaded count, and a binding counts only if its value is the export's.
+ */
+export function importsOf(script: Script): ImportStatement[] {
+  let found = statements.get(script);
+  found ??= Array.from(sourceOf(script).matchAll(STATEMENT), ([, keyword, clause = "", specifier]) => {
+    const [outside, inside = ""] = keyword === "import" ? clause.replace(COMMENT, "").split(/[{}]/) : [""];
+    const bindings = new Map<string, string[]>();
+    for (const [, star, local] of outside.matchAll(/(\*\s*as\s+)?([\w$]+)/g))
+      bindings.set(local, star ? [] : ["default"]);
+    for (const [name, local = name] of inside.split(",").map((part) => part.trim().split(/\s+as\s+/))) {
+      bindings.set(local, [name]);
+    }
+    return { specifier, bindings, takesNames: clause !== "" };
+  });
+  statements.set(script, found);
+  return found;
+}
+
+const resolved = new Map<string, Promise<string | undefined>>();
+
+export function resolveImport(specifier: string, parent: string): Promise<string | undefined> {
+  const key = `${parent} ${specifier}`;
+  if (!resolved.has(key))
+    resolved.set(
+      key,
+      resolveAnew(specifier, parent).catch(() => undefined),
+    );
+  return resolved.get(key) as Promise<string | undefined>;
+}
+
+async function resolveAnew(specifier: string, parent: string): Promise<string> {
+  if (isBuiltin(specifier)) return specifier.replace(/^(node:)?/, "node:");
+  // For our own entry points `require` finds the same file, with no resolver to load.
+  if (/^batchmill(\/|$)/.test(specifier)) return pathToFileURL(requireFrom(parent).resolve(specifier)).href;
+  const url = new URL(await resolveModule(specifier, parent));
+  return pathToFileURL(realpathSync(url)).href + url.search;
+}
+
+let entryUrl: string | undefined;
+
+function isEntry(url: string): boolean {
+  try {
+    entryUrl ??= pathToFileURL(requireFrom(import.meta.url).resolve(process.argv[1])).href;
+  } catch {
+    entryUrl = "";
+  }
+  return url === entryUrl;
+}
+
+export async function isImportable(url: string, visited = new Set<string>()): Promise<boolean> {
+  if (url.startsWith("node:") || visited.has(url)) return true;
+  if (!url.startsWith("file:") || isEntry(url)) return false;
+  visited.add(url);
+  const commonJs = commonJsModules()[fileURLToPath(url)];
+  if (commonJs && (!commonJs.loaded || commonJs.id === ".")) return false;
+  const isScript = !/\.(json|node)$/.test(url);
+  const script = isScript ? scriptAt(url) : undefined;
+  if (isScript && !commonJs && !script?.isModule) return false;
+  // Node's own type stripping leaves no source map; a loader such as tsx does.
+  if (
+    /\.[cm]?([jt]sx|ts)(\?|$)/.test(url) &&
+    (!Reflect.get(process.features, "typescript") || script?.sourceMapUrl)
+  ) {
+    return false;
+  }
+  if (isInPackage(url)) return true;
+  const dependencies = commonJs?.children.map(({ filename }) => pathToFileURL(filename).href) ?? [];
+  for (const { specifier } of script?.isModule ? importsOf(script) : []) {
+    const dependency = await resolveImport(specifier, url);
+    if (dependency && (dependency.startsWith("node:") || scriptAt(dependency))) dependencies.push(dependency);
+    // Only a loader finds this one, unless the match was in a comment.
+    else if (!dependency && script?.sourceMapUrl) return false;
+  }
+  for (const dependency of dependencies) if (!(await isImportable(dependency, visited))) return false;
+  return true;
+}
+
+/**
+ * Whether one of the user's ES modules is a library: another takes names from it. Otherwise it may be a program that
+ * a launcher started, which must not run again, and whose top-level `await` may be waiting for this very call.
+ */
+export async function isLibrary(url: string): Promise<boolean> {
+  if (isInPackage(url) || importedModules.has(url)) return true;
+  for (const script of knownScripts()) {
+    if (!script.isModule || !script.url.startsWith("file:") || isInPackage(script.url)) continue;
+    for (const { specifier, takesNames } of importsOf(script)) {
+      if (takesNames && (await resolveImport(specifier, script.url)) === url) return true;
+    }
+  }
+  return false;
+}

@@ -1,0 +1,137 @@
+// What V8 knows about a function and the language hides. The session is in this thread: no port is opened,
+// and every answer comes at once.
+import type { Debugger, Runtime, Session } from "node:inspector";
+import { requireFrom } from "../host.node.ts";
+
+export interface Scope {
+  /** "Module", "Script", "Global", "Block", "Closure (name)" and so on. */
+  readonly description: string;
+  /** A copy of the variables, made when the scope was read. */
+  readonly object: Record<string, unknown>;
+}
+
+export interface Internals {
+  /** Innermost first, ending with the global scope. */
+  readonly scopes: readonly Scope[];
+  readonly location: Debugger.Location | undefined;
+  /** For a bound function: its target, `this` and arguments. For a proxy: its target and handler. */
+  readonly wraps: unknown[] | undefined;
+}
+
+type Argument = Runtime.RemoteObject | undefined;
+
+interface Properties extends Runtime.GetPropertiesReturnType {
+  privateProperties?: { name: string; value?: Runtime.RemoteObject }[];
+}
+
+const GROUP = "batchmill";
+
+/** Values pass between this code and the inspector through here. */
+const mailbox: { value?: unknown } = {};
+let connection: { session: Session; mailboxId: string } | undefined;
+
+/** Throws on a runtime that has no inspector, or one that does not show scopes. */
+export function connect(): NonNullable<typeof connection> {
+  if (connection) return connection;
+  const session: Session = new (requireFrom(import.meta.url)("node:inspector").Session)();
+  session.connect();
+  const key = `batchmill.mailbox.${Math.random()}`;
+  Reflect.set(globalThis, key, mailbox);
+  try {
+    connection = { session, mailboxId: "" };
+    const { result } = post<Runtime.EvaluateReturnType>("Runtime.evaluate", {
+      expression: `globalThis["${key}"]`,
+    });
+    connection.mailboxId = result.objectId as string;
+    if (internalsOf(connect).scopes.length === 0) throw new Error("The inspector shows no scopes.");
+    return connection;
+  } catch (error) {
+    connection = undefined;
+    session.disconnect();
+    throw error;
+  } finally {
+    Reflect.deleteProperty(globalThis, key);
+  }
+}
+
+export function post<Reply>(method: string, parameters: object = {}): Reply {
+  let answer: { error: Error | null; reply: unknown } | undefined;
+  connect().session.post(method, parameters, (error, reply) => {
+    answer = { error, reply };
+  });
+  if (!answer) throw new Error(`The inspector did not answer ${method}.`);
+  if (answer.error) throw answer.error;
+  return answer.reply as Reply;
+}
+
+function callOnMailbox(functionDeclaration: string, args: Argument[] = []): Runtime.RemoteObject {
+  return post<Runtime.CallFunctionOnReturnType>("Runtime.callFunctionOn", {
+    objectId: connect().mailboxId,
+    objectGroup: GROUP,
+    functionDeclaration,
+    arguments: args.map((arg) => ({
+      objectId: arg?.objectId,
+      value: arg?.objectId ? undefined : arg?.value,
+      unserializableValue: arg?.unserializableValue,
+    })),
+  }).result;
+}
+
+/** The inspector's name for a live object. */
+export function remoteIdOf(value: object): string {
+  mailbox.value = value;
+  return callOnMailbox("function () { return this.value }").objectId as string;
+}
+
+export function liveValues(remotes: Argument[]): unknown[] {
+  callOnMailbox("function (...values) { this.value = values }", remotes);
+  return mailbox.value as unknown[];
+}
+
+/** Lets go of everything that the inspector was shown. */
+export function release(): void {
+  mailbox.value = undefined;
+  post("Runtime.releaseObjectGroup", { objectGroup: GROUP });
+}
+
+const propertiesOf = (value: object) =>
+  post<Properties>("Runtime.getProperties", {
+    objectId: remoteIdOf(value),
+    ownProperties: true,
+    nonIndexedPropertiesOnly: true,
+  });
+
+export function internalsOf(value: object): Internals {
+  const { internalProperties = [] } = propertiesOf(value);
+  const find = (name: string) =>
+    internalProperties.find((property) => property.name === `[[${name}]]`)?.value;
+  const [scopes, target, boundThis, boundArgs, proxied, handler] = liveValues(
+    ["Scopes", "TargetFunction", "BoundThis", "BoundArgs", "Target", "Handler"].map(find),
+  );
+  const bound = target ? [target, boundThis, ...Array.from(boundArgs as unknown[])] : undefined;
+  return {
+    scopes: Array.from((scopes ?? []) as Scope[]),
+    location: find("FunctionLocation")?.value,
+    wraps: proxied ? [proxied, handler] : bound,
+  };
+}
+
+/** An object's private fields, in the order in which they were added: a base class's come first. */
+export function privateFieldsOf(value: object): [name: string, value: unknown][] {
+  const fields = (propertiesOf(value).privateProperties ?? []).filter((field) => field.value);
+  const values = liveValues(fields.map((field) => field.value));
+  return fields.map(({ name }, index) => [name, values[index]]);
+}
+
+/** The innermost scope that declares `name`, the global one aside. */
+export const scopeWith = (scopes: readonly Scope[], name: string): Scope | undefined =>
+  scopes.find(({ description, object }) => description !== "Global" && name in object);
+
+export function variableIn(scope: Scope, name: string): unknown {
+  try {
+    return scope.object[name];
+  } catch {
+    // Declared, but not yet initialised.
+    return undefined;
+  }
+}

@@ -1,0 +1,67 @@
+// Each function gets its own copy of a variable, unless one assigns it: then all that shared it must still share it.
+import type { Blueprint, Capture } from "./blueprint.node.ts";
+import { type Heap, heapBytes } from "./heap.node.ts";
+import { internalsOf, type Scope, scopeWith, variableIn } from "./inspector.node.ts";
+
+/** Below this a heap snapshot takes a fraction of a second, so nothing is left to likelihood. */
+const SMALL_HEAP_BYTES = 24 * 2 ** 20;
+
+interface User {
+  readonly blueprint: Blueprint;
+  readonly capture: Capture;
+}
+
+const assigns = ({ capture }: User) => capture.uses.some((use) => use.isWrite);
+const mayShare = (users: User[]) => users.length > 1 && users.some(assigns);
+
+export function shareVariables(blueprints: readonly Blueprint[], heap: (need: string) => Heap): void {
+  const users = blueprints.flatMap((blueprint) =>
+    blueprint.captures.map((capture) => ({ blueprint, capture })),
+  );
+  const variables = groupBy(users, ({ capture }) => capture.name)
+    .filter(mayShare)
+    .flatMap(byLookOfScope)
+    .filter(mayShare)
+    .flatMap((group) => {
+      if (isOneScope(group)) return [group];
+      const { name } = group[0].capture;
+      const snapshot = heap(`assigns "${name}", which other closures may share (keep it in an object)`);
+      return groupBy(group, ({ blueprint }) => snapshot.scopeOf(blueprint.fn, name));
+    })
+    .filter(mayShare);
+  for (const [cell, group] of variables.entries()) {
+    for (const { blueprint, capture } of group) blueprint.share(capture, cell);
+  }
+}
+
+function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
+  const groups = new Map<unknown, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return [...groups.values()];
+}
+
+const isTopLevel = ({ description }: Scope) => /^(Module|Script|Global)$/.test(description);
+
+/** The inspector gives copies of scopes. Those that differ in any way are not the same scope. */
+function byLookOfScope(users: User[]): User[][] {
+  const numbers = new Map<unknown, number>();
+  const numberOf = (value: unknown) => numbers.get(value) ?? numbers.set(value, numbers.size).size - 1;
+  return groupBy(users, ({ blueprint, capture }) => {
+    // Read again, all at one moment, since other code may have run while modules were looked up.
+    const { scopes } = internalsOf(blueprint.fn);
+    const scope = scopeWith(scopes, capture.name);
+    if (!scope || scope.description === "Script") return "global";
+    const values = Object.keys(scope.object).map((name) => `${name} ${numberOf(variableIn(scope, name))}`);
+    return `${blueprint.script.id} ${scope.description} ${values}`;
+  });
+}
+
+/** Scopes that look alike may still come from two calls, as those of two new counters do. */
+function isOneScope(users: User[]): boolean {
+  if (users.every(({ capture }) => capture.scope && isTopLevel(capture.scope))) return true;
+  const places = new Set(users.map(({ blueprint }) => JSON.stringify(internalsOf(blueprint.fn).location)));
+  return places.size === users.length && heapBytes() > SMALL_HEAP_BYTES;
+}

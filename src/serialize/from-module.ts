@@ -1,0 +1,57 @@
+import { invalid } from "../checks.ts";
+import { portable, withRecipe } from "../portable.ts";
+
+const BUILD = Symbol.for("batchmill.fromModule");
+
+/**
+ * Stands for a dataset or function that each worker builds for itself: the way to use database handles, and
+ * runtimes that cannot read closures. An exported function is called with `args` and awaited, a class is
+ * constructed, and any other export is used as it is.
+ *
+ * @param url A URL, a file path (relative to the working directory) or a package name.
+ * @example
+ * const rows = fromModule<Dataset<Row>>(new URL("./rows.js", import.meta.url), "openRows", "train.db");
+ * const loader = new DataLoader(rows, { numWorkers: 4 });
+ */
+export function fromModule<T = (...args: unknown[]) => Promise<unknown>>(
+  url: string | URL,
+  exportName: string,
+  ...args: unknown[]
+): T {
+  if (!(url instanceof URL) && (typeof url !== "string" || url === "")) {
+    throw invalid("fromModule", "url", "a URL, a file path or a package name", url);
+  }
+  if (typeof exportName !== "string") throw invalid("fromModule", "exportName", "a string", exportName);
+  // A Web Worker would resolve a relative address against its own script.
+  const specifier = typeof document === "object" ? new URL(url, document.baseURI).href : String(url);
+  let built: Promise<unknown> | undefined;
+  const build = () => {
+    built ??= buildExport(specifier, exportName, ...args);
+    return built;
+  };
+  const placeholder = async (...callArgs: unknown[]) => {
+    const target = await build();
+    if (typeof target === "function") return target(...callArgs);
+    throw invalid("fromModule", `what ${exportName} builds`, "a function, since it is called", target);
+  };
+  Object.defineProperty(placeholder, BUILD, { value: build });
+  return withRecipe(placeholder, buildExport, specifier, exportName, ...args) as T;
+}
+
+/** @internal */
+export function isModuleRef(value: unknown): boolean {
+  return typeof value === "function" && BUILD in value;
+}
+
+/** @internal Builds in this thread, once, what a placeholder stands for. */
+export function buildModuleRef(ref: unknown): Promise<unknown> {
+  return (ref as { [BUILD](): Promise<unknown> })[BUILD]();
+}
+
+async function buildExport(specifier: string, name: string, ...args: unknown[]): Promise<unknown> {
+  const { useExport } = await import("./modules.ts");
+  const built = await Promise.all(args.map((arg) => (isModuleRef(arg) ? buildModuleRef(arg) : arg)));
+  return useExport(specifier, name, built);
+}
+
+portable(import.meta.url, { buildExport });

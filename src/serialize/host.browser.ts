@@ -1,0 +1,17 @@
+import { SerializationError } from "../errors.ts";
+
+export function requireFrom(url: string): never {
+  throw new SerializationError(
+    "MODULE_NOT_LOADED",
+    `${url} is a CommonJS module, which a browser cannot load.`,
+  );
+}
+
+export const isProxy = (): boolean => false;
+export const isNodeBuffer = (): boolean => false;
+export const isPooled = (): boolean => false;
+
+export const nodeBufferOn = (buffer: ArrayBufferLike, offset: number, length: number): Uint8Array =>
+  new Uint8Array(buffer, offset, length);
+
+export const resolveModule = async (specifier: string): Promise<string> => specifier;

@@ -1,0 +1,43 @@
+// The little that packing and unpacking ask of the runtime.
+import { createRequire } from "node:module";
+import { pathToFileURL } from "node:url";
+
+/** A `require` as the module at `url` has it. Importing a built-in instead would load all its lazy parts. */
+export const requireFrom = (url: string): NodeJS.Require => createRequire(url);
+
+let types: typeof import("node:util").types | undefined;
+
+export function isProxy(value: object): boolean {
+  types ??= createRequire(import.meta.url)("node:util").types;
+  return (types as NonNullable<typeof types>).isProxy(value);
+}
+
+export const isNodeBuffer = (value: object): boolean => Buffer.isBuffer(value);
+
+/** Small Buffers are slices of a pool that also holds unrelated data. */
+export const isPooled = (view: ArrayBufferView): boolean =>
+  Buffer.isBuffer(view) &&
+  view.buffer.byteLength <= Buffer.poolSize + 64 &&
+  view.length < Buffer.poolSize / 2;
+
+export const nodeBufferOn = (buffer: ArrayBufferLike, offset: number, length: number): Uint8Array =>
+  Buffer.from(buffer, offset, length);
+
+export const workingDirectoryUrl = (): string => pathToFileURL(`${process.cwd()}/`).href;
+
+/** What to give `import()` for a URL, a path or a package name, as seen from `parent` or the working directory. */
+export async function resolveModule(specifier: string, parent?: string): Promise<string> {
+  if (/^[a-z][a-z\d+.-]+:/i.test(specifier)) return specifier;
+  if (/^(\.{1,2}[\\/]|[\\/]|[a-z]:)/i.test(specifier)) {
+    return parent ? new URL(specifier, parent).href : pathToFileURL(specifier).href;
+  }
+  const { resolve } = await import("import-meta-resolve");
+  try {
+    return resolve(specifier, parent ?? workingDirectoryUrl());
+  } catch (error) {
+    if (parent) throw error;
+    const { existsSync } = await import("node:fs");
+    // A path written without "./", or else a package installed beside batchmill.
+    return existsSync(specifier) ? pathToFileURL(specifier).href : specifier;
+  }
+}

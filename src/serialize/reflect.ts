@@ -1,0 +1,38 @@
+// What the language itself tells about functions and classes, with no inspector.
+
+export type Callable = (...args: never[]) => unknown;
+
+export const textOf = (fn: object): string => Function.prototype.toString.call(fn);
+
+export const isClass = (fn: object): boolean => /^class\b(?!\s*\()/.test(textOf(fn));
+
+/** Built into the engine or an addon, or bound. */
+export const isNative = (fn: object): boolean =>
+  /^function[^{]*\{\s*\[native code\]\s*\}\s*$/.test(textOf(fn));
+
+export const isObject = (value: unknown): value is object =>
+  typeof value === "function" || (typeof value === "object" && value !== null);
+
+export const ownValue = (object: object, key: PropertyKey): unknown =>
+  Object.getOwnPropertyDescriptor(object, key)?.value;
+
+/** The class whose `prototype` this is, if any. */
+export function classOf(prototype: object): Callable | undefined {
+  const owner = ownValue(prototype, "constructor");
+  return typeof owner === "function" && owner.prototype === prototype ? (owner as Callable) : undefined;
+}
+
+/** The prototypes of `value`, nearest first. */
+export function prototypesOf(value: object): object[] {
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === null ? [] : [prototype, ...prototypesOf(prototype)];
+}
+
+/** The class of the objects that have this prototype. */
+export const nearestClass = (prototype: object): Callable | undefined =>
+  [prototype, ...prototypesOf(prototype)].map(classOf).find(Boolean);
+
+/** Follows `path` from `root`. */
+export function valueAt(root: unknown, path: readonly unknown[]): unknown {
+  return path.reduce((value, key) => (value as Record<string, unknown> | undefined)?.[key as string], root);
+}

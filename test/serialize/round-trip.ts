@@ -1,0 +1,3 @@
+import { deserialize, serialize } from "batchmill";
+
+export const roundTrip = async (value) => deserialize(await serialize(value));
