@@ -107,7 +107,7 @@ export class Collation {
       const [first, other] = [length, column[odd].length].map((count) => `an array of length ${count}`);
       throw this.ragged(path, first, odd, other, advice);
     }
-    return Array.from({ length }, (_, key) =>
+    return [...column[0]].map((_, key) =>
       this.#column(pluck(column, key), childNode(node, key), childPath(path, key)),
     );
   }
