@@ -48,11 +48,11 @@ export function countLevels(source: usize, stride: usize, width: usize, height: 
   for (let y: usize = 0; y < height; y++) {
     let x: usize = 0;
     for (; x + 4 <= width; x += 4) {
-      const four = load<u32>(source + x);
-      tally(0, four & 255);
-      tally(1, (four >> 8) & 255);
-      tally(2, (four >> 16) & 255);
-      tally(3, four >> 24);
+      const four = source + x;
+      tally(0, load<u8>(four, 0));
+      tally(1, load<u8>(four, 1));
+      tally(2, load<u8>(four, 2));
+      tally(3, load<u8>(four, 3));
     }
     for (; x < width; x++) tally(0, load<u8>(source + x));
     source += stride;
@@ -67,6 +67,6 @@ export function countLevels(source: usize, stride: usize, width: usize, height: 
 }
 
 function tally(table: usize, level: usize): void {
-  const count = PARTIAL_COUNTS + table * HISTOGRAM_BYTES + (level << 2);
-  store<u32>(count, load<u32>(count) + 1);
+  const at = (level << 2) + table * HISTOGRAM_BYTES;
+  store<u32>(at, load<u32>(at, PARTIAL_COUNTS) + 1, PARTIAL_COUNTS);
 }

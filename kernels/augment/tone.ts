@@ -38,6 +38,9 @@ export function solarizePlane(
   }
 }
 
+// At a fixed address, a look-up is a single instruction.
+const TABLE = memory.data(256);
+
 /** Replaces each level with its entry in a table of 256 bytes. */
 export function lookUpPlane(
   source: usize,
@@ -48,21 +51,25 @@ export function lookUpPlane(
   height: usize,
   table: usize,
 ): void {
+  memory.copy(TABLE, table, 256);
   for (let y: usize = 0; y < height; y++) {
     for (let x: usize = 0; x < width; x += 8) {
-      store<u32>(target + x, lookUpFour(table, load<u32>(source + x)));
-      store<u32>(target + x, lookUpFour(table, load<u32>(source + x, 4)), 4);
+      const from = source + x;
+      const to = target + x;
+      store<u8>(to, lookUp(load<u8>(from)));
+      store<u8>(to, lookUp(load<u8>(from, 1)), 1);
+      store<u8>(to, lookUp(load<u8>(from, 2)), 2);
+      store<u8>(to, lookUp(load<u8>(from, 3)), 3);
+      store<u8>(to, lookUp(load<u8>(from, 4)), 4);
+      store<u8>(to, lookUp(load<u8>(from, 5)), 5);
+      store<u8>(to, lookUp(load<u8>(from, 6)), 6);
+      store<u8>(to, lookUp(load<u8>(from, 7)), 7);
     }
     source += sourceStride;
     target += targetStride;
   }
 }
 
-function lookUpFour(table: usize, four: u32): u32 {
-  return (
-    (load<u8>(table + (four & 255)) as u32) |
-    ((load<u8>(table + ((four >> 8) & 255)) as u32) << 8) |
-    ((load<u8>(table + ((four >> 16) & 255)) as u32) << 16) |
-    ((load<u8>(table + (four >> 24)) as u32) << 24)
-  );
+function lookUp(level: usize): u8 {
+  return load<u8>(level, TABLE);
 }

@@ -143,17 +143,15 @@ function copyRun(source: usize, target: usize, count: i32): void {
 }
 
 function gatherRun(plane: usize, offsets: usize, target: usize, count: i32): void {
-  for (let x = 0; x < count; x += 8) {
-    store<u32>(target + x, gatherFour(plane, offsets + (x << 2)));
-    store<u32>(target + x, gatherFour(plane, offsets + (x << 2) + 16), 4);
+  for (const end = target + count; target < end; target += 8) {
+    store<u8>(target, load<u8>(plane + load<u32>(offsets, 0)), 0);
+    store<u8>(target, load<u8>(plane + load<u32>(offsets, 4)), 1);
+    store<u8>(target, load<u8>(plane + load<u32>(offsets, 8)), 2);
+    store<u8>(target, load<u8>(plane + load<u32>(offsets, 12)), 3);
+    store<u8>(target, load<u8>(plane + load<u32>(offsets, 16)), 4);
+    store<u8>(target, load<u8>(plane + load<u32>(offsets, 20)), 5);
+    store<u8>(target, load<u8>(plane + load<u32>(offsets, 24)), 6);
+    store<u8>(target, load<u8>(plane + load<u32>(offsets, 28)), 7);
+    offsets += 32;
   }
-}
-
-function gatherFour(plane: usize, offsets: usize): u32 {
-  return (
-    (load<u8>(plane + load<u32>(offsets)) as u32) |
-    ((load<u8>(plane + load<u32>(offsets, 4)) as u32) << 8) |
-    ((load<u8>(plane + load<u32>(offsets, 8)) as u32) << 16) |
-    ((load<u8>(plane + load<u32>(offsets, 12)) as u32) << 24)
-  );
 }
