@@ -40,3 +40,9 @@ export function checkLocation(where: string, location: unknown): string {
       "Use a path, or a file://, http://, https:// or s3:// address.",
   );
 }
+
+/** An address up to the end of its path, and the rest. In a path or an S3 key, "?" is a character like any other. */
+export function splitQuery(location: string): [base: string, query: string] {
+  const at = /^https?:\/\//i.test(location) ? location.search(/[?#]/) : -1;
+  return at < 0 ? [location, ""] : [location.slice(0, at), location.slice(at)];
+}

@@ -12,18 +12,27 @@ export type Decode = (bytes: Uint8Array) => string | undefined;
 const REPLACEMENT = "\ufffd";
 const ADVICE_BYTES = 1 << 16;
 
-export async function decoderFor({ label, unit }: Encoding, name: string): Promise<Decode> {
-  if (label === "utf-8" || unit === 2) {
-    const decoder = new TextDecoder(label, { fatal: true, ignoreBOM: true });
-    return (bytes) => {
-      try {
-        return decoder.decode(bytes);
-      } catch (error) {
-        if (error instanceof TypeError) return undefined;
-        throw error;
-      }
-    };
-  }
+const unicodeDecoders = new Map<string, TextDecoder>();
+
+/** For UTF-8 and UTF-16, which need no library; undefined for other encodings. */
+export function unicodeDecoder({ label, unit }: Encoding): Decode | undefined {
+  if (label !== "utf-8" && unit !== 2) return undefined;
+  const decoder = unicodeDecoders.get(label) ?? new TextDecoder(label, { fatal: true, ignoreBOM: true });
+  unicodeDecoders.set(label, decoder);
+  return (bytes) => {
+    try {
+      return decoder.decode(bytes);
+    } catch (error) {
+      if (error instanceof TypeError) return undefined;
+      throw error;
+    }
+  };
+}
+
+export async function decoderFor(encoding: Encoding, name: string): Promise<Decode> {
+  const unicode = unicodeDecoder(encoding);
+  if (unicode) return unicode;
+  const { label } = encoding;
   const decode = await (await import("./code-pages.node.ts")).codePageDecoder(label);
   if (!decode)
     throw invalid(name, "encoding", 'a known encoding, such as "windows-1252" or "shift_jis"', label);
@@ -34,7 +43,7 @@ export async function decoderFor({ label, unit }: Encoding, name: string): Promi
 }
 
 /** Line breaks of any kind: LF, CRLF or CR. */
-function countLineBreaks(text: string): number {
+export function countLineBreaks(text: string): number {
   let count = 0;
   for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) count++;
   for (let at = text.indexOf("\r"); at >= 0; at = text.indexOf("\r", at + 1)) {

@@ -1,0 +1,138 @@
+// Infers types from whole columns, so that no column changes its type from row to row.
+import { show } from "../../checks.ts";
+import { FormatError } from "../../errors.ts";
+import {
+  DEFAULT_MISSING,
+  isIdLike,
+  looksNumeric,
+  type NumberStyle,
+  numberSpeller,
+  parseBoolean,
+  SMALL_INTEGER,
+} from "./cells.ts";
+import type { CsvSettings, CsvType } from "./csv-options.ts";
+
+const STYLES: readonly NumberStyle[] = [
+  { decimal: "." },
+  { decimal: "," },
+  { decimal: ".", thousands: "," },
+  { decimal: ",", thousands: "." },
+];
+const [POINT, COMMA, GROUPED_POINT, GROUPED_COMMA] = STYLES.map((_, at) => 1 << at);
+
+export function declaredType({ types }: CsvSettings, name: string): CsvType | undefined {
+  return typeof types === "object" ? (Object.hasOwn(types, name) ? types[name] : undefined) : types;
+}
+
+/** What the cells of one column of one file could be. */
+class Column {
+  readonly name: string;
+  readonly declared?: CsvType;
+  hasText = false;
+  hasBooleans = false;
+  hasNumbers = false;
+  /** A bit for each style that spells every number. */
+  styles = -1;
+  hasBothMarks = false;
+  /** The last cell that ruled a style out. */
+  witness = { cell: "", line: 0 };
+
+  constructor(name: string, declared?: CsvType) {
+    this.name = name;
+    this.declared = declared;
+    this.hasText = declared === "string" || declared === "boolean";
+  }
+
+  /** Undefined if every cell is missing. */
+  get type(): CsvType | undefined {
+    if (this.declared) return this.declared;
+    if (this.hasText || (this.hasBooleans && this.hasNumbers)) return "string";
+    return this.hasNumbers ? "number" : this.hasBooleans ? "boolean" : undefined;
+  }
+
+  fits(style: number): boolean {
+    return (this.styles & style) !== 0;
+  }
+}
+
+export class ColumnSurvey {
+  readonly #columns: readonly Column[];
+  readonly #name: string;
+  readonly #given?: NumberStyle;
+  readonly #styles: readonly NumberStyle[];
+  readonly #spellers: readonly ReturnType<typeof numberSpeller>[];
+  readonly #missing: ReadonlySet<string>;
+  readonly #hasSemicolons: boolean;
+
+  constructor(file: { name: string; names: readonly string[]; delimiter: string }, settings: CsvSettings) {
+    const { decimal, thousands, missing } = settings;
+    this.#name = file.name;
+    this.#hasSemicolons = file.delimiter === ";";
+    this.#columns = file.names.map((name) => new Column(name, declaredType(settings, name)));
+    this.#given = decimal && { decimal, thousands };
+    this.#styles = this.#given ? [this.#given] : STYLES.map((style) => ({ thousands, ...style }));
+    this.#spellers = this.#styles.map(numberSpeller);
+    this.#missing = missing ? new Set(["", ...missing]) : DEFAULT_MISSING;
+  }
+
+  add(cells: readonly string[], line: number): void {
+    for (let at = 0; at < cells.length; at++) {
+      const column = this.#columns[at];
+      if (column.hasText) continue;
+      if (SMALL_INTEGER.test(cells[at])) column.hasNumbers = true;
+      else this.#look(column, cells[at].trim(), line);
+    }
+  }
+
+  #look(column: Column, cell: string, line: number): void {
+    if (this.#missing.has(cell)) return;
+    let styles = 0;
+    for (let at = 0; at < this.#spellers.length; at++) {
+      // A style that is ruled out matters only to tell an odd number from text.
+      if (column.fits(1 << at) && this.#spellers[at](cell) !== undefined) styles |= 1 << at;
+    }
+    const isNumber =
+      styles !== 0 || (looksNumeric(cell) && this.#spellers.some((spell) => spell(cell) !== undefined));
+    if (isNumber && (column.declared || !isIdLike(cell))) {
+      column.hasNumbers = true;
+      column.hasBothMarks ||= cell.includes(",") && cell.includes(".");
+      if (styles !== column.styles && /[.,]/.test(cell)) column.witness = { cell, line };
+      column.styles = styles;
+    } else if (parseBoolean(cell) !== undefined) column.hasBooleans = true;
+    else if (!column.declared) column.hasText = true;
+  }
+
+  get types(): (CsvType | undefined)[] {
+    return this.#columns.map(({ type }) => type);
+  }
+
+  /** How each column writes numbers, given the types that were settled on. */
+  numberStyles(types: readonly CsvType[]): NumberStyle[] {
+    const given = this.#given;
+    if (given) return types.map(() => given);
+    const isNumeric = (at: number) => types[at] === "number" || types[at] === "bigint";
+    const proves = (style: number, other: number) =>
+      this.#columns.some((column, at) => isNumeric(at) && column.fits(style) && !column.fits(other));
+    const usesPoints = proves(GROUPED_POINT, GROUPED_COMMA);
+    const usesCommas = proves(GROUPED_COMMA, GROUPED_POINT);
+    const commaIsUsual = this.#hasSemicolons && (usesCommas || !usesPoints);
+    const [point, comma, groupedPoint, groupedComma] = this.#styles;
+
+    return this.#columns.map((column, at) => {
+      if (!isNumeric(at) || (column.fits(POINT) && column.fits(COMMA))) return commaIsUsual ? comma : point;
+      if (column.fits(POINT) && !(commaIsUsual && column.fits(GROUPED_COMMA))) return point;
+      if (column.fits(COMMA) && commaIsUsual) return comma;
+      if (column.hasBothMarks && column.fits(GROUPED_POINT)) return groupedPoint;
+      if (column.hasBothMarks && column.fits(GROUPED_COMMA)) return groupedComma;
+      const { cell, line } = column.witness;
+      const mark = cell.includes(",") ? "," : ".";
+      const doubt =
+        column.styles === 0 ? "is not written like the numbers above it" : "can be read in more than one way";
+      throw new FormatError(
+        "AMBIGUOUS_CSV",
+        `${this.#name}, line ${line}: ${show(cell)} in the column ${show(column.name)} ${doubt}. ` +
+          `Pass decimal: "${mark}" or thousands: "${mark}", or types: { ${show(column.name)}: "string" } if it is text.`,
+      );
+    });
+  }
+}

@@ -1,0 +1,113 @@
+import { type Awaitable, isPromise } from "../awaitable.ts";
+import { checkInteger } from "../checks.ts";
+import type { StreamContext } from "../datasets/context.ts";
+import type { Resumable, ShardedStream } from "../datasets/stream.ts";
+import { portable } from "../portable.ts";
+
+/** Rows read from files. A loader's workers share the files; `for await` reads one after the other. */
+export interface FileStream<Row> extends ShardedStream<Row, number>, AsyncIterable<Row> {
+  readonly shards: number;
+  open(shard: number, context?: Partial<StreamContext>): AsyncIterableIterator<Row>;
+}
+
+/** What each kind of stream has in common. */
+export abstract class ShardedFiles<Row> implements FileStream<Row> {
+  readonly shards: number;
+  readonly interleave?: number;
+
+  constructor(where: string, shards: number, interleave: number | undefined) {
+    this.shards = shards;
+    this.interleave = interleave === undefined ? undefined : checkInteger(where, "interleave", interleave, 1);
+  }
+
+  abstract open(shard: number, context?: Partial<StreamContext>): AsyncIterableIterator<Row>;
+
+  async *[Symbol.asyncIterator](): AsyncIterator<Row> {
+    for (let shard = 0; shard < this.shards; shard++) yield* this.open(shard);
+  }
+}
+
+/** The records of one open file. */
+export interface RecordReader<Raw> {
+  /** Undefined at the end. */
+  next(): Awaitable<Raw | undefined>;
+  close(): Awaitable<unknown>;
+}
+
+/**
+ * The rows of one file. It is no generator, so that it outlives a bad row: after `toRow` throws, the next
+ * call goes on with the next record. After the file itself fails, it is done.
+ */
+export class RowIterator<Raw, Row> implements AsyncIterableIterator<Row> {
+  readonly #open: () => Promise<RecordReader<Raw>>;
+  readonly #toRow: (raw: Raw) => Awaitable<Row>;
+  #reader?: RecordReader<Raw>;
+  #done = false;
+  /** The call under way, which later calls wait for. */
+  #busy?: Promise<unknown>;
+
+  constructor(open: () => Promise<RecordReader<Raw>>, toRow: (raw: Raw) => Awaitable<Row>) {
+    this.#open = open;
+    this.#toRow = toRow;
+  }
+
+  async next(): Promise<IteratorResult<Row>> {
+    while (this.#busy) await this.#busy;
+    if (this.#done) return { done: true, value: undefined };
+    let raw: Awaitable<Raw | undefined>;
+    try {
+      raw = this.#reader ? this.#reader.next() : this.#start();
+      if (isPromise(raw)) {
+        this.#busy = raw.catch(() => {});
+        raw = await raw;
+        this.#busy = undefined;
+      }
+    } catch (error) {
+      this.#busy = undefined;
+      await this.return();
+      throw error;
+    }
+    if (raw === undefined) return this.return();
+    const row = this.#toRow(raw);
+    return { done: false, value: isPromise(row) ? await row : row };
+  }
+
+  async #start(): Promise<Raw | undefined> {
+    const reader = await this.#open();
+    this.#reader = reader;
+    return this.#done ? undefined : reader.next();
+  }
+
+  async return(): Promise<IteratorResult<Row>> {
+    this.#done = true;
+    await this.#reader?.close();
+    return { done: true, value: undefined };
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+}
+
+/** Rows of a reader that can start at a saved place. The state is null until the file has been opened. */
+export function resumableRows<Raw, Row, State>(
+  open: (from: State | undefined) => Promise<RecordReader<Raw> & { state(): State }>,
+  toRow: (raw: Raw) => Awaitable<Row>,
+  check: (state: unknown) => State,
+): AsyncIterableIterator<Row> & Resumable {
+  let from: State | undefined;
+  let reader: { state(): State } | undefined;
+  const rows = new RowIterator(async () => {
+    const opened = await open(from);
+    reader = opened;
+    return opened;
+  }, toRow);
+  return Object.assign(rows, {
+    state: () => reader?.state() ?? from ?? null,
+    restore(state: unknown) {
+      from = state === null ? undefined : check(state);
+    },
+  });
+}
+
+portable(import.meta.url, { ShardedFiles });

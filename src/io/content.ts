@@ -1,0 +1,109 @@
+// What a stream reads of a file: its bytes, through the command if there is one, and unpacked if they are gzip.
+import { invalid, isPlainObject } from "../checks.ts";
+import { StateError } from "../errors.ts";
+import { withLongHead } from "./bytes.ts";
+import { SOURCE_OPTIONS, type SourceOptions } from "./file-set.ts";
+import { gunzip, isGzip } from "./gunzip.node.ts";
+import type { Source } from "./source.ts";
+
+export interface StreamOptions extends SourceOptions {
+  /**
+   * A program and its arguments, run without a shell for each file; its output is read instead. It gets the
+   * file on its standard input, or its path in place of an argument "{}". A failing exit is an error.
+   */
+  readonly command?: readonly string[];
+  /** How many files a loader has open at once, taking turns sample by sample. Default 8; 1 keeps their order. */
+  readonly interleave?: number;
+}
+
+export const STREAM_OPTIONS = [...SOURCE_OPTIONS, "command", "interleave"];
+
+/** A place in a file's content, as saved in states. */
+export interface Place {
+  readonly version: 1;
+  /** Without its folder, so that data may move between runs. */
+  readonly file: string;
+  readonly size: number | null;
+  /** Whether the content is the file's own bytes, so that `offset` can be jumped to. */
+  readonly plain: boolean;
+  readonly offset: number;
+}
+
+export interface Content {
+  readonly start: Place;
+  readonly chunks: AsyncGenerator<Uint8Array>;
+}
+
+export function fileNameOf(source: Source): string {
+  return source.name.replace(/^.*[\\/]/s, "");
+}
+
+/** A saved state, if it is one of this file's and has these counters. */
+export function checkState<State>(state: unknown, source: Source, counters: readonly string[]): State {
+  const isCount = (value: unknown) => Number.isSafeInteger(value) && (value as number) >= 0;
+  if (!isPlainObject(state) || state.version !== 1 || !counters.every((name) => isCount(state[name]))) {
+    const { message } = invalid(source.name, "the state", "what this stream's state() gave", state);
+    throw new StateError("STATE_MALFORMED", message);
+  }
+  if (state.file !== fileNameOf(source)) throw otherFile(source, `it was saved in ${state.file}`);
+  return state as State;
+}
+
+export function otherFile(source: Source, cause: string): StateError {
+  return new StateError(
+    "STATE_MISMATCH",
+    `The state does not fit ${source.name}: ${cause}. Resume on the same files, or start the epoch anew.`,
+  );
+}
+
+export async function openContent(
+  source: Source,
+  { command, signal, from }: { command?: readonly string[]; signal?: AbortSignal; from?: Place },
+): Promise<Content> {
+  let size: number | null = null;
+  const offset = from?.offset ?? 0;
+  const jump = from?.plain ? offset : 0;
+  const onSize = (known: number) => {
+    size = known;
+    if (from && known !== (from.size ?? known))
+      throw otherFile(source, `it had ${from.size} bytes, and has ${known}`);
+  };
+  const raw = withLongHead(
+    command
+      ? (await import("./command.node.ts")).commandOutput(command, source, signal)
+      : source.chunks({ start: jump, signal, onSize }),
+    2,
+  );
+  const { value: head } = await raw.next();
+  const packed = jump === 0 && head !== undefined && isGzip(head);
+  const whole = prepend(head, raw);
+  const chunks = packed ? gunzip(whole, source.name) : whole;
+  return {
+    start: { version: 1, file: fileNameOf(source), size, plain: size !== null && !packed, offset },
+    chunks: offset > jump ? skipBytes(chunks, offset - jump, source) : chunks,
+  };
+}
+
+// Not a generator: one that is closed before its first next() would leave `rest` open.
+function prepend(head: Uint8Array | undefined, rest: AsyncGenerator<Uint8Array>): AsyncGenerator<Uint8Array> {
+  let first = head;
+  const chunks = {
+    next() {
+      const value = first;
+      first = undefined;
+      return value ? Promise.resolve({ done: false, value }) : rest.next();
+    },
+    return: () => rest.return(undefined),
+    [Symbol.asyncIterator]: () => chunks,
+  } as unknown as AsyncGenerator<Uint8Array>;
+  return chunks;
+}
+
+async function* skipBytes(chunks: AsyncIterable<Uint8Array>, count: number, source: Source) {
+  let left = count;
+  for await (const chunk of chunks) {
+    if (chunk.length > left) yield chunk.subarray(left);
+    left = Math.max(0, left - chunk.length);
+  }
+  if (left > 0) throw otherFile(source, "it ends before the saved place");
+}
