@@ -1,34 +1,36 @@
 // Entropy decoding of one block. Each function takes the cursor and returns it moved.
 //
-// The loops index their table with bits left over from the previous turn, so that loading fresh bits
+// The inner loops index their table with bits left over from the previous turn, so that loading fresh bits
 // overlaps with the look-up instead of preceding it.
-import { PLACES } from "./coefficients";
-import { Component } from "./frame";
 import {
-  AC_BITS,
   advanceOf,
-  DC_BITS,
   END_OF_BLOCK,
   FIRST_ADVANCE,
-  FIRST_BITS,
   FIRST_VALUE,
   LAST_COEFFICIENT,
   PAIR_ADVANCE,
   PAIR_BITS,
-  readSymbol,
   SECOND_VALUE,
   SKIP_ADVANCE,
   SKIP_BITS,
+  SKIP_INDEX_BITS,
   UNRESOLVED,
-  valueAt,
-} from "./huffman";
+} from "./ac-table";
+import { PLACES } from "./coefficients";
+import { Component } from "./frame";
+import { AC_BITS, DC_BITS, extend, FIRST_BITS, readSymbol } from "./huffman";
 import { peek } from "./stream";
+
+/** The value of a symbol that `readSymbol` found at the top of `bits`. */
+function valueAt(bits: u64, found: u32): i32 {
+  return extend(i32(bits >> (64 - (found & 255))), (found >> 8) & 15);
+}
 
 /** Updates the component's predictor, and gives the number of bits used. */
 function readDc(component: Component, bits: u64): u32 {
   const table = component.dcTable;
   const found = inline.always(readSymbol(table, bits, DC_BITS));
-  component.predictor += valueAt(bits, found & 255, found >> 8);
+  component.predictor += valueAt(bits, found);
   return found & 255;
 }
 
@@ -44,23 +46,30 @@ export function decodeBlock(component: Component, cursor: i64, block: usize): i6
   store<i16>(block, component.predictor);
   let position: u32 = 0;
   do {
-    const entry = table + usize((bits << length) >> (64 - AC_BITS));
+    let entry: usize = 0;
+    let first: u32 = 0;
+    bits <<= length;
     cursor -= length;
+    do {
+      entry = table + usize(bits >> (64 - AC_BITS));
+      length = load<u8>(entry, PAIR_BITS);
+      bits = peek(cursor) << length;
+      cursor -= length;
+      first = position + load<u8>(entry, FIRST_ADVANCE);
+      position += load<u8>(entry, PAIR_ADVANCE);
+      // In this order, a lone symbol overwrites the missing second one.
+      put(block, position, load<i8>(entry, SECOND_VALUE));
+      put(block, first, load<i8>(entry, FIRST_VALUE));
+    } while (position < LAST_COEFFICIENT);
+    const before = cursor + load<u8>(entry, PAIR_BITS);
+    // If the first symbol filled the block, what looked like a second belongs to the next block.
+    if (first < UNRESOLVED) return select<i64>(cursor, before - load<u8>(entry, FIRST_BITS), first < LAST_COEFFICIENT);
+    cursor = before;
     bits = peek(cursor);
-    length = load<u8>(entry, PAIR_BITS);
-    const first = position + load<u8>(entry, FIRST_ADVANCE);
-    position += load<u8>(entry, PAIR_ADVANCE);
-    put(block, first, load<i8>(entry, FIRST_VALUE));
-    put(block, position, load<i8>(entry, SECOND_VALUE));
-    if (position < LAST_COEFFICIENT) continue;
-    if (first < UNRESOLVED) {
-      // If the first symbol filled the block, what looked like a second belongs to the next block.
-      return cursor - select<u32>(length, load<u8>(entry, FIRST_BITS), first < LAST_COEFFICIENT);
-    }
     const found = inline.always(readSymbol(table, bits, AC_BITS));
     length = found & 255;
     position += advanceOf(found >> 8) - UNRESOLVED;
-    put(block, position, valueAt(bits, length, (found >> 8) & 15));
+    put(block, position, valueAt(bits, found));
   } while (position < LAST_COEFFICIENT);
   return cursor - length;
 }
@@ -72,18 +81,23 @@ export function skipBlock(component: Component, cursor: i64): i64 {
   let length = inline.always(readDc(component, bits));
   let position: u32 = 0;
   do {
-    const entry = table + usize((bits << length) >> (64 - AC_BITS));
+    let entry: usize = 0;
+    bits <<= length;
     cursor -= length;
-    bits = peek(cursor);
-    length = load<u8>(entry, SKIP_BITS);
-    const advance = u32(load<u8>(entry, SKIP_ADVANCE));
-    position += advance;
-    if (position < LAST_COEFFICIENT) continue;
-    if (position - END_OF_BLOCK < LAST_COEFFICIENT) break;
+    do {
+      entry = table + usize(bits >> (64 - SKIP_INDEX_BITS));
+      length = load<u8>(entry, SKIP_BITS);
+      bits = peek(cursor) << length;
+      cursor -= length;
+      position += load<u8>(entry, SKIP_ADVANCE);
+    } while (position < LAST_COEFFICIENT);
+    if (position - END_OF_BLOCK < LAST_COEFFICIENT) return cursor;
     // The group may run into the next block, so take only its first symbol.
+    cursor += length;
+    bits = peek(cursor);
     const found = inline.always(readSymbol(table, bits, AC_BITS));
     length = found & 255;
-    position += advanceOf(found >> 8) - advance;
+    position += advanceOf(found >> 8) - load<u8>(entry, SKIP_ADVANCE);
   } while (position < LAST_COEFFICIENT);
   return cursor - length;
 }

@@ -1,13 +1,14 @@
 // What the stages know about the image being decoded. All of it is set afresh for each decode.
 import { PLACES } from "./coefficients";
-import { AC_TABLE_BYTES, buildAcTable, buildDcTable, DC_TABLE_BYTES, defines } from "./huffman";
+import { AC_TABLE_BYTES, buildAcTable } from "./ac-table";
+import { buildTable, DC_BITS, isBuiltFrom, TABLE_BYTES } from "./huffman";
 
 const MAX_COMPONENTS: usize = 3;
 const COMPONENT_BYTES: usize = 64;
 const QUANTIZER_BYTES: usize = 128;
 const COMPONENTS: usize = memory.data(i32(MAX_COMPONENTS * COMPONENT_BYTES));
 const QUANTIZERS: usize = memory.data(i32(MAX_COMPONENTS * QUANTIZER_BYTES));
-const DC_TABLES: usize = memory.data(i32(MAX_COMPONENTS * DC_TABLE_BYTES));
+const DC_TABLES: usize = memory.data(i32(MAX_COMPONENTS * TABLE_BYTES));
 const AC_TABLES: usize = memory.data(i32(MAX_COMPONENTS * AC_TABLE_BYTES));
 
 @unmanaged
@@ -66,12 +67,12 @@ export function jpegSetTables(index: u32, quantizer: usize, isWide: bool, dc: us
     const step = isWide ? bswap<u16>(load<u16>(quantizer + i * 2)) : u16(load<u8>(quantizer + i));
     store<u16>(component.quantizer + load<u8>(PLACES + i), step);
   }
-  component.dcTable = DC_TABLES + index * DC_TABLE_BYTES;
-  buildDcTable(component.dcTable, dc);
+  component.dcTable = DC_TABLES + index * TABLE_BYTES;
+  if (!isBuiltFrom(component.dcTable, dc)) buildTable(component.dcTable, dc, DC_BITS);
   // Cb and Cr nearly always share a table, and a second copy would crowd the processor's cache.
-  const isShared = index > 0 && defines(componentAt(index - 1).acTable, ac);
+  const isShared = index > 0 && isBuiltFrom(componentAt(index - 1).acTable, ac);
   component.acTable = isShared ? componentAt(index - 1).acTable : AC_TABLES + index * AC_TABLE_BYTES;
-  buildAcTable(component.acTable, ac);
+  if (!isBuiltFrom(component.acTable, ac)) buildAcTable(component.acTable, ac);
 }
 
 export function jpegSetSampling(
