@@ -1,5 +1,10 @@
 // Converts rows between interleaved and planar pixels. Vector paths write up to 15 pixels past `width`.
 
+// Swizzles by tables in memory, because V8 builds the masks of a literal shuffle anew at each use.
+const SPLIT_PICKS: usize = memory.data(144, 16);
+const MERGE_PICKS: usize = memory.data(144, 16);
+const NO_BYTE: u32 = 0x80;
+
 export function splitRow(
   source: usize,
   target: usize,
@@ -10,7 +15,8 @@ export function splitRow(
   if (channels === 1) {
     memory.copy(target, source, width);
   } else if (channels === 3) {
-    for (let x: usize = 0; x < width; x += 16) splitRgb(source + x * 3, target + x, planeStride);
+    for (let x: usize = 0; x < width; x += 16)
+      inline.always(rearrange(source + x * 3, 16, target + x, planeStride, SPLIT_PICKS));
   } else {
     for (let channel: usize = 0; channel < channels; channel++) {
       const plane = target + channel * planeStride;
@@ -29,7 +35,8 @@ export function mergeRow(
   if (channels === 1) {
     memory.copy(target, source, width);
   } else if (channels === 3) {
-    for (let x: usize = 0; x < width; x += 16) mergeRgb(source + x, planeStride, target + x * 3);
+    for (let x: usize = 0; x < width; x += 16)
+      inline.always(rearrange(source + x, planeStride, target + x * 3, 16, MERGE_PICKS));
   } else {
     for (let channel: usize = 0; channel < channels; channel++) {
       const plane = source + channel * planeStride;
@@ -38,28 +45,31 @@ export function mergeRow(
   }
 }
 
-function splitRgb(source: usize, target: usize, planeStride: usize): void {
-  const a = v128.load(source);
-  const b = v128.load(source, 16);
-  const c = v128.load(source, 32);
-  const red = i8x16.shuffle(a, b, 0, 3, 6, 9, 12, 15, 18, 21, 24, 27, 30, 0, 0, 0, 0, 0);
-  const green = i8x16.shuffle(a, b, 1, 4, 7, 10, 13, 16, 19, 22, 25, 28, 31, 0, 0, 0, 0, 0);
-  const blue = i8x16.shuffle(a, b, 2, 5, 8, 11, 14, 17, 20, 23, 26, 29, 0, 0, 0, 0, 0, 0);
-  const second = target + planeStride;
-  const third = second + planeStride;
-  v128.store(target, i8x16.shuffle(red, c, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 17, 20, 23, 26, 29));
-  v128.store(second, i8x16.shuffle(green, c, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 18, 21, 24, 27, 30));
-  v128.store(third, i8x16.shuffle(blue, c, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 16, 19, 22, 25, 28, 31));
+/** Picks one vector's bytes out of three. */
+function gather(a: v128, b: v128, c: v128, picks: usize): v128 {
+  const fromTwo = v128.or(i8x16.swizzle(a, v128.load(picks)), i8x16.swizzle(b, v128.load(picks, 16)));
+  return v128.or(fromTwo, i8x16.swizzle(c, v128.load(picks, 32)));
 }
 
-function mergeRgb(source: usize, planeStride: usize, target: usize): void {
-  const red = v128.load(source);
-  const green = v128.load(source + planeStride);
-  const blue = v128.load(source + 2 * planeStride);
-  const a = i8x16.shuffle(red, green, 0, 16, 0, 1, 17, 0, 2, 18, 0, 3, 19, 0, 4, 20, 0, 5);
-  const b = i8x16.shuffle(red, green, 21, 0, 6, 22, 0, 7, 23, 0, 8, 24, 0, 9, 25, 0, 10, 26);
-  const c = i8x16.shuffle(red, green, 0, 11, 27, 0, 12, 28, 0, 13, 29, 0, 14, 30, 0, 15, 31, 0);
-  v128.store(target, i8x16.shuffle(a, blue, 0, 1, 16, 3, 4, 17, 6, 7, 18, 9, 10, 19, 12, 13, 20, 15));
-  v128.store(target, i8x16.shuffle(b, blue, 0, 21, 2, 3, 22, 5, 6, 23, 8, 9, 24, 11, 12, 25, 14, 15), 16);
-  v128.store(target, i8x16.shuffle(c, blue, 26, 1, 2, 27, 4, 5, 28, 7, 8, 29, 10, 11, 30, 13, 14, 31), 32);
+/** Rearranges three vectors, `sourceStep` apart, into three that are `targetStep` apart. */
+function rearrange(source: usize, sourceStep: usize, target: usize, targetStep: usize, picks: usize): void {
+  const a = v128.load(source);
+  const b = v128.load(source + sourceStep);
+  const c = v128.load(source + 2 * sourceStep);
+  v128.store(target, gather(a, b, c, picks));
+  v128.store(target + targetStep, gather(a, b, c, picks + 48));
+  v128.store(target + 2 * targetStep, gather(a, b, c, picks + 96));
+}
+
+/** Has byte `to` of the 48 that `rearrange` writes come from byte `from` of those it reads. */
+function pick(picks: usize, to: u32, from: u32): void {
+  for (let vector: u32 = 0; vector < 3; vector++) {
+    store<u8>(picks + (to >> 4) * 48 + vector * 16 + (to & 15), vector === from >> 4 ? from & 15 : NO_BYTE);
+  }
+}
+
+for (let interleaved: u32 = 0; interleaved < 48; interleaved++) {
+  const planar = (interleaved % 3) * 16 + interleaved / 3;
+  pick(SPLIT_PICKS, planar, interleaved);
+  pick(MERGE_PICKS, interleaved, planar);
 }

@@ -63,7 +63,8 @@ export function decodeBlock(component: Component, cursor: i64, block: usize): i6
     } while (position < LAST_COEFFICIENT);
     const before = cursor + load<u8>(entry, PAIR_BITS);
     // If the first symbol filled the block, what looked like a second belongs to the next block.
-    if (first < UNRESOLVED) return select<i64>(cursor, before - load<u8>(entry, FIRST_BITS), first < LAST_COEFFICIENT);
+    if (first < UNRESOLVED)
+      return select<i64>(cursor, before - load<u8>(entry, FIRST_BITS), first < LAST_COEFFICIENT);
     cursor = before;
     bits = peek(cursor);
     const found = inline.always(readSymbol(table, bits, AC_BITS));

@@ -1,6 +1,7 @@
 // What the stages know about the image being decoded. All of it is set afresh for each decode.
-import { PLACES } from "./coefficients";
+
 import { AC_TABLE_BYTES, buildAcTable } from "./ac-table";
+import { PLACES } from "./coefficients";
 import { buildTable, DC_BITS, isBuiltFrom, TABLE_BYTES } from "./huffman";
 
 const MAX_COMPONENTS: usize = 3;

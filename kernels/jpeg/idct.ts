@@ -58,39 +58,50 @@ function transformColumns(block: usize, quantizer: usize, work: usize, bias: v12
   v128.store(work + 48, inline.always(columnOutput(3, a, b, c, d, bias)));
 }
 
-function transformRow(work: usize, a: v128, b: v128, c: v128, d: v128): v128 {
-  const even = i32x4.add(
-    i32x4.dot_i16x8_s(v128.load32_splat(work), a),
-    i32x4.dot_i16x8_s(v128.load32_splat(work + HALF_BYTES), c),
-  );
-  const odd = i32x4.add(
-    i32x4.dot_i16x8_s(v128.load32_splat(work + 4), b),
-    i32x4.dot_i16x8_s(v128.load32_splat(work + HALF_BYTES + 4), d),
-  );
+/** Unless `isWide`, columns 4 to 7 are zeros. */
+function transformRow(work: usize, isWide: bool): v128 {
+  let even = i32x4.dot_i16x8_s(v128.load32_splat(work), v128.load(WEIGHTS));
+  let odd = i32x4.dot_i16x8_s(v128.load32_splat(work + 4), v128.load(WEIGHTS + 16));
+  if (isWide) {
+    even = i32x4.add(even, i32x4.dot_i16x8_s(v128.load32_splat(work + HALF_BYTES), v128.load(WEIGHTS + 32)));
+    odd = i32x4.add(
+      odd,
+      i32x4.dot_i16x8_s(v128.load32_splat(work + HALF_BYTES + 4), v128.load(WEIGHTS + 48)),
+    );
+  }
   return butterfly(even, odd, ROW_SHIFT);
 }
 
-function writeRows(y: usize, target: usize, stride: usize, a: v128, b: v128, c: v128, d: v128): void {
-  const upper = inline.always(transformRow(WORK + y * 16, a, b, c, d));
-  const lower = inline.always(transformRow(WORK + y * 16 + 8, a, b, c, d));
-  const mirrored = i8x16.narrow_i16x8_u(upper, lower);
-  const rows = i8x16.swizzle(mirrored, v128.load(MIRROR));
+function writeRowPair(y: usize, target: usize, stride: usize, isWide: bool): void {
+  const upper = inline.always(transformRow(WORK + y * 16, isWide));
+  const lower = inline.always(transformRow(WORK + y * 16 + 8, isWide));
+  const rows = i8x16.swizzle(i8x16.narrow_i16x8_u(upper, lower), v128.load(MIRROR));
   v128.store64_lane(target + y * stride, rows, 0);
   v128.store64_lane(target + (7 - y) * stride, rows, 1);
+}
+
+function writeRows(target: usize, stride: usize, isWide: bool): void {
+  inline.always(writeRowPair(0, target, stride, isWide));
+  inline.always(writeRowPair(1, target, stride, isWide));
+  inline.always(writeRowPair(2, target, stride, isWide));
+  inline.always(writeRowPair(3, target, stride, isWide));
+}
+
+function hasRightHalf(block: usize): bool {
+  const right = block + HALF_BYTES;
+  const upper = v128.or(v128.load(right), v128.load(right + 16));
+  return v128.any_true(v128.or(upper, v128.or(v128.load(right + 32), v128.load(right + 48))));
 }
 
 /** Turns a block into 8 × 8 samples, and clears it. */
 export function inverseDct(block: usize, quantizer: usize, target: usize, stride: usize): void {
   inline.always(transformColumns(block, quantizer, WORK, v128.load(LEFT_BIAS)));
-  inline.always(
-    transformColumns(block + HALF_BYTES, quantizer + HALF_BYTES, WORK + HALF_BYTES, v128.load(RIGHT_BIAS)),
-  );
-  const a = v128.load(WEIGHTS);
-  const b = v128.load(WEIGHTS + 16);
-  const c = v128.load(WEIGHTS + 32);
-  const d = v128.load(WEIGHTS + 48);
-  inline.always(writeRows(0, target, stride, a, b, c, d));
-  inline.always(writeRows(1, target, stride, a, b, c, d));
-  inline.always(writeRows(2, target, stride, a, b, c, d));
-  inline.always(writeRows(3, target, stride, a, b, c, d));
+  if (hasRightHalf(block)) {
+    inline.always(
+      transformColumns(block + HALF_BYTES, quantizer + HALF_BYTES, WORK + HALF_BYTES, v128.load(RIGHT_BIAS)),
+    );
+    inline.always(writeRows(target, stride, true));
+  } else {
+    inline.always(writeRows(target, stride, false));
+  }
 }

@@ -2,4 +2,4 @@ export { jpegFingerprint } from "./fingerprint";
 export { jpegSetFrame, jpegSetSampling, jpegSetStrip, jpegSetTables } from "./frame";
 export { jpegWriteRows } from "./pixels";
 export { jpegDamage, jpegDecodeMcus, jpegSeek, jpegStartScan, jpegUseEntryPoints } from "./scan";
-export { jpegEndOfScan, jpegUnstuff } from "./stream";
+export { jpegUnstuff } from "./stream";

@@ -4,6 +4,7 @@ import { BLOCK_BYTES } from "./coefficients";
 import { columnCount, componentAt, componentCount } from "./frame";
 import { forgetInvalidCode, sawInvalidCode } from "./huffman";
 import { inverseDct } from "./idct";
+import { reducedInverseDct } from "./reduced-idct";
 import { segmentCount, segmentStart } from "./stream";
 
 const MAX_BLOCKS: usize = 10;
@@ -91,7 +92,13 @@ function readMcu(keep: bool): void {
   for (let i: u32 = 0; i < componentCount; i++) {
     const component = componentAt(i);
     for (let left = component.across * component.down; left > 0; left--, block += BLOCK_BYTES) {
-      at = keep ? decodeBlock(component, at, block) : skipBlock(component, at);
+      if (keep && component.blockSize > 1) {
+        at = decodeBlock(component, at, block);
+      } else {
+        at = skipBlock(component, at);
+        // A block that shrinks to one sample needs only its DC coefficient.
+        if (keep) store<i16>(block, component.predictor);
+      }
     }
   }
   cursor = at;
@@ -116,7 +123,8 @@ export function jpegDecodeMcus(row: u32): void {
       let target = component.strip + ((row & 1) * component.down * stride + column * component.across) * size;
       for (let y: u32 = 0; y < component.down; y++, target += size * stride) {
         for (let x: u32 = 0; x < component.across; x++, block += BLOCK_BYTES) {
-          inverseDct(block, component.quantizer, target + x * size, stride);
+          if (size === 8) inverseDct(block, component.quantizer, target + x * 8, stride);
+          else reducedInverseDct(block, component.quantizer, target + x * size, stride, size);
         }
       }
     }

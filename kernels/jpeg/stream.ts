@@ -9,7 +9,6 @@ const FIRST_RESTART: u32 = 0xd0;
 
 /** The address above each segment, and then that of the last byte of data. */
 let bounds: usize = 0;
-let endOfScan: usize = 0;
 export let segmentCount: u32 = 0;
 
 /** At least 57 bits from the cursor on, at the top of the result. */
@@ -21,13 +20,8 @@ export function segmentStart(segment: u32): i64 {
   return (i64(load<u32>(bounds + segment * 4) - 8) << 3) + 7;
 }
 
-/** The address in the file of the marker that ended the data, or of the file's end. */
-export function jpegEndOfScan(): usize {
-  return endOfScan;
-}
-
-/** Fills the memory below `target`, which needs room for the data and the padding. */
-export function jpegUnstuff(source: usize, end: usize, target: usize, table: usize, maxSegments: u32): void {
+/** Writes the data and the padding below `target`. Tells whether a marker ended the data before the file did. */
+export function jpegUnstuff(source: usize, end: usize, target: usize, table: usize, maxSegments: u32): bool {
   let segment: u32 = 0;
   store<u32>(table, target);
   while (source < end) {
@@ -66,5 +60,5 @@ export function jpegUnstuff(source: usize, end: usize, target: usize, table: usi
   memory.fill(target - PADDING, 0, PADDING);
   bounds = table;
   segmentCount = segment;
-  endOfScan = source;
+  return source < end;
 }

@@ -7,6 +7,9 @@ interface LayoutKernels {
   mergeRow(source: number, planeStride: number, target: number, width: number, channels: number): void;
 }
 
+/** Interleaved rows pass through kernel memory in bands of about this size, which stay in the cache. */
+const BAND_BYTES = 32_768;
+
 /** Planes in the caller's kernel scope. Rows are padded, so a kernel may write whole vectors. */
 export function allocatePlanes(width: number, height: number, channels: number): Planes {
   const rowStride = (width + 15) & ~15;
@@ -28,38 +31,44 @@ export function wholeOf({ width, height }: { width: number; height: number }): R
 /** Copies a region of an image into the caller's kernel scope. */
 export function imageToPlanes(image: Image, region: Region = wholeOf(image)): Planes {
   const { channels } = image;
-  const planes = allocatePlanes(region.width, region.height, channels);
+  const { width, height } = region;
+  const planes = allocatePlanes(width, height, channels);
   const stride = image.width * channels;
-  const start = region.top * stride + region.left * channels;
-  const span = (region.height - 1) * stride + region.width * channels;
+  const bandRows = Math.ceil(BAND_BYTES / stride);
   const memory = kernel();
+  const { splitRow } = memory.exports as LayoutKernels;
   memory.scoped(() => {
-    const copy = memory.allocate(span);
-    memory.bytes.set(image.data.subarray(start, start + span), copy);
-    const { splitRow } = memory.exports as LayoutKernels;
-    for (let y = 0; y < region.height; y++) {
-      splitRow(
-        copy + y * stride,
-        planes.pointer + y * planes.rowStride,
-        planes.planeStride,
-        region.width,
-        channels,
-      );
+    const band = memory.allocate(bandRows * stride);
+    for (let top = 0; top < height; top += bandRows) {
+      const rows = Math.min(bandRows, height - top);
+      const start = (region.top + top) * stride + region.left * channels;
+      memory.bytes.set(image.data.subarray(start, start + (rows - 1) * stride + width * channels), band);
+      for (let y = 0; y < rows; y++) {
+        const target = planes.pointer + (top + y) * planes.rowStride;
+        splitRow(band + y * stride, target, planes.planeStride, width, channels);
+      }
     }
   });
   return planes;
 }
 
 export function planesToImage({ pointer, width, height, channels, rowStride, planeStride }: Planes): Image {
+  const image = new Image({ width, height, channels });
   const stride = width * channels;
+  const bandRows = Math.ceil(BAND_BYTES / stride);
   const memory = kernel();
-  return memory.scoped(() => {
-    const merged = memory.allocate(stride * height);
-    const { mergeRow } = memory.exports as LayoutKernels;
-    for (let y = 0; y < height; y++)
-      mergeRow(pointer + y * rowStride, planeStride, merged + y * stride, width, channels);
-    return new Image({ width, height, channels, data: memory.bytes.slice(merged, merged + stride * height) });
+  const { mergeRow } = memory.exports as LayoutKernels;
+  memory.scoped(() => {
+    const band = memory.allocate(bandRows * stride);
+    for (let top = 0; top < height; top += bandRows) {
+      const rows = Math.min(bandRows, height - top);
+      for (let y = 0; y < rows; y++) {
+        mergeRow(pointer + (top + y) * rowStride, planeStride, band + y * stride, width, channels);
+      }
+      image.data.set(memory.bytes.subarray(band, band + rows * stride), top * stride);
+    }
   });
+  return image;
 }
 
 /** An image that is already decoded, as a source. */

@@ -3,7 +3,7 @@ import type { Planes, Region } from "../source.ts";
 import { byteCount, damaged, truncated } from "./damage.ts";
 import { type EntryPoints, useEntryPoints } from "./entry-points.ts";
 import { copyIn, jpegKernels } from "./exports.ts";
-import type { Header } from "./header.ts";
+import type { Component, Header } from "./header.ts";
 
 /** A file, and how to read it. */
 export interface Jpeg {
@@ -13,10 +13,18 @@ export interface Jpeg {
   readonly entryPoints: EntryPoints | undefined;
 }
 
+/** The side of a component's decoded blocks, and how many pixels each of its samples covers. */
+interface Sampling {
+  readonly blockSize: number;
+  readonly stretchX: number;
+  readonly stretchY: number;
+}
+
 /** The zeros that kernels/jpeg/stream.ts puts after the data. */
 const STREAM_PADDING = 2560;
 /** Room in a strip's row for repeated edge samples and a vector's overrun. */
 const ROW_PADDING = 32;
+// The bits of `jpegDamage`.
 const OUT_OF_DATA = 1;
 const INVALID_CODE = 2;
 
@@ -26,14 +34,15 @@ const INVALID_CODE = 2;
  */
 export function decodeRegion(jpeg: Jpeg, factor: number, region: Region, planes: Planes): void {
   const { bytes, header } = jpeg;
-  const { jpegSeek, jpegDecodeMcus, jpegWriteRows, jpegDamage, jpegEndOfScan } = jpegKernels();
+  const { jpegSeek, jpegDecodeMcus, jpegWriteRows, jpegDamage } = jpegKernels();
   const columns = Math.ceil(header.width / (header.maxAcross * 8));
   const rows = Math.ceil(header.height / (header.maxDown * 8));
   const mcuWidth = (header.maxAcross * 8) / factor;
   const mcuHeight = (header.maxDown * 8) / factor;
   // Upsampling reads one sample past the region, which may lie in the next MCU.
-  const reachX = header.components.some(({ across }) => across * 2 === header.maxAcross) ? 1 : 0;
-  const reachY = header.components.some(({ down }) => down * 2 === header.maxDown) ? 1 : 0;
+  const samplings = header.components.map((component) => samplingOf(header, component, factor));
+  const reachX = samplings.some(({ stretchX }) => stretchX === 2) ? 1 : 0;
+  const reachY = samplings.some(({ stretchY }) => stretchY === 2) ? 1 : 0;
   const bottom = region.top + region.height;
   const firstColumn = Math.floor(Math.max(0, region.left - reachX) / mcuWidth);
   const endColumn = Math.min(columns, Math.ceil((region.left + region.width + reachX) / mcuWidth));
@@ -41,7 +50,7 @@ export function decodeRegion(jpeg: Jpeg, factor: number, region: Region, planes:
   const endRow = Math.min(rows, Math.ceil((bottom + reachY) / mcuHeight));
 
   const file = copyIn(bytes);
-  setFrame(header, factor, firstColumn, endColumn - firstColumn);
+  setFrame(header, factor, samplings, firstColumn, endColumn - firstColumn);
   startScan(jpeg, file, columns * rows);
   const lookup = jpeg.entryPoints && useEntryPoints(jpeg.entryPoints, file, bytes.length, columns * rows);
   // Entry points exist only for sound files. Any other is read to its end, so that no error depends on the crop.
@@ -61,22 +70,35 @@ export function decodeRegion(jpeg: Jpeg, factor: number, region: Region, planes:
     if (isSound) continue;
     jpegSeek((row + 1) * columns);
     const damage = jpegDamage() & fatal;
-    if (damage) throw scanError(jpeg, damage, jpegEndOfScan() - file, row * header.maxDown * 8);
+    if (damage) throw scanError(damage, row * header.maxDown * 8, header.height);
   }
   if (typeof lookup === "object" && jpegDamage() === 0) lookup.save();
 }
 
-function setFrame(header: Header, factor: number, firstColumn: number, columnCount: number): void {
-  const { components, maxAcross, maxDown } = header;
+/** At a reduced size, a subsampled component gets larger blocks in place of upsampling. */
+function samplingOf({ maxAcross, maxDown }: Header, { across, down }: Component, factor: number): Sampling {
+  let gain = factor;
+  while ((maxAcross / across) % gain !== 0 || (maxDown / down) % gain !== 0) gain /= 2;
+  return {
+    blockSize: (8 * gain) / factor,
+    stretchX: maxAcross / across / gain,
+    stretchY: maxDown / down / gain,
+  };
+}
+
+function setFrame(
+  header: Header,
+  factor: number,
+  samplings: Sampling[],
+  firstColumn: number,
+  columnCount: number,
+): void {
+  const { components } = header;
   const { jpegSetFrame, jpegSetTables, jpegSetSampling, jpegSetStrip } = jpegKernels();
   jpegSetFrame(components.length, header.isYCbCr, firstColumn, columnCount);
   components.forEach(({ across, down, quantizer, dcTable, acTable }, index) => {
     jpegSetTables(index, copyIn(quantizer), quantizer.length > 64, copyIn(dcTable), copyIn(acTable));
-    // At a reduced size, a component that is halved both ways gets larger blocks in place of upsampling.
-    const gain = factor > 1 && maxAcross === 2 * across && maxDown === 2 * down ? 2 : 1;
-    const blockSize = (8 * gain) / factor;
-    const stretchX = maxAcross / across / gain;
-    const stretchY = maxDown / down / gain;
+    const { blockSize, stretchX, stretchY } = samplings[index];
     jpegSetSampling(index, across, down, blockSize, stretchX, stretchY);
     const stride = columnCount * across * blockSize + ROW_PADDING;
     const strip = kernel().allocate(stride * (2 * down * blockSize + stretchX));
@@ -85,20 +107,22 @@ function setFrame(header: Header, factor: number, firstColumn: number, columnCou
   });
 }
 
-function startScan({ bytes, header }: Jpeg, file: number, mcus: number): void {
+function startScan({ bytes, header, allowTruncated }: Jpeg, file: number, mcus: number): void {
   const { jpegUnstuff, jpegStartScan } = jpegKernels();
   const interval = header.restartInterval || mcus;
   const segments = Math.ceil(mcus / interval);
   const size = bytes.length - header.scanStart + STREAM_PADDING;
   const stream = kernel().allocate(size);
   const table = kernel().allocate(4 * (segments + 1));
-  jpegUnstuff(file + header.scanStart, file + bytes.length, stream + size, table, segments);
+  const hasEnd = jpegUnstuff(file + header.scanStart, file + bytes.length, stream + size, table, segments);
+  if (!hasEnd && !allowTruncated) {
+    throw truncated(`the file ends ${byteCount(bytes.length - header.scanStart)} into its image data`);
+  }
   jpegStartScan(interval);
 }
 
-function scanError({ bytes, header }: Jpeg, damage: number, endOfScan: number, y: number): Error {
-  const place = `near row ${y} of ${header.height}`;
-  if (damage & INVALID_CODE) return damaged(`its image data has an invalid Huffman code ${place}`);
-  if (endOfScan < bytes.length) return truncated(`its image data breaks off ${place}`);
-  return truncated(`the file ends ${byteCount(bytes.length - header.scanStart)} into its image data`);
+function scanError(damage: number, y: number, height: number): Error {
+  return damage & INVALID_CODE
+    ? damaged(`its image data has an invalid Huffman code near row ${y} of ${height}`)
+    : truncated(`its image data breaks off near row ${y} of ${height}`);
 }

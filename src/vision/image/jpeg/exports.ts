@@ -3,8 +3,7 @@ import { kernel } from "../kernel.ts";
 /** The functions of kernels/jpeg/, which documents them. */
 interface JpegKernels {
   jpegFingerprint(file: number, length: number, target: number): void;
-  jpegUnstuff(source: number, end: number, target: number, table: number, maxSegments: number): void;
-  jpegEndOfScan(): number;
+  jpegUnstuff(source: number, end: number, target: number, table: number, maxSegments: number): 0 | 1;
   jpegSetFrame(components: number, isYCbCr: boolean, firstColumn: number, columnCount: number): void;
   jpegSetTables(index: number, quantizer: number, isWide: boolean, dc: number, ac: number): void;
   jpegSetSampling(

@@ -30,6 +30,7 @@ export function openJpeg(
   const jpeg = { bytes, header, allowTruncated: options.allowTruncated, entryPoints: options.entryPoints };
   const channels = options.channels === 3 ? 3 : header.components.length;
   const source = Object.assign(sourceOf(jpeg, channels, 1), { orientation: header.orientation });
+  if (options.reducible) source.reduced = (factor) => sourceOf(jpeg, channels, factor);
   return source;
 }
 
