@@ -1,7 +1,8 @@
 // The two passes of a resize, over one plane. `source` points at the first input pixel that the table reads.
 // Targets are written in whole vectors.
-import { HEADER_BYTES, PRECISION, WEIGHTS_OFFSET } from "./taps";
+import { HEADER_BYTES, WEIGHTS_OFFSET } from "./taps";
 import { transposeBlock } from "./transpose";
+import { weightedSum } from "./weighted-sum";
 
 /** Changes the height: each target row is a weighted sum of source rows. */
 export function resampleRows(
@@ -16,12 +17,17 @@ export function resampleRows(
   const origin = source - load<u32>(table) * sourceStride;
   let entry = table + HEADER_BYTES;
   for (let y: usize = 0; y < height; y++) {
-    const row = origin + load<u32>(entry) * sourceStride;
+    // Pointers that step, because V8 would move an invariant product back into the loop.
+    let pixels = origin + load<u32>(entry) * sourceStride;
+    let output = target + y * targetStride;
+    const rowEnd = output + width;
     const weights = entry + WEIGHTS_OFFSET;
     entry = weights + load<u32>(entry, 4) * 4;
-    for (let x: usize = 0; x < width; x += 16) {
-      v128.store(target + y * targetStride + x, weightedSum(row + x, sourceStride, weights, entry));
-    }
+    do {
+      v128.store(output, inline.always(weightedSum(pixels, sourceStride, weights, entry)));
+      pixels += 16;
+      output += 16;
+    } while (output < rowEnd);
   }
 }
 
@@ -45,39 +51,23 @@ export function resampleColumns(
   const origin = columns - load<u32>(table) * 16;
   for (let y: usize = 0; y < height; y += 16) {
     for (let x: usize = 0; x < sourceWidth; x += 16) {
-      transposeBlock(source + y * sourceStride + x, sourceStride, columns + x * 16, 16);
+      const from = source + y * sourceStride + x;
+      const to = columns + x * 16;
+      inline.always(transposeBlock(from, sourceStride, to, 16));
     }
     let entry = table + HEADER_BYTES;
-    for (let x: usize = 0; x < width; x++) {
+    let sum = sums;
+    do {
       const column = origin + load<u32>(entry) * 16;
       const weights = entry + WEIGHTS_OFFSET;
       entry = weights + load<u32>(entry, 4) * 4;
-      v128.store(sums + x * 16, weightedSum(column, 16, weights, entry));
-    }
+      v128.store(sum, inline.always(weightedSum(column, 16, weights, entry)));
+      sum += 16;
+    } while (sum < sums + width * 16);
     for (let x: usize = 0; x < width; x += 16) {
-      transposeBlock(sums + x * 16, 16, target + y * targetStride + x, targetStride);
+      const from = sums + x * 16;
+      const to = target + y * targetStride + x;
+      inline.always(transposeBlock(from, 16, to, targetStride));
     }
   }
-}
-
-/** 16 sums at once, in Pillow's 32-bit arithmetic, rounded and clipped to bytes. */
-function weightedSum(pixels: usize, stride: usize, weights: usize, end: usize): v128 {
-  let a = i32x4.splat(1 << (PRECISION - 1));
-  let b = a;
-  let c = a;
-  let d = a;
-  do {
-    const bytes = v128.load(pixels);
-    const weight = v128.load32_splat(weights);
-    a = i32x4.add(a, i32x4.mul(weight, i8x16.swizzle(bytes, i32x4(-256, -255, -254, -253))));
-    b = i32x4.add(b, i32x4.mul(weight, i8x16.swizzle(bytes, i32x4(-252, -251, -250, -249))));
-    c = i32x4.add(c, i32x4.mul(weight, i8x16.swizzle(bytes, i32x4(-248, -247, -246, -245))));
-    d = i32x4.add(d, i32x4.mul(weight, i8x16.swizzle(bytes, i32x4(-244, -243, -242, -241))));
-    pixels += stride;
-    weights += 4;
-  } while (weights < end);
-  return i8x16.narrow_i16x8_u(
-    i16x8.narrow_i32x4_s(i32x4.shr_s(a, PRECISION), i32x4.shr_s(b, PRECISION)),
-    i16x8.narrow_i32x4_s(i32x4.shr_s(c, PRECISION), i32x4.shr_s(d, PRECISION)),
-  );
 }

@@ -16,6 +16,7 @@ export function bytesToFloats(source: usize, target: usize, count: usize, patter
   const deviationC = v128.load(pattern, 80);
   const end = source + count;
   do {
+    // An index of -256 + n takes byte n and three zeros.
     const bytes = v128.load(source);
     v128.store(target, normalized(i8x16.swizzle(bytes, i32x4(-256, -255, -254, -253)), meanA, deviationA));
     v128.store(

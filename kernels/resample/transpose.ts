@@ -2,14 +2,15 @@ const HALF_DONE = memory.data(256, 16);
 
 /** Transposes a block of 16×16 bytes, as two rounds of four-way interleaving. */
 export function transposeBlock(source: usize, sourceStride: usize, target: usize, targetStride: usize): void {
-  interleave(source, sourceStride * 4, HALF_DONE, 16);
-  interleave(source + sourceStride, sourceStride * 4, HALF_DONE + 64, 16);
-  interleave(source + sourceStride * 2, sourceStride * 4, HALF_DONE + 128, 16);
-  interleave(source + sourceStride * 3, sourceStride * 4, HALF_DONE + 192, 16);
-  interleave(HALF_DONE, 64, target, targetStride);
-  interleave(HALF_DONE + 16, 64, target + targetStride * 4, targetStride);
-  interleave(HALF_DONE + 32, 64, target + targetStride * 8, targetStride);
-  interleave(HALF_DONE + 48, 64, target + targetStride * 12, targetStride);
+  const fourRows = sourceStride * 4;
+  inline.always(interleave(source, fourRows, HALF_DONE, 16));
+  inline.always(interleave(source + sourceStride, fourRows, HALF_DONE + 64, 16));
+  inline.always(interleave(source + sourceStride * 2, fourRows, HALF_DONE + 128, 16));
+  inline.always(interleave(source + sourceStride * 3, fourRows, HALF_DONE + 192, 16));
+  inline.always(interleave(HALF_DONE, 64, target, targetStride));
+  inline.always(interleave(HALF_DONE + 16, 64, target + targetStride * 4, targetStride));
+  inline.always(interleave(HALF_DONE + 32, 64, target + targetStride * 8, targetStride));
+  inline.always(interleave(HALF_DONE + 48, 64, target + targetStride * 12, targetStride));
 }
 
 /** Four vectors a, b, c, d become a0 b0 c0 d0 a1 b1 c1 d1 … */
