@@ -8,6 +8,9 @@ export interface Turn {
   readonly backY: boolean;
 }
 
+/** The target's shape, and the signed distances between the source's rows and between its pixels. */
+type Walk = Planes & { memory: DataView; rowStep: number; step: number; mirror: boolean };
+
 /** Pixels move as 32-bit words. Reading one as big-endian mirrors it. */
 const WORD = 4;
 /** A transposition works in strips of this many source rows, which stay in the processor's cache. */
@@ -18,22 +21,18 @@ export function copyTurned(from: Planes, to: Planes, { transposed, backX, backY 
   const memory = new DataView(kernel().bytes.buffer);
   const rowStep = backY ? -from.rowStride : from.rowStride;
   const firstWord = (backX ? from.width - WORD : 0) + (backY ? (from.height - 1) * from.rowStride : 0);
+  const walk = { ...to, memory, rowStep, mirror: backX, step: backX ? -1 : 1 };
   for (let c = 0; c < to.channels; c++) {
     const source = from.pointer + c * from.planeStride + firstWord;
-    (transposed ? transpose : copy)(memory, source, rowStep, backX, to.pointer + c * to.planeStride, to);
+    (transposed ? transpose : copy)(walk, source, to.pointer + c * to.planeStride);
   }
 }
 
 function copy(
-  memory: DataView,
+  { memory, rowStep, mirror, step, width, height, rowStride }: Walk,
   source: number,
-  rowStep: number,
-  mirror: boolean,
   target: number,
-  to: Planes,
 ): void {
-  const { width, height, rowStride } = to;
-  const step = mirror ? -1 : 1;
   for (let y = 0; y < height; y++, source += rowStep, target += rowStride) {
     for (let x = 0; x < width; x += WORD)
       memory.setInt32(target + x, memory.getInt32(source + x * step, !mirror), true);
@@ -41,15 +40,10 @@ function copy(
 }
 
 function transpose(
-  memory: DataView,
+  { memory, rowStep, mirror, step, width, height, rowStride }: Walk,
   source: number,
-  rowStep: number,
-  mirror: boolean,
   target: number,
-  to: Planes,
 ): void {
-  const { width, height, rowStride } = to;
-  const step = mirror ? -1 : 1;
   for (let left = 0; left < width; left += STRIP) {
     const right = Math.min(left + STRIP, width);
     for (let y = 0; y < height; y += WORD) {
