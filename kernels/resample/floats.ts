@@ -1,7 +1,7 @@
 // 1/255 in two parts. A byte times the first is exact, so the sum of the two products is byte / 255
 // correctly rounded, without a division.
 const UNIT_HIGH: f32 = 257.0 / 65536.0;
-const UNIT_LOW: f32 = 1.0 / 255.0 - 257.0 / 65536.0;
+const UNIT_LOW = f32(f64(1) / 255 - f64(UNIT_HIGH));
 
 /**
  * Writes (byte / 255 - mean) / deviation as float32, rounded at each step as PyTorch does. `pattern` holds

@@ -145,7 +145,7 @@ function pick(canvas: Canvas, rows: Picks, columns: Picks, border: Border, masks
   else canvas.setTensor(gather(canvas.tensor(), rows, columns, border.fill));
 }
 
-function checkFill({ stepName, channels, dtype }: Canvas, fill: readonly number[]): void {
+export function checkFill({ stepName, channels, dtype }: Canvas, fill: readonly number[]): void {
   if (fill.length !== 1 && fill.length !== channels) {
     throw new OptionError(
       `${stepName}: fill has ${fill.length} values, but the picture has ${channels} channels.`,

@@ -127,7 +127,7 @@ function allocateLike(source: Planes, width: number, height: number): Planes {
   return source.planeStride === 0 ? { ...planes, channels: source.channels, planeStride: 0 } : planes;
 }
 
-function eachColour(
+export function eachColour(
   { pointer, channels, planeStride, rowStride, width, height }: Planes,
   weigh: (colour: number, alpha: number, stride: number, width: number, height: number) => void,
 ): void {
