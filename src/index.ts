@@ -1,3 +1,9 @@
+export {
+  type ExternalContext,
+  type ExternalSourceOptions,
+  externalSource,
+} from "./datasets/external-source.ts";
+export { END_OF_EPOCH } from "./datasets/external-traits.ts";
 export * from "./datasets/index.ts";
 export {
   BatchmillError,
@@ -10,7 +16,9 @@ export {
   StateError,
   WorkerError,
 } from "./errors.ts";
+export * from "./loader/index.ts";
 export type { Rng } from "./random/rng.ts";
 export * from "./samplers/index.ts";
 export * from "./serialize/index.ts";
 export * from "./tensor/index.ts";
+export { getWorkerInfo, type WorkerInfo } from "./workers/worker-info.ts";

@@ -39,6 +39,11 @@ export function referenceTo(value: object): Reference | undefined {
   return references.get(value);
 }
 
+/** The portable value of this name, if its module has been loaded. */
+export function portableNamed(name: string): object | undefined {
+  return values.get(name);
+}
+
 export async function resolveReference({ url, name }: Reference): Promise<object> {
   if (!values.has(name)) await import(/* @vite-ignore */ url);
   const value = values.get(name);

@@ -59,3 +59,14 @@ export function isResumable(value: unknown): value is Resumable {
   const { state, restore } = (value ?? {}) as Partial<Resumable>;
   return typeof state === "function" && typeof restore === "function";
 }
+
+const SKIPPABLE = Symbol.for("batchmill.skippable");
+
+/** Marks an error as being about one item only: the iterator that throws it can go on to the next. */
+export function skippable<E extends object>(error: E): E {
+  return Object.defineProperty(error, SKIPPABLE, { value: true });
+}
+
+export function isSkippable(thrown: unknown): boolean {
+  return typeof thrown === "object" && thrown !== null && SKIPPABLE in thrown;
+}

@@ -18,6 +18,10 @@ export function takesSlot<F extends object>(fn: F): F {
   return Object.defineProperty(fn, TAKES_SLOT, { value: true });
 }
 
+export function acceptsSlot(fn: object): boolean {
+  return TAKES_SLOT in fn;
+}
+
 /** `slot` if `fn` is marked as taking one. */
 export function slotFor(fn: object, slot: Slot | undefined): Slot | undefined {
   return slot && TAKES_SLOT in fn ? slot : undefined;

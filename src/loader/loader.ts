@@ -1,0 +1,181 @@
+import { checkInteger } from "../checks.ts";
+import { randomSeed } from "../random/rng.ts";
+import { EngineKeeper } from "./engine-keeper.ts";
+import { Loans } from "./loans.ts";
+import type { EngineSettings } from "./options.ts";
+import { Pass } from "./pass.ts";
+import { START } from "./plan.ts";
+import type { Program } from "./program.ts";
+import {
+  type Bookmark,
+  checkSame,
+  type LoaderState,
+  type OrderDescription,
+  readState,
+  writeState,
+} from "./state.ts";
+import { Counters, type LoaderStats } from "./stats.ts";
+
+// Node 20.9 has the symbol; some browsers do not, and compilers then use this one.
+(Symbol as { asyncDispose: symbol }).asyncDispose ??= Symbol.for("Symbol.asyncDispose");
+
+/** Ends the workers of a loader that was dropped without `close()`. */
+const abandoned = new FinalizationRegistry<EngineKeeper>((keeper) => keeper.close());
+
+/** What a `DataLoader` and a `Pipeline` have in common. Each `for await` is one epoch. */
+export abstract class Loader<Batch> implements AsyncIterable<Batch> {
+  readonly #program: Program;
+  readonly #settings: EngineSettings;
+  readonly #counters = new Counters();
+  readonly #keeper: EngineKeeper;
+  readonly #loans: Loans | undefined;
+  #seed: number;
+  /** Where the next `for await` begins. */
+  #next: Bookmark = { epoch: 0, progress: START };
+  /** Just after the last batch delivered, until `setEpoch` or `restore`. */
+  #reached: Bookmark | undefined;
+  #active: { epoch: number } | undefined;
+  /** The order that a restored state needs, until it can be compared. */
+  #expected: OrderDescription | undefined;
+
+  /** @internal */
+  constructor(program: Program, settings: EngineSettings) {
+    const { generator, shard } = program;
+    const { numWorkers, workerType, prefetchFactor, reuseBuffers } = settings;
+    this.#program = program;
+    this.#settings = settings;
+    const shared = shard.worldSize > 1 ? 0 : (program.spareSeed ?? randomSeed());
+    this.#seed = settings.seed ?? (generator ? Number(BigInt.asUintN(53, BigInt(generator.seed))) : shared);
+    this.#keeper = new EngineKeeper(program, settings, this.#counters);
+    const copied = numWorkers > 0 && workerType === "process";
+    this.#loans = reuseBuffers ? new Loans(copied, numWorkers * prefetchFactor + 2) : undefined;
+    if (numWorkers > 0) abandoned.register(this, this.#keeper);
+  }
+
+  /** Batches in an epoch on this rank: an estimate for a stream that has a length, else undefined. */
+  get length(): number | undefined {
+    return this.#program.length;
+  }
+
+  get seed(): number {
+    return this.#seed;
+  }
+
+  /** The epoch being read or, between loops, the next. */
+  get epoch(): number {
+    this.#followSampler();
+    return (this.#active ?? this.#next).epoch;
+  }
+
+  /** Chooses the next epoch. Naming the epoch that `restore` chose keeps the place within it. */
+  setEpoch(epoch: number): void {
+    checkInteger("setEpoch", "epoch", epoch);
+    this.#program.takeRequestedEpoch();
+    if (epoch !== this.#next.epoch) this.#next = { epoch, progress: START };
+    this.#reached = this.#active = undefined;
+  }
+
+  /** The place just after the last batch delivered, as small JSON for {@link restore}. */
+  state(): LoaderState {
+    this.#followSampler();
+    const bookmark = this.#reached ?? this.#next;
+    // Between epochs, other code may have drawn from the generator.
+    const draws = bookmark.progress.iteration > 0 || bookmark.ahead ? bookmark.draws : undefined;
+    return writeState({
+      ...bookmark,
+      draws: draws ?? this.#program.generator?.draws,
+      seed: this.#seed,
+      order: this.#program.describe() ?? this.#expected,
+      layout: this.#layout,
+    });
+  }
+
+  /** Makes the next loop go on from a state, with any number of workers or ranks. It adopts the state's seed. */
+  restore(state: LoaderState): void {
+    const { seed, order, layout, ...bookmark } = readState(state);
+    if (this.#settings.seed !== undefined) {
+      checkSame({ seed }, { seed: this.#seed }, "Give the same seed, or none.");
+    }
+    if (bookmark.ahead) {
+      checkSame(
+        layout,
+        this.#layout,
+        "A state saved with inOrder: false resumes only on the same rank and batch size.",
+      );
+    }
+    this.#verify(order);
+    this.#program.takeRequestedEpoch();
+    if (bookmark.draws !== undefined) this.#program.generator?.seek(bookmark.draws);
+    this.#seed = seed;
+    this.#next = bookmark;
+    this.#reached = this.#active = undefined;
+  }
+
+  /** Whether the loop waits for data, and for which stage. */
+  stats(): LoaderStats {
+    return this.#counters.snapshot(this.#settings.numWorkers);
+  }
+
+  /** Ends the workers. Without it they end with the program, which they never keep alive. */
+  close(): Promise<void> {
+    return this.#keeper.close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<Batch, void> {
+    this.#followSampler();
+    const start = this.#next;
+    const active = { epoch: start.epoch };
+    this.#active = active;
+    this.#reached = { ...start, draws: this.#program.generator?.draws };
+    this.#next = { epoch: start.epoch + 1, progress: START };
+    const keeper = this.#keeper;
+    const seed = this.#seed;
+    const pass = new Pass(
+      {
+        program: this.#program,
+        settings: this.#settings,
+        counters: this.#counters,
+        loans: this.#loans,
+        seed,
+        stop: keeper.stop,
+        acquireEngine: (epoch) => keeper.acquire({ seed, epoch }),
+        releaseEngine: (engine) => keeper.release(engine),
+        verify: () => this.#verify(this.#expected),
+        report: (bookmark, epoch) => {
+          // Only the latest loop moves the loader.
+          if (this.#active !== active) return;
+          active.epoch = epoch;
+          this.#reached = bookmark;
+          this.#next = { epoch: epoch + 1, progress: START };
+        },
+      },
+      start,
+    );
+    try {
+      yield* pass.batches() as AsyncGenerator<Batch, void>;
+    } finally {
+      if (this.#active === active) this.#active = undefined;
+    }
+  }
+
+  get #layout(): OrderDescription {
+    const { shard, batchSize } = this.#program;
+    return { rank: shard.rank, worldSize: shard.worldSize, batchSize };
+  }
+
+  #followSampler(): void {
+    const epoch = this.#program.takeRequestedEpoch();
+    if (epoch !== undefined) this.setEpoch(epoch);
+  }
+
+  #verify(order: OrderDescription | undefined): void {
+    const own = this.#program.describe();
+    if (order && own)
+      checkSame(order, own, "Restore it on the same data and order, or start a new epoch with setEpoch().");
+    this.#expected = own ? undefined : order;
+  }
+}

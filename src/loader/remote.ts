@@ -1,0 +1,84 @@
+import { show } from "../checks.ts";
+import { WorkerError } from "../errors.ts";
+import { WorkerPool } from "../workers/pool.ts";
+import { spawner } from "../workers/spawn.node.ts";
+import { Wire } from "../workers/wire.ts";
+import { WorkerDeath } from "../workers/worker-handle.ts";
+import type { EngineSettings } from "./options.ts";
+import type { Counters } from "./stats.ts";
+import { type Parts, type Task, WHOLE_TASK } from "./task.ts";
+import { packSetup } from "./worker-setup.ts";
+
+/** Deaths in a row at one place before it is blamed. One or two may be the system's doing. */
+const STRIKES = 3;
+/** A bound on redoing a task whose worker keeps dying at no place in particular. */
+const MAX_DEATHS = 100;
+
+/** Runs tasks in workers, and redoes those of a worker that dies. Tasks are pure, so the bytes are the same. */
+export class Remote {
+  readonly pool: WorkerPool;
+  readonly #endedRuns = new Set<number>();
+
+  private constructor(pool: WorkerPool) {
+    this.pool = pool;
+  }
+
+  static async start(
+    parts: Parts,
+    settings: EngineSettings,
+    keys: { seed: number; epoch: number },
+    counters: Counters,
+  ): Promise<Remote> {
+    const startedAt = performance.now();
+    const wire = new Wire();
+    const spawn = await spawner(settings.workerType);
+    // A step later, so that the workers are booting while the parts are packed.
+    const setup = Promise.resolve().then(() => packSetup(parts, settings, keys, wire));
+    const onRestart = () => counters.workerRestarts++;
+    const pool = new WorkerPool({ size: settings.numWorkers, spawn, wire, setup, onRestart });
+    await setup;
+    pool.whenReady().then(() => {
+      counters.stageMs.startUp += performance.now() - startedAt;
+    });
+    return new Remote(pool);
+  }
+
+  async run(first: Task, worker: number | undefined): Promise<unknown> {
+    let task = first;
+    let suspect: number | undefined;
+    let strikes = 0;
+    for (let deaths = 1; ; deaths++) {
+      try {
+        return await this.pool.request(task, task.kind === "load" ? task.spare : undefined, worker);
+      } catch (death) {
+        if (!(death instanceof WorkerDeath) || this.#endedRuns.has(task.run)) throw death;
+        if (death.mark !== undefined) strikes = death.mark === suspect ? strikes + 1 : 1;
+        suspect = death.mark ?? suspect;
+        // The spare buffers went with the worker.
+        task = { ...task, traced: true, ...(task.kind === "load" && task.spare && { spare: [] }) };
+
+        const text = `each worker that tried it ${death.message}`;
+        if (strikes === STRIKES && task.kind === "load" && suspect !== WHOLE_TASK) {
+          task = { ...task, lethal: { ...task.lethal, [suspect as number]: `${text}.` } };
+          strikes = deaths = 0;
+        } else if (strikes === STRIKES || deaths === MAX_DEATHS) {
+          throw new WorkerError("WORKER_DIED", `Could not ${describeTask(task)}: ${text}.`, {
+            cause: death.cause,
+          });
+        }
+      }
+    }
+  }
+
+  endRun(run: number): void {
+    this.#endedRuns.add(run);
+    this.pool.notify(run);
+  }
+}
+
+function describeTask(task: Task): string {
+  if (task.kind === "inspect") return "open the dataset";
+  if (task.kind === "read") return `read shard ${task.shard} of the stream from its item ${task.offset}`;
+  const samples = task.stage.streamed ? `from position ${task.first}` : `of samples ${show(task.keys)}`;
+  return `make batch ${task.iteration}, ${samples}`;
+}

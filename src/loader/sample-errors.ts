@@ -1,0 +1,24 @@
+import { BatchmillError, messageOf, SampleError } from "../errors.ts";
+import type { Failure } from "./task.ts";
+
+export function streamError(thrown: unknown, taken: number): SampleError {
+  const message = `The stream failed at its sample ${taken}, and cannot go on: ${messageOf(thrown)}`;
+  return withUserStack(new SampleError("STREAM_FAILED", message, { index: taken, cause: thrown }));
+}
+
+export function sampleError({ index, name, thrown }: Failure): SampleError {
+  const died = thrown instanceof BatchmillError && thrown.code === "WORKER_DIED";
+  const reason = messageOf(thrown);
+  const advice = reason.includes("onError") ? "" : '\nRepair or remove it, or pass onError: "skip".';
+  const message = `${name} could not be loaded: ${reason}${advice}`;
+  return withUserStack(
+    new SampleError(died ? "WORKER_DIED" : "SAMPLE_FAILED", message, { index, cause: thrown }),
+  );
+}
+
+/** The engine's frames would say nothing; those of the code that threw do. */
+function withUserStack(error: SampleError): SampleError {
+  const frames = String((error.cause as Error | undefined)?.stack ?? "").match(/^\s+at .*$/gm);
+  if (frames) error.stack = [`${error.name}: ${error.message}`, ...frames].join("\n");
+  return error;
+}

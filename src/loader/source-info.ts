@@ -1,0 +1,73 @@
+import { checkInteger, invalid } from "../checks.ts";
+import { isDatasetLike } from "../datasets/dataset.ts";
+import { externalTraitsOf } from "../datasets/external-traits.ts";
+import { isOneShot } from "../datasets/one-shot.ts";
+import { type IterableStream, isSharded, isStream } from "../datasets/stream.ts";
+import type { Schema } from "../tensor/schema.ts";
+import { schemaTree } from "../tensor/schema-tree.ts";
+import { acceptsSlot } from "../tensor/slot.ts";
+import type { Stage } from "./task.ts";
+
+const DEFAULT_INTERLEAVE = 8;
+
+interface CommonInfo {
+  /** For a dataset, infinite when it decides its own end; for a stream, an estimate. */
+  readonly length: number | undefined;
+  readonly schema: Schema | undefined;
+  /** Its items are batches. */
+  readonly finished: boolean;
+}
+
+export interface DatasetInfo extends CommonInfo {
+  readonly kind: "dataset";
+  readonly spread: Stage["spread"];
+  /** It may return `END_OF_EPOCH`. */
+  readonly mayEnd: boolean;
+}
+
+export interface StreamInfo extends CommonInfo {
+  readonly kind: "stream";
+  readonly shards: number;
+  readonly interleave: number;
+  readonly everyWorker: boolean;
+  readonly oneShot: boolean;
+}
+
+/** All that planning needs to know of a source. It is plain data, since a worker may be the one to tell. */
+export type SourceInfo = DatasetInfo | StreamInfo;
+
+export function inspectSource(where: string, source: unknown): SourceInfo {
+  if (!isDatasetLike(source) && !isStream(source)) {
+    const advice = source instanceof Promise ? " (await it first)" : "";
+    throw invalid(
+      where,
+      "the source",
+      `an array, { length, get }, an iterable or a generator function${advice}`,
+      source,
+    );
+  }
+  const external = externalTraitsOf(source);
+  // A function's length is its number of parameters.
+  const { length, schema } = (typeof source === "function" ? {} : source) as {
+    length?: number;
+    schema?: Schema;
+  };
+  if (length !== undefined && !external) checkInteger(where, "the source's length", length);
+  if (schema !== undefined) schemaTree(schema);
+  const common = { length, schema, finished: external?.finished ?? false };
+
+  if (isDatasetLike(source)) {
+    const heavy = "get" in source && acceptsSlot(source.get) && !source.getBatch;
+    const spread = external ? "always" : heavy ? "first" : undefined;
+    return { kind: "dataset", ...common, spread, mayEnd: external !== undefined && !external.endless };
+  }
+  const { shards = 1, interleave = DEFAULT_INTERLEAVE } = isSharded(source) ? source : {};
+  return {
+    kind: "stream",
+    ...common,
+    shards: checkInteger(where, "the stream's shards", Array.isArray(shards) ? shards.length : shards),
+    interleave: checkInteger(where, "the stream's interleave", interleave, 1),
+    everyWorker: (source as IterableStream<unknown>).everyWorker === true,
+    oneShot: external?.oneShot ?? isOneShot(source),
+  };
+}

@@ -1,0 +1,97 @@
+import { isPlainObject, show } from "../checks.ts";
+import { StateError } from "../errors.ts";
+import type { Ahead } from "./delivery.ts";
+import type { Progress } from "./plan.ts";
+
+const VERSION = 1;
+
+/** All that decides an order, but for seed and epoch. */
+export type OrderDescription = Readonly<Record<string, unknown>>;
+
+/** Where a loader is, as small JSON. Store it whole; only `version`, `seed` and `epoch` are for reading. */
+export interface LoaderState {
+  readonly version: number;
+  readonly seed: number;
+  readonly epoch: number;
+  readonly [field: string]: unknown;
+}
+
+/** A place to go on from. */
+export interface Bookmark {
+  readonly epoch: number;
+  readonly progress: Progress;
+  readonly ahead?: Ahead;
+  /** How far a `TorchGenerator` had come when the epoch began. */
+  readonly draws?: number;
+}
+
+export interface Saved extends Bookmark {
+  readonly seed: number;
+  /** Absent if the dataset had not been built yet. */
+  readonly order?: OrderDescription;
+  /** Rank, world size and batch size, which matter only with `ahead`. */
+  readonly layout?: OrderDescription;
+}
+
+export function writeState({ seed, order, epoch, progress, ahead, draws, layout }: Saved): LoaderState {
+  const state = { version: VERSION, seed, epoch, ...progress, draws, order, ...(ahead && { ahead, layout }) };
+  return JSON.parse(JSON.stringify(state));
+}
+
+export function readState(state: unknown): Saved {
+  if (!isPlainObject(state) || state.version === undefined) {
+    const advice = typeof state === "string" ? " Parse the JSON first." : "";
+    throw new StateError(
+      "STATE_MALFORMED",
+      `restore() needs what state() gave, but got ${show(state)}.${advice}`,
+    );
+  }
+  if (state.version !== VERSION) {
+    const message = `The state has version ${show(state.version)}, and this batchmill reads version ${VERSION}. Upgrade batchmill.`;
+    throw new StateError("STATE_VERSION", message);
+  }
+  const { seed, epoch, position, iteration, cursor, draws, order, ahead, layout } = structuredClone(state);
+  const isCount = (value: unknown) => Number.isSafeInteger(value) && (value as number) >= 0;
+  const isLane = (lane: unknown) => isPlainObject(lane) && isCount(lane.shard) && isCount(lane.offset);
+  const isList = (list: unknown, isItem: (item: unknown) => boolean) =>
+    Array.isArray(list) && list.every(isItem);
+  const sound = {
+    seed: Number.isSafeInteger(seed),
+    epoch: isCount(epoch),
+    position: isCount(position),
+    iteration: isCount(iteration),
+    cursor:
+      cursor === undefined ||
+      (isPlainObject(cursor) && isCount(cursor.taken) && isList(cursor.lanes ?? [], isLane)),
+    draws: draws === undefined || isCount(draws),
+    order: order === undefined || isPlainObject(order),
+    ahead:
+      ahead === undefined || (isPlainObject(ahead) && isCount(ahead.until) && isList(ahead.except, isCount)),
+  };
+  for (const [field, ok] of Object.entries(sound)) {
+    if (!ok)
+      throw new StateError("STATE_MALFORMED", `The state is damaged: its ${field} is ${show(state[field])}.`);
+  }
+  return { seed, epoch, progress: { position, iteration, cursor }, draws, order, ahead, layout } as Saved;
+}
+
+/** Refuses a state whose description differs from this loader's, naming the difference. */
+export function checkSame(saved: unknown, own: OrderDescription, advice: string): void {
+  const differences = [...differ(saved, JSON.parse(JSON.stringify(own)), "")];
+  if (differences.length === 0) return;
+  throw new StateError(
+    "STATE_MISMATCH",
+    `The state is from another loader: ${differences.join("; ")}. ${advice}`,
+  );
+}
+
+function* differ(saved: unknown, own: unknown, path: string): Generator<string> {
+  if (typeof saved === "object" && typeof own === "object" && saved && own) {
+    for (const key of new Set([...Object.keys(saved), ...Object.keys(own)])) {
+      yield* differ(Reflect.get(saved, key), Reflect.get(own, key), path ? `${path}.${key}` : key);
+    }
+  } else if (saved !== own) {
+    const text = (value: unknown) => (value === undefined ? "not set" : show(value));
+    yield `${path} is ${text(saved)} in the state, but ${text(own)} here`;
+  }
+}

@@ -1,0 +1,105 @@
+import type { Awaitable } from "../awaitable.ts";
+import { asDataset, type Dataset } from "../datasets/dataset.ts";
+import type { Stream } from "../datasets/stream.ts";
+import { BatchMaker, type Workplace } from "./batch-maker.ts";
+import { SpareBuffers } from "./batch-memory.ts";
+import { Gate } from "./gate.ts";
+import { inspectSource } from "./source-info.ts";
+import { StreamReader } from "./stream-reader.ts";
+import { type Loaded, type LoadTask, type Parts, type ReadTask, type Task, WHOLE_TASK } from "./task.ts";
+
+type Mark = (place: number) => Awaitable<void>;
+
+/** What one pass over the data has open here. Nothing is shared, so a hung `get` blocks no later pass. */
+interface OpenRun {
+  readonly abort: AbortController;
+  /** Tasks ask for their samples one task after another, so that the oldest finishes first. */
+  readonly turn: Gate;
+  readonly gate: Gate;
+  readonly readers: Map<string, StreamReader>;
+}
+
+/** Does tasks. A worker has one, and so has the main thread. */
+export class TaskRunner {
+  readonly spares = new SpareBuffers();
+  readonly #parts: Parts;
+  readonly #concurrency: number;
+  readonly #pause: (() => Promise<void>) | undefined;
+  readonly #runs = new Map<number, OpenRun>();
+
+  /** `pause` runs before each batch, so that a worker can send its last reply and hear of cancellations. */
+  constructor(parts: Parts, concurrency: number, pause?: () => Promise<void>) {
+    this.#parts = parts;
+    this.#concurrency = concurrency;
+    this.#pause = pause;
+  }
+
+  async run(task: Task, mark?: Mark): Promise<unknown> {
+    if (task.kind === "inspect") return inspectSource("fromModule", this.#parts[task.part]);
+    const trace = task.traced ? mark : undefined;
+    if (task.kind === "load") return this.#load(task, trace);
+    if (trace) await trace(WHOLE_TASK);
+    return this.#reader(task).read(task);
+  }
+
+  async endRun(id: number): Promise<void> {
+    const run = this.#runs.get(id);
+    this.#runs.delete(id);
+    run?.abort.abort();
+    await Promise.all([...(run?.readers.values() ?? [])].map((reader) => reader.close()));
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.#runs.keys()].map((id) => this.endRun(id)));
+  }
+
+  async #load(task: LoadTask, mark: Mark | undefined): Promise<Loaded> {
+    const { abort, turn, gate } = this.#open(task.run);
+    this.spares.add(task.spare ?? []);
+    let maker: BatchMaker;
+    await turn.enter();
+    try {
+      await this.#pause?.();
+      abort.signal.throwIfAborted();
+      const { dataset, collate } = task.stage;
+      maker = new BatchMaker(task, {
+        dataset: dataset === undefined ? undefined : this.#dataset(dataset),
+        collate: collate === undefined ? undefined : (this.#parts[collate] as Workplace["collate"]),
+        signal: abort.signal,
+        gate,
+        spares: this.spares,
+        mark,
+      });
+      await maker.start();
+      if (mark) return await maker.finish();
+    } finally {
+      turn.leave();
+    }
+    return maker.finish();
+  }
+
+  #dataset(name: string): Dataset<unknown, unknown> {
+    const part = this.#parts[name];
+    return (Array.isArray(part) ? asDataset(part) : part) as Dataset<unknown, unknown>;
+  }
+
+  #reader({ run, stream, seed, epoch }: ReadTask): StreamReader {
+    const { abort, readers } = this.#open(run);
+    const reader =
+      readers.get(stream) ??
+      new StreamReader(this.#parts[stream] as Stream<unknown>, { seed, epoch, signal: abort.signal });
+    readers.set(stream, reader);
+    return reader;
+  }
+
+  #open(id: number): OpenRun {
+    const run = this.#runs.get(id) ?? {
+      abort: new AbortController(),
+      turn: new Gate(1),
+      gate: new Gate(this.#concurrency),
+      readers: new Map(),
+    };
+    this.#runs.set(id, run);
+    return run;
+  }
+}

@@ -1,0 +1,62 @@
+// What a worker is sent when it starts, and what it does with it.
+import type { Awaitable } from "../awaitable.ts";
+import { invalid } from "../checks.ts";
+import { keyedRng, Purpose } from "../random/rng.ts";
+import { importModule } from "../serialize/modules.ts";
+import type { Packet } from "../serialize/pack.ts";
+import type { Wire } from "../workers/wire.ts";
+import { setWorkerInfo } from "../workers/worker-info.ts";
+import type { EngineSettings, Serializer } from "./options.ts";
+import { type Parts, SOURCE_PART } from "./task.ts";
+
+export interface WorkerSetup {
+  readonly numWorkers: number;
+  readonly concurrency: number;
+  readonly seed: number;
+  readonly epoch: number;
+  readonly modules: readonly string[];
+  readonly packet: Packet;
+}
+
+/** Everything goes in one packet, so that closures which share a variable still share it in the worker. */
+export async function packSetup(
+  parts: Parts,
+  settings: EngineSettings,
+  keys: { seed: number; epoch: number },
+  wire: Wire,
+): Promise<WorkerSetup> {
+  const { numWorkers, concurrency, workerType, workerModules, workerGlobals, workerInit, serializer } =
+    settings;
+  const roots: Record<string, unknown> = { workerGlobals, workerInit, ...parts };
+  if (serializer && SOURCE_PART in parts) {
+    const { loads, loadsOptions } = serializer;
+    roots[SOURCE_PART] = await serializer.dumps(parts[SOURCE_PART], serializer.dumpsOptions);
+    roots.serializer = { loads, loadsOptions };
+  }
+  const { pack } = await import("../serialize/pack.ts");
+  const { packet, classes } = await pack(roots, { sharesMemory: workerType === "thread", rootNames: true });
+  wire.known = classes;
+  return { numWorkers, concurrency, ...keys, modules: workerModules.map(String), packet };
+}
+
+/** In this order: seed, modules, globals, `workerInit`, dataset. */
+export async function unpackSetup(id: number, setup: WorkerSetup, wire: Wire): Promise<Parts> {
+  const { numWorkers, seed, epoch, modules, packet } = setup;
+  setWorkerInfo({ id, numWorkers, seed: keyedRng(seed, epoch, id, Purpose.worker).uint32() });
+  for (const url of modules) await importModule(url);
+
+  const onRoot = async (name: string, value: unknown) => {
+    if (name === "workerGlobals") Object.assign(globalThis, value);
+    if (name !== "workerInit" || value === undefined) return;
+    if (typeof value !== "function") throw invalid("fromModule", "workerInit", "a function", value);
+    await (value as (id: number) => Awaitable<void>)(id);
+  };
+  const { unpack } = await import("../serialize/unpack.ts");
+  const { value, classes } = await unpack(packet, { onRoot });
+  wire.known = classes;
+
+  const parts = value as Record<string, unknown> & { serializer?: Serializer };
+  const { serializer } = parts;
+  if (serializer) parts[SOURCE_PART] = await serializer.loads(parts[SOURCE_PART], serializer.loadsOptions);
+  return parts;
+}
