@@ -129,4 +129,17 @@ describe("the pixel cache", () => {
     });
     expect(withImageSource(file, RGB, wholeDigest)).toBe(expected.files["large.jpg"].rgb);
   });
+
+  test("each reduced size of a rotated photo is the same with and without it", () => {
+    const path = fixturePath("orientation-6.jpg");
+    const file = { path, index: 0, caches: cachesOf(1, 2 ** 20) };
+    const sizes = (input) =>
+      withImageSource(input, optionsFor({ reducedDecode: true }), (source) =>
+        [source, source.reduced(2), source.reduced(4), source.reduced(8)].map(wholeDigest),
+      );
+    const plain = sizes(path);
+    expect(plain.map((text) => text.split(" ")[0])).toEqual(["13x21x3", "7x11x3", "4x6x3", "2x3x3"]);
+    expect([sizes(file), sizes(file)]).toEqual([plain, plain]);
+    expect(withImageSource(path, RGB, (source) => source.reduced)).toBeUndefined();
+  });
 });
