@@ -33,7 +33,7 @@ test.each(["ycc-2x2", "restart-1"])(
     const bytes = sample(name);
     for (let length = 2; length < bytes.length; length++) {
       expect(() => decodeCrop(open(bytes.subarray(0, length)), CORNER)).toThrow(
-        failure("IMAGE_TRUNCATED", /^the file ends/),
+        failure(length < scanStart(bytes) ? "IMAGE_DAMAGED" : "IMAGE_TRUNCATED", /^the file ends/),
       );
     }
   },
@@ -128,6 +128,6 @@ test("a mutated file gives pixels or a named error, the same for any crop, entry
       }
     },
   );
-  fc.assert(property, { seed: 1, numRuns: Number(process.env.JPEG_FUZZ_RUNS ?? 4000) });
+  fc.assert(property, { seed: 1, numRuns: 6000 });
   expect(Math.min(seen.pixels, seen.errors)).toBeGreaterThan(300);
-}, 600_000);
+});

@@ -1,6 +1,7 @@
+import { FormatError } from "../../../errors.ts";
+import { damaged } from "../decode-errors.ts";
 import { kernel } from "../kernel.ts";
 import type { Planes, Region } from "../source.ts";
-import { byteCount, damaged, truncated } from "./damage.ts";
 import { type EntryPoints, useEntryPoints } from "./entry-points.ts";
 import { copyIn, jpegKernels } from "./exports.ts";
 import type { Component, Header } from "./header.ts";
@@ -39,8 +40,8 @@ export function decodeRegion(jpeg: Jpeg, factor: number, region: Region, planes:
   const rows = Math.ceil(header.height / (header.maxDown * 8));
   const mcuWidth = (header.maxAcross * 8) / factor;
   const mcuHeight = (header.maxDown * 8) / factor;
-  // Upsampling reads one sample past the region, which may lie in the next MCU.
   const samplings = header.components.map((component) => samplingOf(header, component, factor));
+  // Upsampling reads one sample past the region, which may lie in the next MCU.
   const reachX = samplings.some(({ stretchX }) => stretchX === 2) ? 1 : 0;
   const reachY = samplings.some(({ stretchY }) => stretchY === 2) ? 1 : 0;
   const bottom = region.top + region.height;
@@ -111,12 +112,14 @@ function startScan({ bytes, header, allowTruncated }: Jpeg, file: number, mcus: 
   const { jpegUnstuff, jpegStartScan } = jpegKernels();
   const interval = header.restartInterval || mcus;
   const segments = Math.ceil(mcus / interval);
-  const size = bytes.length - header.scanStart + STREAM_PADDING;
+  const length = bytes.length - header.scanStart;
+  const size = length + STREAM_PADDING;
   const stream = kernel().allocate(size);
   const table = kernel().allocate(4 * (segments + 1));
   const hasEnd = jpegUnstuff(file + header.scanStart, file + bytes.length, stream + size, table, segments);
   if (!hasEnd && !allowTruncated) {
-    throw truncated(`the file ends ${byteCount(bytes.length - header.scanStart)} into its image data`);
+    const count = length === 1 ? "1 byte" : `${length.toLocaleString("en-US")} bytes`;
+    throw new FormatError("IMAGE_TRUNCATED", `the file ends ${count} into its image data`);
   }
   jpegStartScan(interval);
 }
@@ -124,5 +127,5 @@ function startScan({ bytes, header, allowTruncated }: Jpeg, file: number, mcus: 
 function scanError(damage: number, y: number, height: number): Error {
   return damage & INVALID_CODE
     ? damaged(`its image data has an invalid Huffman code near row ${y} of ${height}`)
-    : truncated(`its image data breaks off near row ${y} of ${height}`);
+    : new FormatError("IMAGE_TRUNCATED", `its image data breaks off near row ${y} of ${height}`);
 }

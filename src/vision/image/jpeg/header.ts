@@ -1,5 +1,5 @@
-import { byteCount, damaged, truncated } from "./damage.ts";
-import { orientationOf } from "./exif.ts";
+import { cutInHeader, damaged } from "../decode-errors.ts";
+import { readOrientation } from "../exif.ts";
 import { Tables } from "./tables.ts";
 
 export interface Component {
@@ -70,8 +70,7 @@ export function readHeader(bytes: Uint8Array): Header | undefined {
     if (marker === END_OF_IMAGE) throw damaged("the file has an end marker before any image data");
     const start = at + 4;
     at = Math.max(start, at + 2 + uint16(bytes, at + 2));
-    if (at > bytes.length)
-      throw truncated(`the file ends after ${byteCount(bytes.length)}, before its image data`);
+    if (at > bytes.length) throw cutInHeader();
     const segment = bytes.subarray(start, at);
 
     if (marker === QUANTIZATION_TABLES) tables.defineQuantizers(segment);
@@ -81,7 +80,7 @@ export function readHeader(bytes: Uint8Array): Header | undefined {
       restartInterval = uint16(segment, 0);
     } else if (marker === APP0) isJfif ||= segment.length >= 14 && startsWith(segment, "JFIF\0");
     else if (marker === APP1 && startsWith(segment, "Exif\0\0"))
-      orientation ??= orientationOf(segment.subarray(6));
+      orientation ??= readOrientation(segment.subarray(6));
     else if (marker === APP14 && startsWith(segment, "Adobe")) adobeTransform = segment[11];
     else if (marker === BASELINE_FRAME || marker === EXTENDED_FRAME) {
       if (frame) throw damaged("the file has two frame headers");

@@ -1,4 +1,4 @@
-import { damaged } from "./damage.ts";
+import { damaged } from "../decode-errors.ts";
 import { standardHuffmanTable } from "./standard-tables.ts";
 
 const AC_CLASS = 0x10;
