@@ -79,8 +79,8 @@ function extend({ pointer, width, height, channels, rowStride, planeStride }: Pl
 function nearestSteps(matrix: Matrix, width: number, height: number): [...Matrix, isFixed: boolean] {
   const [a, b, c, d, e, f] = matrix;
   const steps: Matrix = [a, b, c + a / 2 + b / 2, d, e, f + d / 2 + e / 2];
-  if (mapBounds(matrix, 0, 0, width, height).some((edge) => Math.abs(edge) >= FIXED_LIMIT))
-    return [...steps, false];
+  const fits = mapBounds(matrix, 0, 0, width, height).every((edge) => Math.abs(edge) < FIXED_LIMIT);
+  if (!fits) return [...steps, false];
   const fixed = steps.map((step) => Math.floor(step * FIXED_ONE + 0.5) / FIXED_ONE) as [...Matrix];
   const onlyScales = b === 0 && d === 0;
   return onlyScales && fixed.some((step, i) => step !== steps[i]) ? [...steps, false] : [...fixed, true];
