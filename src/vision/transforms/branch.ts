@@ -7,23 +7,27 @@ import type { Chain, OneOf, StepAfter } from "./chain-types.ts";
 import { stepsOfEach } from "./compose.ts";
 import { withDrawing } from "./define.ts";
 import { checkProbability } from "./options.ts";
-import type { Drawing } from "./transform.ts";
+import type { Drawing, Made } from "./transform.ts";
 
 type Transforms = readonly StepAfter<[]>[];
+type ApplyParams = { readonly apply: boolean };
+type ChoiceParams = { readonly index: number };
+type OrderParams = { readonly order: readonly number[] };
 
 /** A chain that runs one of `Lists` of steps. Its parameters say which; the steps still draw their own. */
-export type RandomChain<Lists extends readonly unknown[], Params> = Chain<[OneOf<Lists>]> &
-  Drawing<Params, Chain<[OneOf<Lists>]>>;
+export interface RandomChain<Lists extends readonly unknown[], Params>
+  extends Chain<[OneOf<Lists>]>,
+    Drawing<Params, Chain<[OneOf<Lists>]>> {}
 
 /** Runs all of `transforms` with probability `p` (default 0.5), and otherwise none. */
 export function randomApply<const Steps extends Transforms>(
   transforms: Steps,
   options: { p?: number } = {},
-): RandomChain<Steps | [], { readonly apply: boolean }> {
+): Made<RandomChain<Steps | [], ApplyParams>, Steps> {
   checkOptions("randomApply", options, ["p"]);
   const p = checkProbability("randomApply", options.p);
   const steps = stepsOfEach("randomApply", "transforms", transforms).flat();
-  return defineBranch("randomApply", [randomApply, [...transforms], options], {
+  return defineBranch<Steps | [], ApplyParams>("randomApply", [randomApply, transforms, options], {
     draw: (rng) => ({ apply: rng.random() < p }),
     check: (where, { apply }) => checkBoolean(where, "apply", apply),
     select: ({ apply }) => (apply ? steps : []),
@@ -34,7 +38,7 @@ export function randomApply<const Steps extends Transforms>(
 export function randomChoice<const Steps extends Transforms>(
   transforms: Steps,
   options: { p?: readonly number[] } = {},
-): RandomChain<[Steps[number]], { readonly index: number }> {
+): Made<RandomChain<[Steps[number]], ChoiceParams>, Steps> {
   const where = "randomChoice";
   checkOptions(where, options, ["p"]);
   const choices = stepsOfEach(where, "transforms", transforms);
@@ -48,7 +52,7 @@ export function randomChoice<const Steps extends Transforms>(
     return total;
   });
   if (!(total > 0 && total < Infinity)) throw invalid(where, "p", "weights with a finite sum above zero", p);
-  return defineBranch(where, [randomChoice, [...transforms], options], {
+  return defineBranch<[Steps[number]], ChoiceParams>(where, [randomChoice, transforms, options], {
     draw(rng) {
       const point = rng.random();
       return { index: limits.findIndex((limit) => point < limit / total) };
@@ -61,25 +65,21 @@ export function randomChoice<const Steps extends Transforms>(
 /** Runs all of `transforms`, in a random order. */
 export function randomOrder<const Steps extends Transforms>(
   transforms: Steps,
-): RandomChain<Steps, { readonly order: readonly number[] }> {
+): Made<RandomChain<Steps, OrderParams>, Steps> {
   const lists = stepsOfEach("randomOrder", "transforms", transforms);
-  return defineBranch<Steps, { readonly order: readonly number[] }>(
-    "randomOrder",
-    [randomOrder, [...transforms]],
-    {
-      draw: (rng) => ({ order: rng.shuffle([...lists.keys()]) }),
-      check(where, { order }) {
-        if (
-          Array.isArray(order) &&
-          order.length === lists.length &&
-          lists.every((_, index) => order.includes(index))
-        )
-          return;
-        throw invalid(where, "order", `each of the indices below ${lists.length}, once`, order);
-      },
-      select: ({ order }) => order.flatMap((index) => lists[index]),
+  return defineBranch<Steps, OrderParams>("randomOrder", [randomOrder, transforms], {
+    draw: (rng) => ({ order: rng.shuffle([...lists.keys()]) }),
+    check(where, { order }) {
+      if (
+        Array.isArray(order) &&
+        order.length === lists.length &&
+        lists.every((_, index) => order.includes(index))
+      )
+        return;
+      throw invalid(where, "order", `each of the indices below ${lists.length}, once`, order);
     },
-  );
+    select: ({ order }) => order.flatMap((index) => lists[index]),
+  });
 }
 
 interface Branch<Params> {

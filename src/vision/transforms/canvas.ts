@@ -47,7 +47,7 @@ export class Canvas {
   private annotated: Annotated | undefined = undefined;
 
   static of(stepName: string, input: unknown): Canvas {
-    if (isImage(input)) return Canvas.ofSource(input);
+    if (isImage(input)) return Canvas.ofSource(input, stepName);
     if (isAnnotated(input)) {
       const canvas = Canvas.of(stepName, input.image);
       checkAnnotations(stepName, input, canvas);
@@ -71,8 +71,9 @@ export class Canvas {
     return canvas;
   }
 
-  static ofSource(source: Image | ImageSource): Canvas {
+  static ofSource(source: Image | ImageSource, stepName = ""): Canvas {
     const canvas = new Canvas();
+    canvas.stepName = stepName;
     canvas.content = new PixelPlan(source);
     canvas.setExtent(source);
     return canvas;

@@ -109,9 +109,12 @@ export type Fits<Steps> = [InputOf<Steps>] extends [never]
     >
   : unknown;
 
+/** A place in `compose`'s list that is empty, or whose step the compiler has not looked at yet. */
+export type Unfilled = CallableFunction;
+
 /** `Steps` without the places that were not filled. */
 export type Given<Steps> = Steps extends [infer First, ...infer Rest]
-  ? [First] extends [never]
+  ? Unfilled extends First
     ? []
     : [First, ...Given<Rest>]
   : [];

@@ -1,5 +1,6 @@
 // Runs a list of steps. Neighbouring built-in steps share one Canvas, which is what fuses them.
 import { type Awaitable, isPromise } from "../../awaitable.ts";
+import { isPlainObject } from "../../checks.ts";
 import { type Recipe, withRecipe } from "../../portable.ts";
 import { keyedRng, type Rng, randomSeed } from "../../random/rng.ts";
 import { type Slot, slotFor, takesSlot } from "../../tensor/slot.ts";
@@ -28,7 +29,14 @@ export function chainOf<T>(steps: readonly Step[], [make, ...args]: Recipe): T {
       ? new Run(steps, context, slot).from(input)
       : new Run(steps, { ...context, rng: rngOf(context) }, slot?.allocate && slot).from(input);
   Object.defineProperty(transform, STEPS, { value: steps });
-  return withRecipe(takesSlot(transform), make, ...(args as never[])) as T;
+  return withRecipe(takesSlot(transform), make, ...(snapshot(args) as never[])) as T;
+}
+
+/** A copy of options, so that a later change to them cannot make workers differ from this thread. */
+export function snapshot<T>(value: T): T {
+  if (Array.isArray(value)) return value.map(snapshot) as T;
+  if (!isPlainObject(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([name, field]) => [name, snapshot(field)])) as T;
 }
 
 /** What a transform does: its own steps if it is built in, so that nested chains flatten. */

@@ -2,8 +2,8 @@ import { checkFunction, invalid } from "../../checks.ts";
 import { portable } from "../../portable.ts";
 import type { Image } from "../image/image.ts";
 import { chainOf, type Step, stepsOf } from "./chain.ts";
-import type { AnyStep, Chain, Fits, Given, StepAfter } from "./chain-types.ts";
-import type { Transform, TransformContext } from "./transform.ts";
+import type { AnyStep, Chain, Fits, Given, StepAfter, Unfilled } from "./chain-types.ts";
+import type { Made, Transform, TransformContext } from "./transform.ts";
 
 /**
  * Runs transforms and plain functions in order, as one transform. Neighbouring built-in steps run as one
@@ -12,32 +12,43 @@ import type { Transform, TransformContext } from "./transform.ts";
  * @example T.compose([T.randomResizedCrop(224), T.randomHorizontalFlip(), T.toTensor()])
  */
 export function compose<
-  A extends StepAfter<[]>,
-  B extends StepAfter<[A]> = never,
-  C extends StepAfter<[A, B]> = never,
-  D extends StepAfter<[A, B, C]> = never,
-  E extends StepAfter<[A, B, C, D]> = never,
-  F extends StepAfter<[A, B, C, D, E]> = never,
-  G extends StepAfter<[A, B, C, D, E, F]> = never,
-  H extends StepAfter<[A, B, C, D, E, F, G]> = never,
-  I extends StepAfter<[A, B, C, D, E, F, G, H]> = never,
-  J extends StepAfter<[A, B, C, D, E, F, G, H, I]> = never,
+  A extends Unfilled = Unfilled,
+  B extends Unfilled = Unfilled,
+  C extends Unfilled = Unfilled,
+  D extends Unfilled = Unfilled,
+  E extends Unfilled = Unfilled,
+  F extends Unfilled = Unfilled,
+  G extends Unfilled = Unfilled,
+  H extends Unfilled = Unfilled,
+  I extends Unfilled = Unfilled,
+  J extends Unfilled = Unfilled,
 >(
-  steps: readonly [A, B?, C?, D?, E?, F?, G?, H?, I?, J?] &
+  steps: readonly [
+    (A & StepAfter<[]>)?,
+    (B & StepAfter<[A]>)?,
+    (C & StepAfter<[A, B]>)?,
+    (D & StepAfter<[A, B, C]>)?,
+    (E & StepAfter<[A, B, C, D]>)?,
+    (F & StepAfter<[A, B, C, D, E]>)?,
+    (G & StepAfter<[A, B, C, D, E, F]>)?,
+    (H & StepAfter<[A, B, C, D, E, F, G]>)?,
+    (I & StepAfter<[A, B, C, D, E, F, G, H]>)?,
+    (J & StepAfter<[A, B, C, D, E, F, G, H, I]>)?,
+  ] &
     NoInfer<Fits<Given<[A, B, C, D, E, F, G, H, I, J]>>>,
-): Chain<Given<[A, B, C, D, E, F, G, H, I, J]>>;
+): Made<Chain<Given<[A, B, C, D, E, F, G, H, I, J]>>, A>;
 /** In a list of over ten steps, or of unknown length, inline functions must declare their parameter types. */
-export function compose<const Steps extends readonly AnyStep[]>(
-  steps: Steps & NoInfer<Fits<Steps>>,
-): Chain<Steps>;
+export function compose<Steps extends readonly AnyStep[]>(
+  steps: readonly [...Steps] & NoInfer<Fits<Steps>>,
+): Made<Chain<Steps>, Steps>;
 export function compose(steps: readonly AnyStep[]): unknown {
-  return chainOf(stepsOfEach("compose", "steps", steps).flat(), [compose, [...steps]]);
+  return chainOf(stepsOfEach("compose", "steps", steps).flat(), [compose, steps]);
 }
 
 /** torchvision's name for a plain function as a step. `compose` takes plain functions as they are. */
 export function lambda<Input = Image, Output = unknown>(
   fn: (input: Input, context: TransformContext) => Output,
-): Transform<Input, Output> {
+): Made<Transform<Input, Output>, Input> {
   return chainOf(stepsOf(checkFunction("lambda", "fn", fn)), [lambda, fn]);
 }
 

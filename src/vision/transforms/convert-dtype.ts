@@ -4,7 +4,7 @@ import { allocateFresh, type NumberDType } from "../../tensor/dtype.ts";
 import { Tensor } from "../../tensor/tensor.ts";
 import { UNIT_RANGE } from "./canvas.ts";
 import { defineConversion } from "./define.ts";
-import type { Conversion } from "./transform.ts";
+import type { Conversion, Made } from "./transform.ts";
 
 /** The bits that hold an integer's magnitude; 0 for floats. */
 const VALUE_BITS: Record<NumberDType, number> = {
@@ -30,11 +30,11 @@ const EPSILON = 1e-3;
 export function convertDtype<D extends NumberDType>(
   dtype: D,
   options: { scale?: boolean } = {},
-): Conversion<Tensor, Tensor<D>> {
+): Made<Conversion<Tensor, Tensor<D>>, D> {
   checkChoice("convertDtype", "dtype", dtype, Object.keys(VALUE_BITS));
   checkOptions("convertDtype", options, ["scale"]);
   const scale = checkBoolean("convertDtype", "scale", options.scale ?? true);
-  return defineConversion("convertDtype", [convertDtype, dtype, options], (canvas) => {
+  return defineConversion<Tensor, Tensor<D>>("convertDtype", [convertDtype, dtype, options], (canvas) => {
     const from = canvas.dtype as NumberDType;
     if (canvas.isImage) throw canvas.refusal("a tensor", "Add imageToTensor() before it.");
     if (from === dtype) return;

@@ -21,7 +21,7 @@ import { invalid } from "../../checks.ts";
 import { portable, type Recipe, withRecipe } from "../../portable.ts";
 import type { Rng } from "../../random/rng.ts";
 import type { Canvas } from "./canvas.ts";
-import { chainOf, rngOf } from "./chain.ts";
+import { chainOf, rngOf, snapshot } from "./chain.ts";
 import { type Extent, extentOf } from "./extent.ts";
 import type { Conversion, Drawing, Picture, PictureTransform, RandomTransform } from "./transform.ts";
 
@@ -73,7 +73,8 @@ export function withDrawing<T extends object, Params, Fixed extends object>(
 ): T & Drawing<Params, Fixed> {
   const drawing: Drawing<Params, Fixed> = {
     drawParams: (size, context) => draw(extentOf(`${name}.drawParams`, size), rngOf(context)),
-    withParams(params) {
+    withParams(given) {
+      const params = snapshot(given);
       const where = `${name}.withParams`;
       if (typeof params !== "object" || params === null) {
         throw invalid(where, "params", "an object like those from drawParams", params);

@@ -2,6 +2,7 @@ import { checkBoolean, checkOptions } from "../../checks.ts";
 import { portable, type Recipe, withRecipe } from "../../portable.ts";
 import { kernel } from "../image/kernel.ts";
 import { Canvas } from "./canvas.ts";
+import { snapshot } from "./chain.ts";
 import { cropCenter, cropInside } from "./crop.ts";
 import { flipCanvas } from "./geometry.ts";
 import { checkSize } from "./options.ts";
@@ -37,7 +38,6 @@ function multiCrop(name: string, [make, ...args]: Recipe, size: number | Size, f
   const [height, width] = checkSize(name, size);
   function cropAt(input: unknown, flip: Flip, place: string): Picture | Annotated {
     const canvas = Canvas.of(name, input);
-    canvas.stepName = name;
     if (flip !== "none") flipCanvas(canvas, flip === "horizontal");
     const top = place.includes("bottom") ? canvas.height - height : 0;
     const left = place.includes("right") ? canvas.width - width : 0;
@@ -47,7 +47,7 @@ function multiCrop(name: string, [make, ...args]: Recipe, size: number | Size, f
   }
   const transform = (input: unknown) =>
     flips.flatMap((flip) => PLACES.map((place) => kernel().scoped(() => cropAt(input, flip, place))));
-  return withRecipe(transform as MultiCrop, make, ...(args as never[]));
+  return withRecipe(transform as MultiCrop, make, ...(snapshot(args) as never[]));
 }
 
 portable(import.meta.url, { fiveCrop, tenCrop });

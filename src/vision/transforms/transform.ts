@@ -57,3 +57,9 @@ export interface Drawing<Params, Fixed> {
 export interface RandomTransform<Params, P extends Picture = Picture>
   extends PictureTransform<P>,
     Drawing<Params, PictureTransform<P>> {}
+
+/**
+ * Just `T`, as the result of a factory that is generic in `Key`. The compiler puts off a generic call that
+ * plainly returns a function, and an inline function after it in `compose` would get no parameter type.
+ */
+export type Made<T, Key> = [Key] extends [unknown] ? T : never;
