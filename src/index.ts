@@ -17,6 +17,7 @@ export {
   WorkerError,
 } from "./errors.ts";
 export * from "./loader/index.ts";
+export * from "./pipeline/index.ts";
 export type { Rng } from "./random/rng.ts";
 export * from "./samplers/index.ts";
 export * from "./serialize/index.ts";

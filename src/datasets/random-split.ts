@@ -25,7 +25,7 @@ export function randomSplit<Sample, const Sizes extends readonly number[]>(
   checkOptions(WHERE, options, ["seed", "generator"]);
   checkSeeding(WHERE, options);
   const whole = asDataset(dataset, WHERE);
-  const counts = countsOf(sizes, whole.length);
+  const counts = splitCounts(WHERE, sizes, whole.length);
   const starts = boundariesOf(counts);
   const { seed = randomSeed(), generator } = options;
   const table = generator?.randperm(whole.length);
@@ -38,14 +38,15 @@ export function randomSplit<Sample, const Sizes extends readonly number[]>(
   }) as { [Part in keyof Sizes]: Subset<Sample> };
 }
 
-function countsOf(sizes: readonly number[], length: number): readonly number[] {
+/** The size of each part, given counts or fractions. */
+export function splitCounts(where: string, sizes: readonly number[], length: number): readonly number[] {
   if (!Array.isArray(sizes) || sizes.length === 0)
-    throw invalid(WHERE, "sizes", "an array of numbers", sizes);
-  const sum = sizes.reduce((total, size, part) => total + checkNumber(WHERE, `sizes[${part}]`, size, 0), 0);
+    throw invalid(where, "sizes", "an array of numbers", sizes);
+  const sum = sizes.reduce((total, size, part) => total + checkNumber(where, `sizes[${part}]`, size, 0), 0);
   if (sum === length && sizes.every(Number.isInteger)) return sizes;
   if (Math.abs(sum - 1) > TOLERANCE) {
     throw new OptionError(
-      `${WHERE}: sizes must be counts that sum to the dataset's length, ${length}, or fractions that sum to 1, ` +
+      `${where}: sizes must be counts that sum to the dataset's length, ${length}, or fractions that sum to 1, ` +
         `but ${show(sizes)} sums to ${sum}.`,
     );
   }

@@ -71,7 +71,7 @@ export class BatchMaker {
     const { keys, stage, tolerant } = this.#task;
     const failed = [...this.#thrown.keys()].filter((place) => place < this.#limit).sort((a, b) => a - b);
     const ended = this.#endedAt <= this.#limit;
-    const wanted = (tolerant || failed.length === 0) && !(ended && stage.dropCutShort);
+    const wanted = (tolerant || stage.partial || failed.length === 0) && !(ended && stage.dropCutShort);
     const whole = wanted && failed.length === 0 && this.#limit === keys.length;
     const kept = whole
       ? undefined
@@ -204,7 +204,7 @@ export class BatchMaker {
 
   /** A user's collate may keep what it is given, so it gets engine memory only if reuse was asked for. */
   get #ownsSamples(): boolean {
-    return !this.#at.collate || this.#task.spare !== undefined;
+    return !this.#at.collate || this.#task.stage.builtInCollate || this.#task.spare !== undefined;
   }
 
   #collate(kept: readonly number[] | undefined): unknown {

@@ -103,12 +103,16 @@ export class Delivery {
   }
 
   async #deliver(place: number): Promise<Delivered> {
-    const [{ step, outcome }] = this.#entries.splice(place, 1) as Required<Entry>[];
+    const [{ step, before, outcome }] = this.#entries.splice(place, 1) as Required<Entry>[];
     if ("error" in outcome) throw outcome.error;
     const { loaded } = outcome;
     const { onError } = this.#run.engine.settings;
     for (const failure of loaded.failures) {
-      if (onError === "throw") throw sampleError(failure);
+      if (onError === "throw") {
+        if (loaded.count === 0) throw sampleError(failure);
+        this.#entries.unshift({ before, outcome: { error: sampleError(failure) } });
+        break;
+      }
       if (onError !== "skip") await onError(sampleError(failure));
       this.#run.counters.skipped++;
     }

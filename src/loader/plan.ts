@@ -2,6 +2,7 @@
 import { type Awaitable, andThen } from "../awaitable.ts";
 import { invalid } from "../checks.ts";
 import { OptionError } from "../errors.ts";
+import { tableOrder } from "../samplers/orders.ts";
 import type { Order, Shard } from "../samplers/sampler.ts";
 
 /** How far an epoch has come. It counts over all ranks, so any number of them can go on from it. */
@@ -63,6 +64,22 @@ export function stepSize(
   return dropLast && size < full ? 0 : size;
 }
 
+/** `length` keys from `position` on. Padding wraps round to the start of the order. */
+export function keysAt(order: Order<unknown>, position: number, length: number): Order<unknown> {
+  const wraps = position + length > order.length;
+  return { length, at: (place) => order.at(wraps ? (position + place) % order.length : position + place) };
+}
+
+/** A step of items from a feed. Padding repeats these, since a resumed run has not seen the epoch's first. */
+export function groupOf(
+  items: readonly unknown[],
+  iteration: number,
+  batching: Batching,
+): Order<unknown> | undefined {
+  const length = stepSize(items.length, iteration, batching);
+  return length > 0 ? keysAt(tableOrder(items), 0, length) : undefined;
+}
+
 export function orderPlan(order: Order<unknown>, batching: Batching, from: Progress): Plan {
   let next = from;
   return () => {
@@ -70,26 +87,33 @@ export function orderPlan(order: Order<unknown>, batching: Batching, from: Progr
     const length = stepSize(order.length - position, iteration, batching);
     if (length === 0) return undefined;
     next = { position: position + length, iteration: iteration + 1 };
-    // Padding wraps round to the start of the order.
-    const wraps = position + length > order.length;
-    const at = (place: number) => order.at(wraps ? (position + place) % order.length : position + place);
     const last = stepSize(order.length - next.position, next.iteration, batching) === 0;
-    return { keys: { length, at }, position, iteration, after: next, last };
+    return { keys: keysAt(order, position, length), position, iteration, after: next, last };
   };
 }
 
-export function feedPlan(feed: Feed, batching: Batching, from: Progress): Plan {
+/** `count` is the number of items, if it is known exactly. */
+export function feedPlan(
+  feed: Feed,
+  batching: Batching,
+  from: Progress,
+  count = Number.POSITIVE_INFINITY,
+): Plan {
   let next = from;
   return () => {
     const { position, iteration } = next;
     const wanted = batching.sizeAt(iteration) * batching.shard.worldSize;
     return andThen(feed.take(wanted), (items) => {
-      const length = stepSize(items.length, iteration, batching);
-      if (length === 0) return undefined;
-      next = { position: position + length, iteration: iteration + 1, cursor: feed.cursor() };
-      // Padding repeats this step's items, since a resumed run has not seen the epoch's first.
-      const at = (place: number) => items[place % items.length];
-      return { keys: { length, at }, position, iteration, after: next, last: items.length < wanted };
+      const keys = groupOf(items, iteration, batching);
+      if (!keys) return undefined;
+      next = { position: position + keys.length, iteration: iteration + 1, cursor: feed.cursor() };
+      return {
+        keys,
+        position,
+        iteration,
+        after: next,
+        last: items.length < wanted || next.position >= count,
+      };
     });
   };
 }
@@ -109,8 +133,14 @@ export function batchesPlan(feed: Feed, { worldSize }: Shard, from: Progress, co
         );
       }
       next = { position: position + keys.length, iteration: iteration + 1, cursor: feed.cursor() };
-      const order = { length: keys.length, at: (place: number) => keys[place] };
-      return { keys: order, position, iteration, sliced: true, after: next, last: next.iteration === count };
+      return {
+        keys: tableOrder(keys),
+        position,
+        iteration,
+        sliced: true,
+        after: next,
+        last: next.iteration === count,
+      };
     });
 }
 

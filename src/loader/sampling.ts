@@ -29,6 +29,10 @@ export function describeSampler(sampler: SamplerLike<unknown>): OrderDescription
   return { sampler: "list", length: sampler.length, digest: digestOf(sampler) };
 }
 
+export function hasOrder(sampler: SamplerLike<unknown>): boolean {
+  return sampler instanceof Sampler || isList(sampler);
+}
+
 /** The epoch's keys, if they can be read at any position. Call it once an epoch. */
 export function orderOf(
   sampler: SamplerLike<unknown>,

@@ -52,7 +52,6 @@ export function readState(state: unknown): Saved {
   }
   const { seed, epoch, position, iteration, cursor, draws, order, ahead, layout } = structuredClone(state);
   const isCount = (value: unknown) => Number.isSafeInteger(value) && (value as number) >= 0;
-  const isLane = (lane: unknown) => isPlainObject(lane) && isCount(lane.shard) && isCount(lane.offset);
   const isList = (list: unknown, isItem: (item: unknown) => boolean) =>
     Array.isArray(list) && list.every(isItem);
   const sound = {
@@ -60,9 +59,6 @@ export function readState(state: unknown): Saved {
     epoch: isCount(epoch),
     position: isCount(position),
     iteration: isCount(iteration),
-    cursor:
-      cursor === undefined ||
-      (isPlainObject(cursor) && isCount(cursor.taken) && isList(cursor.lanes ?? [], isLane)),
     draws: draws === undefined || isCount(draws),
     order: order === undefined || isPlainObject(order),
     ahead:

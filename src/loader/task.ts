@@ -21,6 +21,10 @@ export interface Stage {
   readonly form: "collated" | "list" | "single";
   /** A function to call on the list or the sample. */
   readonly collate?: string;
+  /** That function is ours, and keeps nothing that it is given. */
+  readonly builtInCollate?: boolean;
+  /** The samples before a failure are delivered before it is thrown. */
+  readonly partial?: boolean;
   /** The keys are a stream's items, so errors name positions instead. */
   readonly streamed?: boolean;
   /** Spread the samples of a batch over the workers: always, or only for an epoch's first batch. */

@@ -16,9 +16,13 @@ export function shuffledOrder(length: number, seed: number, epoch: number, pass 
 }
 
 /** Joins passes of `passLength` positions, keeping only the one last read. */
-export function repeatedOrder(length: number, passLength: number, makePass: (pass: number) => Order): Order {
+export function repeatedOrder<Key>(
+  length: number,
+  passLength: number,
+  makePass: (pass: number) => Order<Key>,
+): Order<Key> {
   let current = -1;
-  let order: Order;
+  let order: Order<Key>;
   return {
     length,
     at(position) {

@@ -23,9 +23,10 @@ export interface PadOptions extends PadRule {
 }
 
 const RULE_OPTIONS = ["value", "shape", "multipleOf", "side"];
+export const PAD_OPTIONS = [...RULE_OPTIONS, "fields", "schema"];
 
 export function checkPadOptions(where: string, options: PadOptions): void {
-  checkOptions(where, options, [...RULE_OPTIONS, "fields", "schema"]);
+  checkOptions(where, options, PAD_OPTIONS);
   checkRule(where, options);
   const { fields = {}, schema } = options;
   if (schema !== undefined) schemaTree(schema);

@@ -1,0 +1,219 @@
+// Operations that join several chains.
+import { isPromise } from "../awaitable.ts";
+import { checkChoice, checkNumber, checkOptions, invalid, isPlainObject, show } from "../checks.ts";
+import { boundariesOf, partAt } from "../datasets/boundaries.ts";
+import type { SampleContext } from "../datasets/context.ts";
+import { ShapeError } from "../errors.ts";
+import type { Feed } from "../loader/plan.ts";
+import type { EpochKeys, Run } from "../loader/run.ts";
+import { portable } from "../portable.ts";
+import { keyedRng, Purpose } from "../random/rng.ts";
+import type { Order } from "../samplers/sampler.ts";
+import type { Schema } from "../tensor/schema.ts";
+import { commonSchema } from "../tensor/schema-tree.ts";
+import { type Slot, takesSlot } from "../tensor/slot.ts";
+import { columnSchemas } from "./columns.ts";
+import {
+  chunkSize,
+  chunksOf,
+  deriveKeys,
+  type Flow,
+  indexed,
+  type Reader,
+  Rechunker,
+  type Rows,
+  replayed,
+  type Scope,
+  streamed,
+} from "./flow.ts";
+import { materializeOwn, ungrouped } from "./materialize.ts";
+import { inSequence } from "./reorder.ts";
+import { readRow } from "./row-steps.ts";
+
+type Readers = readonly (Reader | undefined)[];
+
+/** A key is [which chain, its key]. */
+class SwitchReader implements Reader {
+  readonly readers: Readers;
+
+  constructor(readers: Readers) {
+    this.readers = readers;
+  }
+
+  get([part, key]: [number, unknown], context: SampleContext, slot?: Slot): unknown {
+    return readRow(this.readers[part], key, context, slot);
+  }
+
+  describe([part, key]: [number, unknown]): string | undefined {
+    return this.readers[part]?.describe?.(key);
+  }
+}
+
+takesSlot(SwitchReader.prototype.get);
+
+/** A key holds one key of each chain. */
+class ZipReader implements Reader {
+  readonly readers: Readers;
+
+  constructor(readers: Readers) {
+    this.readers = readers;
+  }
+
+  // One after another, since they share the sample's generator.
+  get(keys: readonly unknown[], context: SampleContext): unknown {
+    const readOn = (rows: unknown[]): unknown => {
+      if (rows.length === keys.length) return joinRows(rows);
+      const row = readRow(this.readers[rows.length], keys[rows.length], context);
+      return isPromise(row) ? row.then((settled) => readOn([...rows, settled])) : readOn([...rows, row]);
+    };
+    return readOn([]);
+  }
+
+  describe(keys: readonly unknown[]): string | undefined {
+    return this.readers.map((reader, part) => reader?.describe?.(keys[part])).find(Boolean);
+  }
+}
+
+/** Objects join their columns; anything else makes a tuple. */
+function joinRows(rows: readonly unknown[]): unknown {
+  if (!rows.every(isPlainObject)) return rows;
+  const names = rows.flatMap((row) => Object.keys(row));
+  const repeated = names.find((name, place) => names.indexOf(name) < place);
+  if (repeated === undefined) return Object.assign({}, ...rows);
+  throw new ShapeError(
+    "DUPLICATE_COLUMN",
+    `zip: two of the pipelines have a column ${show(repeated)}. Rename one.`,
+  );
+}
+
+/** Brings the chains to one footing: rows, not groups, and all divided among the ranks or none. */
+function align(name: string, inputs: readonly Flow[], scope: Scope): { flows: Flow[]; rows: Rows } {
+  const loose = inputs.map((flow) => ungrouped(flow, scope));
+  const perRank = loose.some((flow) => flow.perRank);
+  const flows = loose.map((flow) => (perRank && !flow.perRank ? materializeOwn(flow, scope) : flow));
+  const any = (trait: "batched" | "varies" | "steered") => flows.some((flow) => flow[trait]);
+  const trail = [...flows[0].trail, ...flows.slice(1).flatMap((flow) => [`${name}:`, ...flow.trail]), name];
+  const rows = { perRank, batched: any("batched"), varies: any("varies"), steered: any("steered"), trail };
+  return { flows, rows };
+}
+
+const readersOf = (flows: readonly Flow[]) => flows.map(({ reader }) => reader);
+const lengthsOf = (flows: readonly Flow[]) => flows.map(({ length }) => length ?? Number.NaN);
+const known = (length: number) => (Number.isNaN(length) ? undefined : length);
+
+function tagged(flow: Flow, part: number): Flow {
+  const open = (run: Run, cursor: unknown): Feed => {
+    const feed = flow.open(run, cursor);
+    return {
+      take: async (count) => (await feed.take(count)).map((key) => [part, key]),
+      cursor: () => feed.cursor(),
+    };
+  };
+  return { ...flow, ...streamed(flow.length, open) };
+}
+
+export function concat(inputs: readonly Flow[], scope: Scope): Flow {
+  const { flows, rows } = align("concat", inputs, scope);
+  const starts = boundariesOf(lengthsOf(flows));
+  const length = known(starts[flows.length]);
+  const order = (keys: EpochKeys): Order<unknown> => {
+    const orders = flows.map((flow) => flow.order?.(keys) as Order<unknown>);
+    const at = (position: number) => {
+      const part = partAt(starts, position);
+      return [part, orders[part].at(position - starts[part])];
+    };
+    return { length: length as number, at };
+  };
+  const sequence = flows.every((flow) => flow.order)
+    ? indexed(length as number, order)
+    : streamed(length, (run, cursor) =>
+        inSequence(run, cursor, flows.length, (part) => [tagged(flows[part], part), run]),
+      );
+  return { ...rows, ...sequence, reader: new SwitchReader(readersOf(flows)), schema: commonSchema(flows) };
+}
+
+export function zip(inputs: readonly Flow[], scope: Scope): Flow {
+  const { flows, rows } = align("zip", inputs, scope);
+  const length = known(Math.min(...lengthsOf(flows)));
+  const order = (keys: EpochKeys): Order<unknown> => {
+    const orders = flows.map((flow) => flow.order?.(keys) as Order<unknown>);
+    return { length: length as number, at: (position) => orders.map((each) => each.at(position)) };
+  };
+  const open = (run: Run, cursor: unknown): Feed => {
+    const feeds = flows.map((flow, part) =>
+      flow.open(run, (cursor as unknown[] | undefined)?.[part] ?? undefined),
+    );
+    return {
+      async take(count) {
+        const columns = await Promise.all(feeds.map((feed) => feed.take(count)));
+        const shortest = Math.min(...columns.map((column) => column.length));
+        return Array.from({ length: shortest }, (_, row) => columns.map((column) => column[row]));
+      },
+      cursor: () => feeds.map((feed) => feed.cursor()),
+    };
+  };
+  const sequence = flows.every((flow) => flow.order)
+    ? indexed(length as number, order)
+    : streamed(length, open);
+  return { ...rows, ...sequence, reader: new ZipReader(readersOf(flows)), schema: zippedSchema(flows) };
+}
+
+/** Known only when the schemas themselves tell whether the rows join as an object or as a tuple. */
+function zippedSchema(flows: readonly Flow[]): Schema | undefined {
+  const schemas = flows.map(({ schema }) => schema ?? "any");
+  if (schemas.every(columnSchemas)) return joinRows(schemas) as Schema;
+  return schemas.some((schema) => schema !== "any" && !columnSchemas(schema)) ? schemas : undefined;
+}
+
+export interface MixOptions {
+  /** How often each pipeline is drawn from. Default: equally. */
+  readonly weights?: readonly number[];
+  /** End when `"first"` one pipeline runs out, or when `"all"` have (the default). */
+  readonly until?: "first" | "all";
+}
+
+export function mix(inputs: readonly Flow[], scope: Scope, options: MixOptions = {}): Flow {
+  checkOptions("mix", options, ["weights", "until"]);
+  const { weights = inputs.map(() => 1), until = "all" } = options;
+  checkChoice("mix", "until", until, ["first", "all"]);
+  if (!Array.isArray(weights) || weights.length !== inputs.length || !weights.some((weight) => weight > 0)) {
+    throw invalid("mix", "weights", `${inputs.length} numbers, not all zero`, weights);
+  }
+  for (const [part, weight] of weights.entries()) checkNumber("mix", `weights[${part}]`, weight, 0);
+  const { flows, rows } = align(`mix(${weights}, ${until})`, inputs, scope);
+  const total = lengthsOf(flows).reduce((sum, length, part) => (weights[part] > 0 ? sum + length : sum), 0);
+  const size = Math.min(...flows.map(chunkSize));
+
+  const sequence = replayed(until === "all" ? known(total) : undefined, async function* (run) {
+    const { seed, epoch } = deriveKeys(run, "mix", rows.trail.length);
+    const rng = keyedRng(seed, epoch, 0, Purpose.order);
+    const left = [...weights];
+    const sources = flows.map((flow) => {
+      const chunks = chunksOf(flow, run);
+      return new Rechunker(async () => (await chunks.next()).value ?? undefined);
+    });
+    let keys: unknown[] = [];
+    for (let bounds = boundariesOf(left); bounds[left.length] > 0; ) {
+      const drawn = rng.uniform(0, bounds[left.length]);
+      const part = bounds.findLastIndex((start) => start <= drawn);
+      const items = await sources[part].take(1);
+      if (items.length === 0) {
+        left[part] = 0;
+        bounds = boundariesOf(until === "all" ? left : left.fill(0));
+      } else if (keys.push([part, items[0]]) === size) {
+        yield keys;
+        keys = [];
+      }
+    }
+    yield keys;
+  });
+  return {
+    ...rows,
+    ...sequence,
+    varies: true,
+    reader: new SwitchReader(readersOf(flows)),
+    schema: commonSchema(flows),
+  };
+}
+
+portable(import.meta.url, { SwitchReader, ZipReader });

@@ -1,0 +1,10 @@
+export type { BucketOptions, PackOptions } from "./by-length.ts";
+export type { CacheOptions } from "./cache.ts";
+export type { PipelineJSON } from "./chain-json.ts";
+export type { MixOptions } from "./combine.ts";
+export type { ManualIterator } from "./manual-iterator.ts";
+export { Pipeline } from "./pipeline.ts";
+export type { ShuffleOptions, SplitOptions } from "./reorder.ts";
+export type { RowContext } from "./row-types.ts";
+export type { PipelineOptions } from "./source.ts";
+export type { SyncUpdateOptions, SyncWaitOptions } from "./sync.ts";

@@ -1,0 +1,123 @@
+// Per-row steps, as they run in a worker. Neighbouring steps share one reader, and so one task.
+import { type Awaitable, andThen, isPromise } from "../awaitable.ts";
+import { invalid } from "../checks.ts";
+import type { SampleContext } from "../datasets/context.ts";
+import { type Dataset, getSample } from "../datasets/dataset.ts";
+import { END_OF_EPOCH } from "../datasets/external-traits.ts";
+import { isIterable } from "../datasets/stream.ts";
+import { openItem } from "../loader/bad-item.ts";
+import { portable } from "../portable.ts";
+import { type Slot, slotFor, takesSlot } from "../tensor/slot.ts";
+import { type Columns, readColumns, writeColumns } from "./columns.ts";
+import type { Reader } from "./flow.ts";
+
+export interface RowStep {
+  readonly kind: "map" | "filter" | "flatMap";
+  fn(input: unknown, context: unknown, slot?: Slot): unknown;
+  readonly input?: Columns;
+  readonly output?: Columns;
+  /** One of ours, which only rearranges or checks the row and keeps none of it. */
+  readonly structural?: boolean;
+}
+
+export function readRow(
+  reader: Reader | undefined,
+  key: unknown,
+  context: SampleContext,
+  slot?: Slot,
+): unknown {
+  return reader ? getSample(reader as Dataset<unknown, unknown>, key, context, slot) : openItem(key);
+}
+
+function call({ kind, fn, input, output }: RowStep, row: unknown, context: unknown, slot?: Slot): unknown {
+  const argument = input === undefined ? row : readColumns(kind, row, input);
+  const offered = slotFor(fn, slot);
+  const result = offered ? fn(argument, context, offered) : fn(argument, context);
+  if (input === undefined || kind !== "map") return result;
+  return andThen(result, (value) => writeColumns(row as object, input, output ?? input, value));
+}
+
+/** Runs maps from `from` on; the one at `slotAt` may write into `slot`. */
+export function mapRow(
+  steps: readonly RowStep[],
+  row: unknown,
+  context: unknown,
+  slot?: Slot,
+  slotAt = -1,
+  from = 0,
+): unknown {
+  let value = row;
+  for (let at = from; at < steps.length; at++) {
+    if (isPromise(value)) return value.then((settled) => mapRow(steps, settled, context, slot, slotAt, at));
+    if (value === END_OF_EPOCH) break;
+    value = call(steps[at], value, context, at === slotAt ? slot : undefined);
+  }
+  return value;
+}
+
+/** Gives one row for each key. */
+export class MapReader implements Reader {
+  readonly source: Reader | undefined;
+  readonly steps: readonly RowStep[];
+  /** The last step that is not structural: only its result goes to the batch unseen by the user's code. */
+  readonly slotAt: number;
+
+  constructor(source: Reader | undefined, steps: readonly RowStep[]) {
+    const inner = source instanceof MapReader ? source : undefined;
+    this.source = inner ? inner.source : source;
+    this.steps = [...(inner?.steps ?? []), ...steps];
+    this.slotAt = this.steps.findLastIndex((step) => !step.structural);
+  }
+
+  get(key: unknown, context: SampleContext, slot?: Slot): unknown {
+    const row = readRow(this.source, key, context, this.slotAt < 0 ? slot : undefined);
+    return mapRow(this.steps, row, context, slot, this.slotAt);
+  }
+
+  describe(key: unknown): string | undefined {
+    return this.source?.describe?.(key);
+  }
+}
+
+takesSlot(MapReader.prototype.get);
+
+/** Gives a list of any number of rows for each key. */
+export class ExpandReader implements Reader {
+  readonly source: Reader | undefined;
+  readonly steps: readonly RowStep[];
+
+  constructor(source: Reader | undefined, steps: readonly RowStep[]) {
+    this.source = source;
+    this.steps = steps;
+  }
+
+  get(key: unknown, context: SampleContext): unknown {
+    const rows: unknown[] = [];
+    return andThen(readRow(this.source, key, context), (row) =>
+      row === END_OF_EPOCH ? row : andThen(this.expand(row, 0, context, rows), () => rows),
+    );
+  }
+
+  describe(key: unknown): string | undefined {
+    return this.source?.describe?.(key);
+  }
+
+  expand(row: unknown, at: number, context: SampleContext, rows: unknown[]): Awaitable<unknown> {
+    if (at === this.steps.length) return rows.push(row);
+    const step = this.steps[at];
+    const goOn = (next: unknown) => this.expand(next, at + 1, context, rows);
+    return andThen(call(step, row, context), (result) => {
+      if (step.kind === "map") return goOn(result);
+      if (step.kind === "filter") return result && goOn(row);
+      return forEach(result, goOn);
+    });
+  }
+}
+
+async function forEach(items: unknown, use: (item: unknown) => unknown): Promise<void> {
+  if (!isIterable(items))
+    throw invalid("flatMap", "the function's result", "an array or another iterable", items);
+  for await (const item of items) await use(item);
+}
+
+portable(import.meta.url, { MapReader, ExpandReader });

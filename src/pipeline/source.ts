@@ -1,0 +1,187 @@
+// The start of a chain: its source, and the samplers that choose from it.
+import { checkBoolean, checkChoice, checkInteger, checkOptions, invalid, show } from "../checks.ts";
+import { asDataset } from "../datasets/dataset.ts";
+import type { Stream } from "../datasets/stream.ts";
+import { OptionError } from "../errors.ts";
+import { ENGINE_OPTIONS, type EngineOptions } from "../loader/options.ts";
+import type { Feed } from "../loader/plan.ts";
+import type { EpochKeys, Run } from "../loader/run.ts";
+import {
+  checkSampler,
+  describeSampler,
+  feedOf,
+  hasOrder,
+  orderOf,
+  type SamplerLike,
+  samplerLength,
+} from "../loader/sampling.ts";
+import { type DatasetInfo, inspectSource, type StreamInfo } from "../loader/source-info.ts";
+import { sequentialOrder, tableOrder } from "../samplers/orders.ts";
+import { RandomSampler } from "../samplers/random-sampler.ts";
+import { type Order, Sampler } from "../samplers/sampler.ts";
+import type { Schema } from "../tensor/schema.ts";
+import { schemaTree } from "../tensor/schema-tree.ts";
+import { checkColumns } from "./apply-steps.ts";
+import { nameFields } from "./columns.ts";
+import { chunksOf, type Flow, indexed, type Reader, type Scope, streamed } from "./flow.ts";
+import { materialize } from "./materialize.ts";
+import { shuffle, slice } from "./reorder.ts";
+import { MapReader } from "./row-steps.ts";
+import { admitting } from "./source-row.ts";
+
+export interface PipelineOptions extends Omit<EngineOptions, "serializer"> {
+  /** Names for the fields of rows that are tuples, which makes them objects. */
+  readonly columns?: readonly string[];
+  /** Checked on each row, and used in collation. A URL, or a path that ends in ".json", names a file of it. */
+  readonly schema?: Schema | URL | `${string}.json`;
+  /** Rows in an epoch, for each rank. With `shuffle`, they are drawn with replacement. */
+  readonly numSamples?: number;
+  /** Default false. */
+  readonly shuffle?: boolean;
+  readonly sampler?: SamplerLike;
+  readonly maxRowBytes?: number;
+  /** What the source's items are: rows (the default), lists of rows that each become a batch, or batches. */
+  readonly yields?: "samples" | "lists" | "batches";
+}
+
+const WHERE = "Pipeline.from";
+const OWN_OPTIONS = ["columns", "schema", "numSamples", "shuffle", "sampler", "maxRowBytes", "yields"];
+
+export function isSchemaFile(schema: unknown): schema is string | URL {
+  return schema instanceof URL || (typeof schema === "string" && /\.json$/i.test(schema));
+}
+
+export function checkSourceOptions(options: PipelineOptions): void {
+  checkOptions(WHERE, options, [...OWN_OPTIONS, ...ENGINE_OPTIONS.filter((name) => name !== "serializer")]);
+  const { columns, schema, numSamples, sampler, maxRowBytes, yields = "samples" } = options;
+  if (columns !== undefined) checkColumns(WHERE, "columns", columns);
+  if (schema !== undefined && !isSchemaFile(schema)) schemaTree(schema);
+  if (numSamples !== undefined) checkInteger(WHERE, "numSamples", numSamples, 1);
+  if (maxRowBytes !== undefined) checkInteger(WHERE, "maxRowBytes", maxRowBytes, 1);
+  checkBoolean(WHERE, "shuffle", options.shuffle ?? false);
+  checkChoice(WHERE, "yields", yields, ["samples", "lists", "batches"]);
+  if (sampler === undefined) return;
+  checkSampler(WHERE, "sampler", sampler);
+  for (const name of ["shuffle", "shard"] as const) {
+    if (options[name])
+      throw new OptionError(
+        `${WHERE}: ${name} (set to ${show(options[name])}) cannot be used with sampler, which chooses the rows.`,
+      );
+  }
+}
+
+export interface ResolvedSource {
+  /** What workers receive. */
+  readonly source: unknown;
+  /** The same thing on this thread; it differs for `fromModule`. */
+  readonly built: unknown;
+  readonly options: PipelineOptions & { readonly schema?: Schema };
+  /** Each chooses among the rows that the one before it gives. */
+  readonly children: readonly SamplerLike[];
+}
+
+export function sourceFlow({ source, built, options, children }: ResolvedSource, scope: Scope): Flow {
+  const info = inspectSource(WHERE, built);
+  const {
+    numSamples,
+    sampler,
+    maxRowBytes,
+    columns,
+    yields = info.finished ? "batches" : "samples",
+  } = options;
+  const wanted = numSamples && numSamples * scope.shard.worldSize;
+  let flow = info.kind === "dataset" ? datasetFlow(source, info) : streamFlow(source, built, info, scope);
+  if (sampler) flow = sampled(flow, sampler);
+  if (options.shuffle)
+    flow =
+      wanted && flow.keyCount
+        ? sampled(flow, new RandomSampler(flow.keyCount, { replacement: true, numSamples: wanted }))
+        : shuffle(flow);
+  if (wanted) flow = slice(flow, `numSamples(${wanted})`, 0, wanted);
+  flow = children.reduce(sampled, flow);
+
+  const declared = options.schema ?? info.schema;
+  const schema =
+    columns && Array.isArray(declared)
+      ? (nameFields(`${WHERE}: schema`, columns, declared) as Schema)
+      : declared;
+  const lists = yields === "lists";
+  // A dataset's own schema needs no step, which would hide its bulk paths.
+  if (columns || lists || options.schema !== undefined || maxRowBytes !== undefined) {
+    const fn = admitting({ columns, schema, maxRowBytes, lists });
+    flow = { ...flow, reader: new MapReader(flow.reader, [{ kind: "map", fn, structural: true }]) };
+  }
+  flow = { ...flow, schema: lists ? undefined : schema, batched: yields !== "samples" };
+  // Only reading it tells where such a source ends.
+  const openEnded = info.kind === "dataset" && info.mayEnd && flow.length === Number.POSITIVE_INFINITY;
+  return openEnded ? { ...materialize(flow, scope), length: undefined } : flow;
+}
+
+function datasetFlow(source: unknown, { length }: DatasetInfo): Flow {
+  if (length === undefined) throw invalid(WHERE, "the dataset's length", "an integer", length);
+  const reader = (Array.isArray(source) ? asDataset(source) : source) as Reader;
+  const keyCount = Number.isFinite(length) ? length : undefined;
+  return {
+    ...indexed(length, () => sequentialOrder(length)),
+    reader,
+    keyCount,
+    trail: [`dataset(${length})`],
+  };
+}
+
+function streamFlow(source: unknown, built: unknown, info: StreamInfo, scope: Scope): Flow {
+  const part = info.oneShot ? undefined : scope.addPart(source);
+  // A run of its own, since a chain may have one stream open twice.
+  const open = (run: Run, cursor: unknown) =>
+    part ? run.fork().feed(part, info, cursor) : run.localFeed(built as Stream<unknown>, info, cursor);
+  const shards = info.everyWorker
+    ? `in each of ${scope.numWorkers} workers`
+    : `${info.shards} shards by ${Math.min(info.shards, info.interleave)}`;
+  return { ...streamed(info.length, open), trail: [`stream(${shards})`] };
+}
+
+function sampled(flow: Flow, sampler: SamplerLike): Flow {
+  checkSampler("addSampler", "sampler", sampler);
+  if (flow.keyCount === undefined)
+    throw new OptionError(
+      `${WHERE}: a sampler needs an indexed dataset of known length, and this source is not one.`,
+    );
+  const choosing = (order: Order<unknown>) => (position: unknown) =>
+    order.at(checkInteger("sampler", "each index", position, 0, order.length - 1));
+  const shard = sampler instanceof Sampler ? sampler.shard : undefined;
+  const length = shard ? (sampler as Sampler).order(0, 0).length : samplerLength(sampler);
+  const traits = {
+    varies: flow.varies || !Array.isArray(sampler),
+    trail: [...flow.trail, JSON.stringify(describeSampler(sampler))],
+  };
+
+  // A generator's orders must be drawn one after another, so they cannot be jumped among.
+  if (flow.order && hasOrder(sampler) && !(sampler instanceof Sampler && sampler.generator)) {
+    const order = (keys: EpochKeys) => {
+      const [choose, positions] = [
+        choosing(flow.order?.(keys) as Order<unknown>),
+        orderOf(sampler, keys) as Order<unknown>,
+      ];
+      return { length: positions.length, at: (position: number) => choose(positions.at(position)) };
+    };
+    return { ...flow, ...indexed(length as number, order), ...traits };
+  }
+  const open = (run: Run, cursor: unknown): Feed => {
+    const positions = feedOf(sampler, run, cursor);
+    let choose: ((position: unknown) => unknown) | undefined;
+    return {
+      async take(count) {
+        choose ??= choosing(flow.order?.(run) ?? (await collect(flow, run)));
+        return (await positions.take(count)).map(choose);
+      },
+      cursor: () => positions.cursor(),
+    };
+  };
+  return { ...flow, ...streamed(length, open), ...traits };
+}
+
+async function collect(flow: Flow, run: Run): Promise<Order<unknown>> {
+  const keys: unknown[] = [];
+  for await (const chunk of chunksOf(flow, run)) keys.push(...chunk);
+  return tableOrder(keys);
+}

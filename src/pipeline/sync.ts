@@ -1,0 +1,65 @@
+import { checkFunction, checkInteger, checkOptions, invalid } from "../checks.ts";
+import type { Plan } from "../loader/plan.ts";
+import type { Run } from "../loader/run.ts";
+
+export interface SyncWaitOptions {
+  /** Batches that may be made before the first `syncUpdate` of each epoch. Default 1. */
+  readonly batches?: number;
+  /** What `context.sync[name]` is until the first update. After a `restore`, give the latest here. */
+  readonly data?: unknown;
+  /** Called on this thread with each update's data. */
+  onUpdate?(data: unknown): void;
+}
+
+export interface SyncUpdateOptions {
+  /** Further batches that may be made. Default: as in `syncWait`. */
+  readonly batches?: number;
+  /** What `context.sync[name]` is for those batches. Default: unchanged. */
+  readonly data?: unknown;
+}
+
+/** Holds batches back until the training loop releases them, each with the data of the update that did. */
+export class Barrier {
+  readonly name: string;
+  readonly #options: SyncWaitOptions;
+  readonly #batches: number;
+  #data: unknown;
+  #grants: { left: number; data: unknown }[] = [];
+  #wake = () => {};
+
+  constructor(name: string, options: SyncWaitOptions = {}) {
+    if (typeof name !== "string") throw invalid("syncWait", "name", "a string", name);
+    checkOptions("syncWait", options, ["batches", "data", "onUpdate"]);
+    if (options.onUpdate !== undefined) checkFunction("syncWait", "onUpdate", options.onUpdate);
+    this.name = name;
+    this.#options = options;
+    this.#batches = checkInteger("syncWait", "batches", options.batches ?? 1, 1);
+    this.#data = options.data;
+  }
+
+  update(options: SyncUpdateOptions): void {
+    checkOptions("syncUpdate", options, ["batches", "data"]);
+    const left = checkInteger("syncUpdate", "batches", options.batches ?? this.#batches, 1);
+    if (options.data !== undefined) this.#data = options.data;
+    this.#options.onUpdate?.(this.#data);
+    this.#grants.push({ left, data: this.#data });
+    this.#wake();
+  }
+
+  /** The plan of a new epoch, with each step waiting for its grant. */
+  guard(plan: Plan, run: Run): Plan {
+    const grants = [{ left: this.#batches, data: this.#data }];
+    this.#grants = grants;
+    return async () => {
+      while (grants.length === 0) {
+        const update = new Promise<void>((resolve) => {
+          this.#wake = resolve;
+        });
+        await run.track(`syncUpdate(${JSON.stringify(this.name)}) to release a batch`, update);
+      }
+      run.steering.sync = { ...run.steering.sync, [this.name]: grants[0].data };
+      if (--grants[0].left === 0) grants.shift();
+      return plan();
+    };
+  }
+}
