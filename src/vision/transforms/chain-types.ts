@@ -26,7 +26,8 @@ interface Misfit<Step, Input> {
 
 type AnyMisfit = Misfit<unknown, unknown>;
 
-type Through<Steps, Input> = Steps extends readonly []
+/** What `Steps` give for `Input`. */
+export type Through<Steps, Input> = Steps extends readonly []
   ? Input
   : Steps extends readonly [infer First, ...infer Rest]
     ? Through<Rest, Apply<First, Input>>
