@@ -147,10 +147,11 @@ function partsOf(value: object, base: string): Parts {
   }
 }
 
-export function describeSymbol(symbol: symbol): Description {
+/** Describes a symbol that every thread has. */
+export function describeSharedSymbol(symbol: symbol): Description | undefined {
   const key = Symbol.keyFor(symbol);
   if (key !== undefined) return madeFrom("symbol", key, true);
   const name = symbol.description?.replace(/^Symbol\./, "") ?? "";
   const isWellKnown = Reflect.get(Symbol, name) === symbol;
-  return isWellKnown ? madeFrom("global", "Symbol", name) : madeFrom("symbol", symbol.description, false);
+  return isWellKnown ? madeFrom("global", "Symbol", name) : undefined;
 }

@@ -1,5 +1,4 @@
 // Decides how each value travels. Only user code that no light rule covers loads the inspector and the parser.
-import { isPlainObject } from "../checks.ts";
 import { type HasRecipe, hasRecipe, RECIPE, referenceTo } from "../portable.ts";
 import { isByValue } from "./by-value.ts";
 import type { ClosureReader } from "./closures/reader.node.ts";
@@ -9,44 +8,39 @@ import {
   describeInstance,
   describePlainArray,
   describePlainObject,
-  describeSymbol,
+  describeSharedSymbol,
   type PrivateFields,
 } from "./describe-data.ts";
 import { Description, madeFrom, Refusal, refuseInstance } from "./description.ts";
 import { isProxy } from "./host.node.ts";
+import { type ClassFacts, type Lineage, traceLineage } from "./lineage.ts";
 import { importedModules } from "./modules.ts";
 import { accessible, accessTo, behindFacade } from "./private-fields.ts";
 import { addProperties } from "./properties.ts";
-import { type Callable, classOf, isNative, ownValue, prototypesOf, textOf } from "./reflect.ts";
+import { type Callable, classOf, isGlobalClass, isNative, ownValue, textOf, unboxed } from "./reflect.ts";
 
 type Described = Description | Promise<Description>;
 
-/** What all objects with one prototype have in common. */
-interface Lineage {
-  /** The built-in class at its root. */
-  readonly base: string;
-  readonly prototype: object | null | undefined;
-  /** Classes with private members, base class first. */
-  readonly owners: readonly { depth: number; owner: Callable }[];
-}
-
 // Kept for good: a worker describes the same batch class for every batch.
 const lineages = new WeakMap<object, Lineage>();
+const replyNames = new WeakMap<object, Description>();
 
-export class Describer {
+export class Describer implements ClassFacts {
   readonly buffers: ArrayBufferLike[] = [];
   reader: ClosureReader | undefined;
   readonly #sharesMemory: boolean;
+  readonly #isReply: boolean;
   readonly #known: Map<unknown, number>;
 
-  constructor(sharesMemory: boolean, known: readonly object[]) {
+  constructor(sharesMemory: boolean, known: readonly object[] | undefined) {
+    this.#isReply = known !== undefined;
     this.#sharesMemory = sharesMemory;
-    this.#known = new Map(known.map((value, index) => [value, index]));
+    this.#known = new Map(known?.map((value, index) => [unboxed(value), index]));
   }
 
   /** `holders` gives the objects through which the value was reached, nearest first. */
   describe(value: object | symbol, holders: () => object[]): Described {
-    if (typeof value === "symbol") return describeSymbol(value);
+    if (typeof value === "symbol") return describeSharedSymbol(value) ?? this.#describeSymbol(value, holders);
     if (isProxy(value)) return this.#read().then((reader) => reader.describeProxy(value));
     if (typeof value === "function") return this.#describeFunction(value as Callable, holders);
     const prototype = Object.getPrototypeOf(value);
@@ -65,7 +59,10 @@ export class Describer {
     const original = behindFacade.get(prototype) ?? prototype;
     const lineage = lineages.get(original);
     if (lineage) return this.#describeInstance(value, lineage);
-    return this.#learn(original).then((learnt) => this.#describeInstance(value, learnt));
+    return traceLineage(original, this).then((traced) => {
+      lineages.set(original, traced);
+      return this.#describeInstance(value, traced);
+    });
   }
 
   #describeFunction(fn: Callable, holders: () => object[]): Described {
@@ -75,8 +72,23 @@ export class Describer {
     if (reference) return madeFrom("portable", reference.url, reference.name);
     if (hasRecipe(fn)) return this.#describeRecipe(fn);
     if (isGlobalClass(fn)) return madeFrom("global", fn.name);
-    const exported = isByValue(fn) ? undefined : findImported(fn);
-    return exported ?? this.#read().then((reader) => reader.describeFunction(fn, holders));
+    const exported = isByValue(fn) ? undefined : (replyNames.get(fn) ?? findImported(fn));
+    if (exported) return exported;
+    return this.#read().then(async (reader) => {
+      const description = await reader.describeFunction(fn, holders);
+      if (this.#isReply && description.listed && !description.shape.code) replyNames.set(fn, description);
+      return description;
+    });
+  }
+
+  async #describeSymbol(symbol: symbol, holders: () => object[]): Promise<Description> {
+    const index = this.#known.get(symbol);
+    if (index !== undefined) return madeFrom("known", index);
+    const reader = await this.#read().catch(() => undefined);
+    const description =
+      (await reader?.findSymbol(symbol, holders())) ?? madeFrom("symbol", symbol.description, false);
+    description.listed = Object(symbol);
+    return description;
   }
 
   #describeRecipe(value: HasRecipe): Description {
@@ -113,46 +125,10 @@ export class Describer {
     const reader = await this.#read().catch(() => undefined);
     const named = reader?.findBuiltIn(value);
     if (named) return named;
-    throw refuseInstance(value.constructor?.name || base);
+    throw refuseInstance(/Iterator|Generator/.test(base) ? base : value.constructor?.name || base);
   }
 
-  async #learn(prototype: object): Promise<Lineage> {
-    const owners: { depth: number; owner: Callable }[] = [];
-    const chain = [prototype, ...prototypesOf(prototype)];
-    const isError = chain.some((level) => classOf(level)?.name === "Error");
-    let base = "Object";
-    let first = 0;
-    let isBase = false;
-    for (const [depth, level] of chain.entries()) {
-      const owner = classOf(level);
-      const tag = ownValue(level, Symbol.toStringTag);
-      if (!owner && typeof tag === "string" && /Generator$|Iterator/.test(tag)) {
-        base = tag;
-        break;
-      }
-      // Node gives each of its error codes a hidden class.
-      const isHidden = owner ? !isGlobalClass(owner) && (await this.#isOfRuntime(owner)) : depth === first;
-      if (isError && isHidden) first = depth + 1;
-      if (!owner || (isError && isHidden)) continue;
-      if (isGlobalClass(owner) || (isHidden && owner.name !== "EventEmitter")) {
-        base =
-          isGlobalClass(owner) || !COPYABLE[owner.name] ? owner.name || "native object" : "native object";
-        isBase = depth === first;
-        break;
-      }
-      if (await this.#hasPrivates(owner)) owners.unshift({ depth: depth - first, owner });
-    }
-    const isImplied = isBase && (!isError || base === "DOMException");
-    const lineage = {
-      base,
-      prototype: isImplied || isPlainObject(Object.create(prototype)) ? undefined : chain[first],
-      owners,
-    };
-    lineages.set(prototype, lineage);
-    return lineage;
-  }
-
-  async #isOfRuntime(owner: Callable): Promise<boolean> {
+  async isOfRuntime(owner: Callable): Promise<boolean> {
     if (referenceTo(owner) || this.#known.has(owner)) return false;
     if (isNative(owner)) return true;
     if (findImported(owner)) return false;
@@ -160,7 +136,7 @@ export class Describer {
     return reader?.isOfRuntime(owner) ?? false;
   }
 
-  async #hasPrivates(owner: Callable): Promise<boolean> {
+  async hasPrivates(owner: Callable): Promise<boolean> {
     if (privateAccess.has(owner)) return accessTo(owner).hasInstanceMembers;
     if (referenceTo(owner) || !/\.#[\p{ID_Start}$_]/u.test(textOf(owner))) return false;
     return (await this.#read()).hasPrivates(owner);
@@ -179,18 +155,6 @@ export class Describer {
       throw Object.assign(refusal, { cause });
     }
   }
-}
-
-/** A class of the language or the platform, perhaps from another realm, such as a notebook's. */
-function isGlobalClass(fn: Callable): boolean {
-  const { name } = fn;
-  const property = typeof name === "string" && Object.getOwnPropertyDescriptor(globalThis, name);
-  // The user's own globals, such as a REPL's functions, are enumerable.
-  if (!property || property.enumerable) return false;
-  const global = Reflect.get(globalThis, name);
-  return (
-    global === fn || (typeof global === "function" && isNative(fn) && isNative(global) && "prototype" in fn)
-  );
 }
 
 function findImported(fn: Callable): Description | undefined {

@@ -52,7 +52,7 @@ class Packer {
 
   constructor(options: PackOptions) {
     this.#options = options;
-    this.#describer = new Describer(options.sharesMemory, options.known ?? []);
+    this.#describer = new Describer(options.sharesMemory, options.known);
   }
 
   async run(value: unknown): Promise<{ packet: Packet; classes: object[] }> {

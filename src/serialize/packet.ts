@@ -78,7 +78,7 @@ export interface Packet {
   readonly strings: readonly string[];
   /** A number stands for that many zero bytes. */
   readonly buffers: readonly (ArrayBufferLike | number)[];
-  /** The nodes that are user classes and functions. */
+  /** The nodes that are user classes, functions and symbols. */
   readonly classes: readonly number[];
 }
 

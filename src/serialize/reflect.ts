@@ -13,6 +13,9 @@ export const isNative = (fn: object): boolean =>
 export const isObject = (value: unknown): value is object =>
   typeof value === "function" || (typeof value === "object" && value !== null);
 
+/** Lists of known classes hold symbols too, each in a box. */
+export const unboxed = (value: object): unknown => (value instanceof Symbol ? value.valueOf() : value);
+
 export const ownValue = (object: object, key: PropertyKey): unknown =>
   Object.getOwnPropertyDescriptor(object, key)?.value;
 
@@ -35,4 +38,16 @@ export const nearestClass = (prototype: object): Callable | undefined =>
 /** Follows `path` from `root`. */
 export function valueAt(root: unknown, path: readonly unknown[]): unknown {
   return path.reduce((value, key) => (value as Record<string, unknown> | undefined)?.[key as string], root);
+}
+
+/** A class of the language or the platform, perhaps from another realm, such as a notebook's. */
+export function isGlobalClass(fn: Callable): boolean {
+  const { name } = fn;
+  const property = typeof name === "string" && Object.getOwnPropertyDescriptor(globalThis, name);
+  // The user's own globals, such as a REPL's functions, are enumerable.
+  if (!property || property.enumerable) return false;
+  const global = Reflect.get(globalThis, name);
+  return (
+    global === fn || (typeof global === "function" && isNative(fn) && isNative(global) && "prototype" in fn)
+  );
 }

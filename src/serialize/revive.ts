@@ -12,7 +12,7 @@ import {
   ownersOf,
   refuseWithoutInspector,
 } from "./private-fields.ts";
-import { type Callable, nearestClass, valueAt } from "./reflect.ts";
+import { type Callable, nearestClass, unboxed, valueAt } from "./reflect.ts";
 
 /** A node that takes time to create. Not a bare promise, which a node's value may be too. */
 export class Later {
@@ -97,7 +97,7 @@ export class Reviver {
       case "require":
         return found(requireFrom(import.meta.url)(first), rest, first);
       case "known":
-        return found(this.#known, needs, "the list of known classes");
+        return unboxed(found(this.#known, needs, "the list of known classes") as object);
       case "member":
         return rest[1] ? valueAt(Object.getOwnPropertyDescriptor(first, rest[0]), [rest[1]]) : first[rest[0]];
       case "symbol":

@@ -19,7 +19,7 @@ export async function unpack(
   const unpacker = new Unpacker(packet, known);
   for (const later of unpacker.run(onRoot)) await later.settle();
   const { nodes } = unpacker;
-  return { value: (nodes[0] as unknown[])[0], classes: packet.classes.map((id) => nodes[id] as object) };
+  return { value: (nodes[0] as unknown[])[0], classes: packet.classes.map((id) => Object(nodes[id])) };
 }
 
 const State = { unseen: 0, seen: 1, created: 2 } as const;

@@ -175,6 +175,13 @@ describe("imports go by reference", () => {
       expect(copy()[i]).toBe(value);
   });
 
+  test("from the globals", async () => {
+    const values = [console, crypto, process.env, Math.floor, setTimeout];
+    const [log, random, env, floor, wait] = values;
+    for (const [i, value] of (await roundTrip(() => [log, random, env, floor, wait]))().entries())
+      expect(value).toBe(values[i]);
+  });
+
   test("when made with import()", async () => {
     const copy = await roundTrip(async () => [
       (await import("node:os")).EOL,

@@ -8,7 +8,7 @@ import { type Internals, privateFieldsOf, type Scope, scopeWith, variableIn } fr
 import { globalToCopy, moduleContext } from "./module-context.node.ts";
 import { type Position, positionOf } from "./position.node.ts";
 import { privateFieldNames, rewriteClass } from "./rewrite-class.node.ts";
-import { type Script, scriptWithId, sourceOf } from "./scripts.node.ts";
+import { type Script, scriptOf, sourceOf } from "./scripts.node.ts";
 import { type Syntax, syntaxOf, type Use } from "./syntax.node.ts";
 
 export interface Capture {
@@ -43,8 +43,8 @@ export class Blueprint {
 
   constructor(fn: Callable, { scopes, location }: Internals, context: Context) {
     const text = textOf(fn);
-    const script = location && scriptWithId(location.scriptId);
-    if (!script) throw new Refusal("has no source that can be read; use fromModule()");
+    const script = scriptOf(fn, location);
+    if (!script || !location) throw new Refusal("has no source that can be read; use fromModule()");
     this.fn = fn;
     this.script = script;
     this.syntax = syntaxOf(text);

@@ -2,7 +2,8 @@
 // A heap snapshot does, at a cost that grows with the heap, so it is the last resort.
 import type { HeapProfiler } from "node:inspector";
 import { Refusal } from "../description.ts";
-import { connect, liveValues, post, remoteIdOf } from "./inspector.node.ts";
+import { requireFrom } from "../host.node.ts";
+import { liveValues, post, remoteIdOf } from "./inspector.node.ts";
 
 /** A snapshot's JSON must fit in one string. */
 const MAX_HEAP_BYTES = 400 * 2 ** 20;
@@ -16,6 +17,9 @@ interface Snapshot {
 
 export const heapBytes = (): number => process.memoryUsage().heapUsed;
 
+/** Object ids last until the profiler is disabled, and two packs may be under way at once. */
+let openCount = 0;
+
 export class Heap {
   readonly #data: Snapshot;
   /** By object id: where its node begins. */
@@ -27,16 +31,13 @@ export class Heap {
   constructor(need: string) {
     if (heapBytes() > MAX_HEAP_BYTES)
       throw new Refusal(`${need}, which cannot be traced in a heap this large`);
-    const chunks: string[] = [];
-    const collect = ({ params }: { params: { chunk: string } }) => chunks.push(params.chunk);
-    connect().session.on("HeapProfiler.addHeapSnapshotChunk", collect);
-    try {
-      // Without numbers, a variable that holds a small integer would not show.
-      post("HeapProfiler.takeHeapSnapshot", { captureNumericValue: true });
-    } finally {
-      connect().session.off("HeapProfiler.addHeapSnapshotChunk", collect);
-    }
-    this.#data = JSON.parse(chunks.join(""));
+    // The inspector's own command answers later on newer Nodes. Without numbers, small integers' variables would not show.
+    const v8: typeof import("node:v8") = requireFrom(import.meta.url)("node:v8");
+    const stream = v8.getHeapSnapshot({ exposeNumericValues: true });
+    const chunks: Buffer[] = [];
+    for (let chunk = stream.read(); chunk !== null; chunk = stream.read()) chunks.push(chunk);
+    this.#data = JSON.parse(Buffer.concat(chunks).toString());
+    openCount++;
     const { nodes, snapshot } = this.#data;
     const width = snapshot.meta.node_fields.length;
     this.#firstEdge = new Uint32Array(nodes.length / width + 1);
@@ -57,7 +58,9 @@ export class Heap {
       },
     );
     const node = this.#nodeAt.get(Number(heapSnapshotObjectId));
-    let scope = node === undefined ? node : this.#follow(node, "internal", "context");
+    if (node === undefined)
+      throw new Refusal("was made while its holder was being copied; make it beforehand");
+    let scope = this.#follow(node, "internal", "context");
     while (scope !== undefined && this.#follow(scope, "context", name) === undefined) {
       scope = this.#follow(scope, "internal", "previous");
     }
@@ -81,7 +84,7 @@ export class Heap {
 
   /** Until then, the collector keeps track of every object that it moves. */
   close(): void {
-    post("HeapProfiler.disable");
+    if (--openCount === 0) post("HeapProfiler.disable");
   }
 
   #field(node: number, name: string): number {

@@ -4,7 +4,7 @@ import { isBuiltin } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { requireFrom, resolveModule } from "../host.node.ts";
 import { importedModules } from "../modules.ts";
-import { knownScripts, type Script, scriptAt, sourceOf } from "./scripts.node.ts";
+import { entryUrl, loadedUrls, type Script, scriptAt, sourceOf } from "./scripts.node.ts";
 
 export interface ImportStatement {
   readonly specifier: string;
@@ -60,27 +60,20 @@ export function resolveImport(specifier: string, parent: string): Promise<string
 
 async function resolveAnew(specifier: string, parent: string): Promise<string> {
   if (isBuiltin(specifier)) return specifier.replace(/^(node:)?/, "node:");
-  // For our own entry points `require` finds the same file, with no resolver to load.
-  if (/^batchmill(\/|$)/.test(specifier)) return pathToFileURL(requireFrom(parent).resolve(specifier)).href;
+  // Our own entry points lie beside this file, so no resolver need load.
+  const own = /^batchmill(?:\/(\w+))?$/.exec(specifier);
+  if (own && isOwn(import.meta.url)) return `${OWN_FOLDER}${own[1] ?? "index"}.js`;
   const url = new URL(await resolveModule(specifier, parent));
   return pathToFileURL(realpathSync(url)).href + url.search;
 }
 
-let entryUrl: string | undefined;
-
-function isEntry(url: string): boolean {
-  try {
-    entryUrl ??= pathToFileURL(requireFrom(import.meta.url).resolve(process.argv[1])).href;
-  } catch {
-    entryUrl = "";
-  }
-  return url === entryUrl;
-}
+const libraries = new Set<string>();
 
 export async function isImportable(url: string, visited = new Set<string>()): Promise<boolean> {
   if (url.startsWith("node:") || visited.has(url)) return true;
-  if (!url.startsWith("file:") || isEntry(url)) return false;
+  if (!url.startsWith("file:") || url === entryUrl()) return false;
   visited.add(url);
+  if (isOwn(url)) return true;
   const commonJs = commonJsModules()[fileURLToPath(url)];
   if (commonJs && (!commonJs.loaded || commonJs.id === ".")) return false;
   const isScript = !/\.(json|node)$/.test(url);
@@ -97,7 +90,9 @@ export async function isImportable(url: string, visited = new Set<string>()): Pr
   const dependencies = commonJs?.children.map(({ filename }) => pathToFileURL(filename).href) ?? [];
   for (const { specifier } of script?.isModule ? importsOf(script) : []) {
     const dependency = await resolveImport(specifier, url);
-    if (dependency && (dependency.startsWith("node:") || scriptAt(dependency))) dependencies.push(dependency);
+    if (dependency && isInPackage(dependency)) continue;
+    if (dependency && /^file:.*[jt]sx?$/.test(dependency) && scriptAt(dependency))
+      dependencies.push(dependency);
     // Only a loader finds this one, unless the match was in a comment.
     else if (!dependency && script?.sourceMapUrl) return false;
   }
@@ -110,11 +105,17 @@ export async function isImportable(url: string, visited = new Set<string>()): Pr
  * a launcher started, which must not run again, and whose top-level `await` may be waiting for this very call.
  */
 export async function isLibrary(url: string): Promise<boolean> {
-  if (isInPackage(url) || importedModules.has(url)) return true;
-  for (const script of knownScripts()) {
-    if (!script.isModule || !script.url.startsWith("file:") || isInPackage(script.url)) continue;
-    for (const { specifier, takesNames } of importsOf(script)) {
-      if (takesNames && (await resolveImport(specifier, script.url)) === url) return true;
+  if (isInPackage(url) || importedModules.has(url) || libraries.has(url)) return true;
+  if ((await isImportedBy(loadedUrls(), url)) || (await isImportedBy(loadedUrls(true), url)))
+    libraries.add(url);
+  return libraries.has(url);
+}
+
+async function isImportedBy(importers: string[], url: string): Promise<boolean> {
+  for (const importer of importers) {
+    const script = importer.startsWith("file:") && !isInPackage(importer) ? scriptAt(importer) : undefined;
+    for (const { specifier, takesNames } of script?.isModule ? importsOf(script) : []) {
+      if (takesNames && (await resolveImport(specifier, importer)) === url) return true;
     }
   }
   return false;

@@ -79,6 +79,8 @@ function callOnMailbox(functionDeclaration: string, args: Argument[] = []): Runt
 
 /** The inspector's name for a live object. */
 export function remoteIdOf(value: object): string {
+  // Connecting uses the mailbox too.
+  connect();
   mailbox.value = value;
   return callOnMailbox("function () { return this.value }").objectId as string;
 }
@@ -126,6 +128,10 @@ export function privateFieldsOf(value: object): [name: string, value: unknown][]
 /** The innermost scope that declares `name`, the global one aside. */
 export const scopeWith = (scopes: readonly Scope[], name: string): Scope | undefined =>
   scopes.find(({ description, object }) => description !== "Global" && name in object);
+
+/** The scope of the module that a function was written in. Only the global ones lie outside it. */
+export const outermost = (scopes: readonly Scope[]): Scope | undefined =>
+  scopes.findLast(({ description }) => !/^(Global|Script)$/.test(description));
 
 export function variableIn(scope: Scope, name: string): unknown {
   try {

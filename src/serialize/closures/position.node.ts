@@ -3,7 +3,7 @@ import type { Debugger } from "node:inspector";
 import { findSourceMap, SourceMap, type SourceMapping } from "node:module";
 import type { Token } from "acorn";
 import type { Edit, Layout } from "./edits.ts";
-import { type Script, sourceOf } from "./scripts.node.ts";
+import { lineStartsOf, type Script, sourceOf } from "./scripts.node.ts";
 import { parse, type Syntax } from "./syntax.node.ts";
 
 export interface Position {
@@ -26,10 +26,7 @@ export function positionOf(
   location: Debugger.Location,
 ): Position {
   const source = sourceOf(script);
-  const starts = lineStarts.get(script) ?? [
-    0,
-    ...Array.from(source.matchAll(/\n/g), ({ index }) => index + 1),
-  ];
+  const starts = lineStarts.get(script) ?? lineStartsOf(source);
   lineStarts.set(script, starts);
   // V8 points at the parameters, or at a class's constructor.
   const inside = starts[location.lineNumber - script.startLine] + (location.columnNumber ?? 0);

@@ -9,9 +9,10 @@ import { classAround, contextOf, keyOf, levelsOf, receiverOf } from "./context.n
 import { Heap } from "./heap.node.ts";
 import { isOwn } from "./importable.node.ts";
 import { connect, type Internals, internalsOf, privateFieldsOf, release } from "./inspector.node.ts";
+import { builtInName } from "./names.node.ts";
 import { Origins } from "./origins.node.ts";
 import { keysToCopy, privateFieldNames, privateMembers } from "./rewrite-class.node.ts";
-import { scriptWithId, stopListening } from "./scripts.node.ts";
+import { scriptOf, stopListening } from "./scripts.node.ts";
 import { shareVariables } from "./shared-variables.node.ts";
 import { syntaxOf } from "./syntax.node.ts";
 import { writtenBuffers } from "./writes.node.ts";
@@ -21,8 +22,6 @@ export function openReader(): ClosureReader {
   connect();
   return new ClosureReader();
 }
-
-const scriptOf = ({ location }: Internals) => location && scriptWithId(location.scriptId);
 
 const GIVEN_KEYS: readonly Key[] = ["arguments", "caller", "length", "prototype"];
 
@@ -39,7 +38,7 @@ export class ClosureReader {
 
   async describeFunction(fn: Callable, holders: () => object[]): Promise<Description> {
     const internals = internalsOf(fn);
-    const script = scriptOf(internals);
+    const script = scriptOf(fn, internals.location);
     const isOurs = script && isOwn(script.url);
     const mustCopy = isByValue(fn) && script && !isOurs;
     const named = mustCopy ? undefined : await this.#origins.findFunction(fn, script);
@@ -100,11 +99,16 @@ export class ClosureReader {
   }
 
   findBuiltIn(value: object): Description | undefined {
-    return this.#origins.findBuiltIn(value);
+    const name = builtInName(value);
+    return name && madeFrom(...name);
+  }
+
+  findSymbol(symbol: symbol, holders: object[]): Promise<Description | undefined> {
+    return this.#origins.findSymbol(symbol, holders);
   }
 
   isOfRuntime(fn: Callable): boolean {
-    return scriptOf(internalsOf(fn))?.url.startsWith("node:") ?? true;
+    return scriptOf(fn, internalsOf(fn).location)?.url.startsWith("node:") ?? true;
   }
 
   hasPrivates(fn: Callable): boolean {
@@ -147,15 +151,14 @@ const mayBeBound = (value: object) => typeof value === "function" && isNative(va
 
 function describeBound(fn: Callable, wraps: unknown[]): Description {
   const description = madeFrom("bound", ...wraps);
-  description.label = (slot) =>
-    [undefined, 'bound "this"'][slot] ?? (slot > 1 ? `bound argument ${slot - 1}` : undefined);
+  description.label = (slot) => (slot > 1 ? `bound argument ${slot - 1}` : [undefined, 'bound "this"'][slot]);
   return addProperties(description, fn, functionKeys(fn));
 }
 
 /** A method that is passed on its own is taken from its class, so that it stays the class's. */
 function describeMethod(fn: Callable, internals: Internals, holders: object[]): Description | undefined {
   const text = textOf(fn);
-  const script = scriptOf(internals);
+  const script = scriptOf(fn, internals.location);
   const isOthers = !script || script.url.startsWith("node:") || isOwn(script.url);
   if (!isOthers && (syntaxOf(text).root.type !== "Property" || syntaxOf(text).freePrivates.length > 0))
     return undefined;

@@ -1,7 +1,7 @@
 // Each function gets its own copy of a variable, unless one assigns it: then all that shared it must still share it.
 import type { Blueprint, Capture } from "./blueprint.node.ts";
 import { type Heap, heapBytes } from "./heap.node.ts";
-import { internalsOf, type Scope, scopeWith, variableIn } from "./inspector.node.ts";
+import { internalsOf, outermost, type Scope, scopeWith, variableIn } from "./inspector.node.ts";
 
 /** Below this a heap snapshot takes a fraction of a second, so nothing is left to likelihood. */
 const SMALL_HEAP_BYTES = 24 * 2 ** 20;
@@ -63,5 +63,9 @@ function byLookOfScope(users: User[]): User[][] {
 function isOneScope(users: User[]): boolean {
   if (users.every(({ capture }) => capture.scope && isTopLevel(capture.scope))) return true;
   const places = new Set(users.map(({ blueprint }) => JSON.stringify(internalsOf(blueprint.fn).location)));
-  return places.size === users.length && heapBytes() > SMALL_HEAP_BYTES;
+  const { scopes } = internalsOf(users[0].blueprint.fn);
+  const scope = scopeWith(scopes, users[0].capture.name);
+  // The top level of a CommonJS module is a function with no name.
+  const isWrapper = scope === outermost(scopes) && scope?.description === "Closure";
+  return places.size === users.length && (isWrapper || heapBytes() > SMALL_HEAP_BYTES);
 }

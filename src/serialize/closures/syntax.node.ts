@@ -43,12 +43,19 @@ const OPTIONS: Acorn.Options = {
   checkPrivateFields: false,
 };
 
-// Both load faster as CommonJS.
+let requireHere: NodeJS.Require | undefined;
+
+/** Both libraries load faster as CommonJS. */
+function load(name: string): unknown {
+  requireHere ??= requireFrom(import.meta.url);
+  return requireHere(name);
+}
+
 export const parse = (source: string, options?: Partial<Acorn.Options>): Acorn.Program =>
-  (requireFrom(import.meta.url)("acorn") as typeof Acorn).parse(source, { ...OPTIONS, ...options });
+  (load("acorn") as typeof Acorn).parse(source, { ...OPTIONS, ...options });
 
 const analyze = (program: Acorn.Program) =>
-  (requireFrom(import.meta.url)("eslint-scope") as typeof EslintScope).analyze(program as never, {
+  (load("eslint-scope") as typeof EslintScope).analyze(program as never, {
     ecmaVersion: 2022,
     optimistic: true,
     ignoreEval: true,

@@ -42,7 +42,8 @@ function membersOf(value: unknown, name: string | undefined): unknown[] {
     return privateFieldsOf(value).flatMap(([key, field]) => (key === name ? [field] : []));
   if (name !== undefined)
     return [value, ...prototypesOf(value)].map((level) => ownValue(level, name)).filter(isObject);
-  if (value instanceof Map || Array.isArray(value)) return [...value.values()].slice(0, MAX_VALUES);
+  if (value instanceof Map || Array.isArray(value))
+    return (Array.isArray(value) ? value : [...value.values()]).slice(0, MAX_VALUES);
   return Object.keys(value)
     .slice(0, MAX_VALUES)
     .map((key) => ownValue(value, key));
@@ -141,11 +142,17 @@ function trace(
       const values = node.arguments.map(valuesOf);
       if (WRITES_TO_SELF.test(name)) mark(receivers());
       if (WRITES_TO_ARGUMENT.test(name)) mark(values.flat());
-      if (depth === 0 || !values.some((candidates) => candidates.some(isObject))) continue;
+      if (depth === 0 || !values.some((candidates) => candidates.some((value) => holdsView(value, 2))))
+        continue;
       for (const target of valuesOf(callee).filter(isReadable))
         trace(target, receivers, values, written, depth - 1);
     }
   }
 }
+
+const holdsView = (value: unknown, depth: number): boolean =>
+  ArrayBuffer.isView(value) ||
+  value instanceof ArrayBuffer ||
+  (depth > 0 && membersOf(value, undefined).some((member) => holdsView(member, depth - 1)));
 
 const bufferOf = (value: ArrayBufferView | ArrayBuffer) => (ArrayBuffer.isView(value) ? value.buffer : value);

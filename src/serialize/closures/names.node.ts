@@ -1,0 +1,96 @@
+// Indexes from values to the names that a worker has for them: in the runtime, in batchmill, in CommonJS modules.
+import { builtinModules } from "node:module";
+import { isProxy, requireFrom } from "../host.node.ts";
+import type { Kind } from "../packet.ts";
+import { isObject, ownValue } from "../reflect.ts";
+import { commonJsModules, isOwn } from "./importable.node.ts";
+import { loadedUrls } from "./scripts.node.ts";
+
+export type Name = readonly [kind: Kind, ...path: string[]];
+export type Index = Map<unknown, Name>;
+
+const hasElements = (value: object) =>
+  ArrayBuffer.isView(value) || (Array.isArray(value) && value.length > 0);
+
+/** Adds `root` and its members down to `depth`. Compilers turn exports into getters, which are safe to run. */
+export function addTo(index: Index, root: unknown, name: Name, depth: number, runsGetters = false): Index {
+  if (!isObject(root) && typeof root !== "symbol") return index;
+  if (!index.has(root)) index.set(root, name);
+  if (depth === 0 || !isObject(root) || isProxy(root) || hasElements(root)) return index;
+  for (const key of Object.getOwnPropertyNames(root)) {
+    try {
+      const member = runsGetters ? Reflect.get(root, key) : ownValue(root, key);
+      addTo(index, member, [...name, key], depth - 1, runsGetters);
+    } catch {
+      // An export that is not initialised yet.
+    }
+  }
+  return index;
+}
+
+export function commonJsIndex(): Index {
+  const index: Index = new Map();
+  // A package's entry point is listed before its inner files, so it wins.
+  for (const [file, module] of Object.entries(commonJsModules())) {
+    if (!module?.loaded || module.id === "." || file.endsWith(".json")) continue;
+    const isCompiled = isObject(module.exports) && ownValue(module.exports, "__esModule") === true;
+    addTo(index, module.exports, ["require", file], 1, isCompiled);
+  }
+  return index;
+}
+
+const OWN_ENTRY = /\/(index|vision|formats|tfjs|onnx)\.js$/;
+const ownIndex: Index = new Map();
+
+/** Looks among batchmill's exports: its functions, and its namespaces, which the bundler makes of getters. */
+export async function ownName(value: object): Promise<Name | undefined> {
+  if (ownIndex.has(value) || isProxy(value) || hasElements(value)) return ownIndex.get(value);
+  if (typeof value === "function" || Object.getOwnPropertyDescriptor(value, Object.keys(value)[0])?.get) {
+    for (const url of loadedUrls().filter((url) => isOwn(url) && OWN_ENTRY.test(url))) {
+      addTo(ownIndex, await import(url), ["import", url], 2, true);
+    }
+  }
+  return ownIndex.get(value);
+}
+
+/** Looks among the standard globals and the built-in modules that are loaded. */
+export function builtInName(value: object): Name | undefined {
+  // Such as process.argv, which is data, and differs in a worker.
+  if (isProxy(value) || Array.isArray(value)) return undefined;
+  if (ownValue(Object.getPrototypeOf(value) ?? {}, Symbol.toStringTag) === "Crypto" && value === crypto)
+    return ["global", "crypto"];
+  const index = builtInIndex();
+  const key = typeof value === "function" ? ownValue(value, "name") : undefined;
+  if (index.has(value) || typeof key !== "string") return index.get(value);
+  // Node loads some of its functions through getters.
+  for (const [root, name] of index) {
+    const isHolder = name[0] === "require" ? name.length === 2 : name.length === 1;
+    if (isHolder && Reflect.get(root as object, key) === value) return [...name, key];
+  }
+}
+
+let builtIns: { moduleCount: number; index: Index } | undefined;
+
+function builtInIndex(): Index {
+  const list: string[] = Reflect.get(process, "moduleLoadList") ?? [];
+  if (builtIns?.moduleCount === list.length) return builtIns.index;
+  const index: Index = new Map([[globalThis, ["global"]]]);
+  const loaded = new Set([...list, "NativeModule process"]);
+  const modules = builtinModules.filter(
+    (name) => loaded.has(`NativeModule ${name}`) && !name.startsWith("_"),
+  );
+  const require = requireFrom(import.meta.url);
+  for (const depth of [0, 1]) {
+    for (const name of modules) addTo(index, require(name), ["require", `node:${name}`], depth);
+  }
+  addTo(index, require("node:util").types, ["require", "node:util", "types"], 1);
+  for (const key of Object.getOwnPropertyNames(globalThis)) {
+    const { value, enumerable } = Object.getOwnPropertyDescriptor(globalThis, key) as PropertyDescriptor;
+    // The rest are the user's, or a prompt's.
+    if (enumerable || !/^[A-Za-z]/.test(key) || /^(module|exports|require)$/.test(key)) continue;
+    addTo(index, value, ["global", key], 1);
+    if (typeof value === "function") addTo(index, value.prototype, ["global", key, "prototype"], 1);
+  }
+  builtIns = { moduleCount: list.length, index };
+  return index;
+}
