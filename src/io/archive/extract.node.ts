@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { lstat, mkdir, readdir, realpath, rename, rm, writeFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { show } from "../../checks.ts";
-import { FormatError } from "../../errors.ts";
+import { FormatError, IoError } from "../../errors.ts";
 import { fileError } from "../local.node.ts";
 import { expand } from "./expand.node.ts";
 import { type TarEntry, tarEntries } from "./tar-entries.node.ts";
@@ -91,6 +91,12 @@ function checkMember({ name, type }: TarEntry, archive: string): void {
 /** Renames `from` to `to`, merging folders that are already there. */
 async function moveInto(from: string, to: string): Promise<void> {
   const existing = await lstat(to).catch(() => undefined);
+  if (existing?.isSymbolicLink()) {
+    throw new IoError(
+      "WRITE_FAILED",
+      `${to} is a link, and archives are not unpacked through links. Remove it, or use the real folder as the root.`,
+    );
+  }
   if (!existing?.isDirectory()) return rename(from, to);
   for (const name of await readdir(from)) await moveInto(join(from, name), join(to, name));
 }

@@ -36,7 +36,7 @@ export async function* tarEntries(source: AsyncIterable<Uint8Array>, name: strin
   const fed = feed(source, parser).catch((error) => {
     sourceError = error;
     parser.destroy(error);
-    return 0;
+    return { total: 0, zerosFrom: 0 };
   });
 
   let end = 0;
@@ -66,17 +66,19 @@ export async function* tarEntries(source: AsyncIterable<Uint8Array>, name: strin
   } finally {
     parser.destroy();
   }
-  // A cut between two members is otherwise invisible.
-  if ((await fed) < end + BLOCK) throw damaged("its end marker is missing");
+  // A cut between two members, or after the header that holds a long name, is otherwise invisible.
+  const { total, zerosFrom } = await fed;
+  if (total < end + BLOCK || zerosFrom > end) throw damaged("its end marker is missing");
 }
 
 interface Placed {
   byteOffset: number;
 }
 
-/** Writes `source` to the parser until either ends, and counts the bytes. */
-async function feed(source: AsyncIterable<Uint8Array>, parser: Extract): Promise<number> {
+/** Writes `source` to the parser until either ends, and tells its length and where its closing zeros start. */
+async function feed(source: AsyncIterable<Uint8Array>, parser: Extract) {
   let total = 0;
+  let zerosFrom = 0;
   let closed = false;
   let wake = () => {};
   parser.on("drain", () => wake());
@@ -86,9 +88,11 @@ async function feed(source: AsyncIterable<Uint8Array>, parser: Extract): Promise
   });
   for await (const chunk of source) {
     if (closed) break;
+    const last = chunk.findLastIndex((byte) => byte !== 0);
+    if (last >= 0) zerosFrom = total + last + 1;
     total += chunk.length;
     if (!parser.write(chunk) && !closed) await new Promise<void>((resolve) => (wake = resolve));
   }
   if (!closed) parser.end(null);
-  return total;
+  return { total, zerosFrom };
 }

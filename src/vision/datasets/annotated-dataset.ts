@@ -8,6 +8,7 @@ import {
   resolveImageOptions,
   withImageSource,
 } from "../image/open-image.ts";
+import type { Through } from "../transforms/chain-types.ts";
 import type { ImageFileOptions } from "./image-files.ts";
 import type { SampleTransform, TransformOptions, Transforms } from "./transform-options.ts";
 import { VisionDataset } from "./vision-dataset.ts";
@@ -17,15 +18,31 @@ export interface Joint {
   readonly image: unknown;
 }
 
-export type ImageOf<J> = Awaited<J> extends { readonly image: infer Picture } ? Picture : never;
-export type FieldsOf<J> = Omit<Awaited<J>, "image">;
+type JointFunction<Sample> = SampleTransform<Sample, Awaitable<Joint>>;
+
+/**
+ * A joint transform. The union adds nothing but that TypeScript then infers a generic function at once, in
+ * time to type the inline functions that come after it.
+ */
+export type JointStep<Sample> =
+  JointFunction<Sample> | (JointFunction<Sample> & { readonly "~steps": unknown });
+
+/** The type that stands in when there is no joint transform. */
+export type Unchanged<Sample> = SampleTransform<Sample, Sample>;
+
+type Joined<Sample, J> = Awaited<Through<[J], Sample>>;
+
+export type FieldOf<Sample, J, Name extends string> =
+  Joined<Sample, J> extends Record<Name, infer Value> ? Value : never;
+export type ImageOf<Sample, J> = FieldOf<Sample, J, "image">;
+export type FieldsOf<Sample, J> = Omit<Joined<Sample, J>, "image">;
 
 /** `jointTransform` runs first, on the whole `Sample`; what it gives is then split for the other two. */
 export interface JointOptions<Sample, J, Target, I, T>
-  extends TransformOptions<ImageOf<J>, Target, I, T>,
+  extends TransformOptions<ImageOf<Sample, J>, Target, I, T>,
     ImageFileOptions {
   /** Moves the image and its annotations together. The geometric transforms all fit here. */
-  readonly jointTransform?: SampleTransform<Sample, J>;
+  readonly jointTransform?: J;
 }
 
 export type AnyJointOptions = Transforms &

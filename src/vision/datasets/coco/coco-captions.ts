@@ -9,7 +9,15 @@ import {
   resolveImageOptions,
   withImageSource,
 } from "../../image/open-image.ts";
-import { type AnyJointOptions, applyJointly, type ImageOf, type JointOptions } from "../annotated-dataset.ts";
+import {
+  type AnyJointOptions,
+  applyJointly,
+  type FieldOf,
+  type ImageOf,
+  type JointOptions,
+  type JointStep,
+  type Unchanged,
+} from "../annotated-dataset.ts";
 import { decodingFirst, planCaches } from "../image-files.ts";
 import { VisionDataset } from "../vision-dataset.ts";
 import {
@@ -29,10 +37,13 @@ export interface CaptionedImage {
   readonly captions: string[];
 }
 
-type CaptionsOf<J> = Awaited<J> extends { readonly captions: infer Captions } ? Captions : never;
+type CaptionsOf<J> = FieldOf<CaptionedImage, J, "captions">;
 
-export interface CocoCaptionsOptions<J = CaptionedImage, I = ImageOf<J>, T = CaptionsOf<J>>
-  extends JointOptions<CaptionedImage, J, CaptionsOf<J>, I, T>,
+export interface CocoCaptionsOptions<
+  J extends JointStep<CaptionedImage> = Unchanged<CaptionedImage>,
+  I = ImageOf<CaptionedImage, J>,
+  T = CaptionsOf<J>,
+> extends JointOptions<CaptionedImage, J, CaptionsOf<J>, I, T>,
     CocoFileOptions {}
 
 const WHERE = "CocoCaptions";
@@ -58,7 +69,11 @@ export class CocoCaptions<I = Image, T = string[]> extends VisionDataset<I, T> {
     this.jointTransform = options.jointTransform;
   }
 
-  static async open<J = CaptionedImage, I = ImageOf<J>, T = CaptionsOf<J>>(
+  static async open<
+    J extends JointStep<CaptionedImage> = Unchanged<CaptionedImage>,
+    I = ImageOf<CaptionedImage, J>,
+    T = CaptionsOf<J>,
+  >(
     root: string | URL,
     options: CocoCaptionsOptions<J, I, T>,
   ): Promise<CocoCaptions<Awaited<I>, Awaited<T>>> {

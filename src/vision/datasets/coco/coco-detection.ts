@@ -10,6 +10,8 @@ import {
   type ImageOf,
   type Joint,
   type JointOptions,
+  type JointStep,
+  type Unchanged,
 } from "../annotated-dataset.ts";
 import { invalidAnnotation } from "../damage.ts";
 import { planCaches } from "../image-files.ts";
@@ -54,10 +56,10 @@ const EXTRAS = ["masks", "polygons", "contiguousLabels"] as const;
 export interface CocoDetectionOptions<
   Masks extends boolean = false,
   Polygons extends boolean = false,
-  J = CocoSample<Masks, Polygons>,
-  I = ImageOf<J>,
-  T = FieldsOf<J>,
-> extends JointOptions<CocoSample<NoInfer<Masks>, NoInfer<Polygons>>, J, FieldsOf<J>, I, T>,
+  J extends JointStep<CocoSample<Masks, Polygons>> = Unchanged<CocoSample<Masks, Polygons>>,
+  I = ImageOf<CocoSample<Masks, Polygons>, J>,
+  T = FieldsOf<CocoSample<Masks, Polygons>, J>,
+> extends JointOptions<CocoSample<Masks, Polygons>, J, FieldsOf<CocoSample<Masks, Polygons>, J>, I, T>,
     CocoFileOptions,
     Extras<Masks, Polygons> {}
 
@@ -103,9 +105,9 @@ export class CocoDetection<I = Image, T = CocoTarget> extends AnnotatedDataset<I
   static async open<
     Masks extends boolean = false,
     Polygons extends boolean = false,
-    J = CocoSample<Masks, Polygons>,
-    I = ImageOf<J>,
-    T = FieldsOf<J>,
+    J extends JointStep<CocoSample<Masks, Polygons>> = Unchanged<CocoSample<Masks, Polygons>>,
+    I = ImageOf<CocoSample<Masks, Polygons>, J>,
+    T = FieldsOf<CocoSample<Masks, Polygons>, J>,
   >(
     root: string | URL,
     options: CocoDetectionOptions<Masks, Polygons, J, I, T>,

@@ -6,6 +6,7 @@ export type OnItem = (list: string, item: Record<string, unknown>, text: string,
 
 /** The depth of a list that is a field of the top-level object. */
 const LIST_DEPTH = 2;
+const SEPARATOR = /^[ \t\r\n,]*$/;
 
 /**
  * Parses `{ "list": [{…}, {…}], … }` of any size, one object at a time, and gives what is left: the same
@@ -37,7 +38,8 @@ export async function splitJson(
       const text = chunk.slice(taken, end);
       taken = end;
       if (item !== undefined) item += text;
-      else outline += text;
+      // A long slice keeps its whole chunk alive, so the indentation between entries is dropped.
+      else outline += !inString && SEPARATOR.test(text) ? text.trim() : text;
       if (depth < LIST_DEPTH) lead += text;
     };
     for (;;) {
@@ -77,7 +79,7 @@ function parse(text: string, name: string, place: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    throw malformed(name, `${place}: ${messageOf(error)}`);
+    throw malformed(name, `${place}: ${messageOf(error).replace(/\s+/g, " ")}`);
   }
 }
 

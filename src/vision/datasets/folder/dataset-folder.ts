@@ -8,7 +8,7 @@ import { LISTING_OPTIONS, type ListingOptions, listClasses } from "./list-classe
 
 /** One of `extensions` and `isValidFile` is required. */
 export interface DatasetFolderOptions<Loaded, I = Loaded, T = Label>
-  extends TransformOptions<Awaited<Loaded>, Label, I, T>,
+  extends TransformOptions<NoInfer<Awaited<Loaded>>, Label, I, T>,
     ListingOptions {
   readonly loader: FileLoader<Loaded>;
 }

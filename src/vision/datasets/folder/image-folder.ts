@@ -11,7 +11,7 @@ import { LISTING_OPTIONS, type ListingOptions, listClasses } from "./list-classe
 export const IMAGE_EXTENSIONS = [".jpg", ".jpeg", ".png", ".ppm", ".bmp", ".pgm", ".tif", ".tiff", ".webp"];
 
 export interface ImageFolderOptions<Loaded = Image, I = Loaded, T = Label>
-  extends TransformOptions<Awaited<Loaded>, Label, I, T>,
+  extends TransformOptions<NoInfer<Awaited<Loaded>>, Label, I, T>,
     ListingOptions,
     ImageFileOptions {
   /** Reads a file in place of the built-in decoder. */

@@ -2,10 +2,10 @@ import { expand } from "../../../io/archive/expand.node.ts";
 import { tarEntries } from "../../../io/archive/tar-entries.node.ts";
 import type { ArchiveOptions } from "../../../io/download/options.ts";
 import { readBytes } from "../../../io/read-bytes.ts";
-import { decodeText } from "../../../io/text/decode-text.ts";
+
 import { damagedFile, parsing } from "../damage.ts";
 import { isFile, join } from "../files.node.ts";
-import { listLines } from "../list-file.ts";
+import { parseList } from "../list-file.ts";
 import { IMAGENET_ARCHIVES } from "../published.ts";
 import { parseMatFile } from "./mat-file.node.ts";
 
@@ -49,7 +49,7 @@ async function parseDevkit(folder: string, read: (name: string) => Promise<Uint8
   const matFile = await read(SYNSETS);
   const classes = parsing(join(folder, SYNSETS), () => parseClasses(matFile));
   const name = join(folder, GROUND_TRUTH);
-  const lines = listLines(await decodeText(await read(GROUND_TRUTH), { name }));
+  const lines = await parseList(await read(GROUND_TRUTH), { name });
   const validation = lines.map((line, at) => {
     const found = classes.get(Number(line));
     if (!found)

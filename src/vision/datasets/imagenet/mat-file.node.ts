@@ -8,7 +8,7 @@ const MAX_INFLATED_BYTES = 64 * 2 ** 20;
 const [MATRIX, COMPRESSED, UTF8] = [14, 15, 16];
 const [STRUCT_CLASS, CHAR_CLASS, FIRST_NUMBER_CLASS] = [2, 4, 6];
 
-const NUMBER_TYPES: Record<number, new (buffer: ArrayBuffer) => Iterable<number>> = {
+const NUMBER_TYPES: Record<number, new (buffer: ArrayBuffer) => Iterable<number | bigint>> = {
   1: Int8Array,
   2: Uint8Array,
   3: Int16Array,
@@ -17,6 +17,8 @@ const NUMBER_TYPES: Record<number, new (buffer: ArrayBuffer) => Iterable<number>
   6: Uint32Array,
   7: Float32Array,
   9: Float64Array,
+  12: BigInt64Array,
+  13: BigUint64Array,
   17: Uint16Array,
 };
 
@@ -60,7 +62,7 @@ function elementsOf(bytes: Buffer): Element[] {
 
 function numbersOf({ type, bytes }: Element): number[] {
   if (!(type in NUMBER_TYPES)) throw new Error(`it has data of the unknown type ${type}`);
-  return [...new NUMBER_TYPES[type](new Uint8Array(bytes).buffer)];
+  return Array.from(new NUMBER_TYPES[type](new Uint8Array(bytes).buffer), Number);
 }
 
 function readMatrix({ bytes }: Element): [name: string, value: MatValue] {

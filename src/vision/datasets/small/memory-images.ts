@@ -14,12 +14,26 @@ export interface ImageSet {
   readonly sources: readonly { readonly path: string; readonly count: number }[];
 }
 
+/**
+ * Whether built-in steps turn the image into a new tensor before any other code sees it. Only then can they
+ * be lent the dataset's own pixels: a step that changes nothing hands its input on.
+ */
+function consumesImage(transform: object): boolean {
+  let isTensor = false;
+  for (const step of stepsOf(transform)) {
+    if (step.kind !== "canvas") break;
+    if (step.name === "toImage") return false;
+    isTensor ||= step.name === "toTensor" || step.name === "imageToTensor";
+  }
+  return isTensor;
+}
+
 /** Small images that are all held in memory, once for all worker threads. */
 export abstract class MemoryImages<I, T> extends LabelledDataset<I, T> {
   /** Every image: [count, height, width], and a last axis for colour. The workers read this very memory. */
   readonly data: Tensor<"uint8">;
   private readonly sources: ImageSet["sources"];
-  /** A built-in step only reads its input. Anyone else gets a copy, which they are free to change. */
+
   private readonly lendsPixels: boolean;
 
   /** @internal */
@@ -27,7 +41,7 @@ export abstract class MemoryImages<I, T> extends LabelledDataset<I, T> {
     super({ targets, classes, classToIndex: numberClasses(classes) }, transforms);
     this.data = data;
     this.sources = sources;
-    this.lendsPixels = !!transforms.transform && stepsOf(transforms.transform)[0]?.kind === "canvas";
+    this.lendsPixels = !!transforms.transform && consumesImage(transforms.transform);
   }
 
   describe(index: number): string {

@@ -29,6 +29,8 @@ export async function readAnnotation(path: string, encoding: string | undefined)
   parser.on("closetag", ({ name }) => {
     const [parent, { text, children }] = open.slice(-2);
     open.pop();
+    // As in torchvision, an element such as <difficult/> is left out.
+    if (text === "" && children.size === 0 && open.length > 1) return;
     const fields = [...children].map(([tag, all]) => [
       tag,
       all.length > 1 || tag === "object" ? all : all[0],
@@ -49,5 +51,5 @@ export async function readAnnotation(path: string, encoding: string | undefined)
   }
   const root = open[0].children.get("annotation")?.[0];
   if (root === undefined) throw invalidAnnotation(path, "its outermost element is not <annotation>");
-  return { object: [], ...(root === "" ? {} : (root as XmlElement)) };
+  return { object: [], ...(typeof root === "string" ? {} : root) };
 }

@@ -1,6 +1,13 @@
 import { portable } from "../../../portable.ts";
 import type { Image } from "../../image/image.ts";
-import type { AnyJointOptions, FieldsOf, ImageOf, JointOptions } from "../annotated-dataset.ts";
+import type {
+  AnyJointOptions,
+  FieldsOf,
+  ImageOf,
+  JointOptions,
+  JointStep,
+  Unchanged,
+} from "../annotated-dataset.ts";
 import { VOCDataset, type VOCOptions, type VOCSet } from "./voc-dataset.ts";
 import { objectTensors, type VOCAnnotation, type VOCTarget, type XmlElement } from "./voc-target.ts";
 
@@ -9,8 +16,11 @@ export interface VOCSample extends VOCTarget {
   readonly image: Image;
 }
 
-export interface VOCDetectionOptions<J = VOCSample, I = ImageOf<J>, T = FieldsOf<J>>
-  extends JointOptions<VOCSample, J, FieldsOf<J>, I, T>,
+export interface VOCDetectionOptions<
+  J extends JointStep<VOCSample> = Unchanged<VOCSample>,
+  I = ImageOf<VOCSample, J>,
+  T = FieldsOf<VOCSample, J>,
+> extends JointOptions<VOCSample, J, FieldsOf<VOCSample, J>, I, T>,
     VOCOptions {}
 
 /**
@@ -29,7 +39,11 @@ export class VOCDetection<I = Image, T = VOCTarget> extends VOCDataset<I, T> {
     this.encoding = options.encoding;
   }
 
-  static async open<J = VOCSample, I = ImageOf<J>, T = FieldsOf<J>>(
+  static async open<
+    J extends JointStep<VOCSample> = Unchanged<VOCSample>,
+    I = ImageOf<VOCSample, J>,
+    T = FieldsOf<VOCSample, J>,
+  >(
     root: string | URL,
     options: VOCDetectionOptions<J, I, T> = {},
   ): Promise<VOCDetection<Awaited<I>, Awaited<T>>> {

@@ -4,7 +4,7 @@ import { portable } from "../../../portable.ts";
 import { Tensor } from "../../../tensor/tensor.ts";
 import type { Image } from "../../image/image.ts";
 import { withImageSource } from "../../image/open-image.ts";
-import type { ImageOf, JointOptions } from "../annotated-dataset.ts";
+import type { FieldOf, ImageOf, JointOptions, JointStep, Unchanged } from "../annotated-dataset.ts";
 import { invalidAnnotation } from "../damage.ts";
 import { VOCDataset, type VOCOptions } from "./voc-dataset.ts";
 
@@ -15,10 +15,13 @@ export interface SegmentedImage {
   readonly masks: Tensor<"uint8">;
 }
 
-type MasksOf<J> = Awaited<J> extends { readonly masks: infer Masks } ? Masks : never;
+type MasksOf<J> = FieldOf<SegmentedImage, J, "masks">;
 
-export interface VOCSegmentationOptions<J = SegmentedImage, I = ImageOf<J>, T = MasksOf<J>>
-  extends JointOptions<SegmentedImage, J, MasksOf<J>, I, T>,
+export interface VOCSegmentationOptions<
+  J extends JointStep<SegmentedImage> = Unchanged<SegmentedImage>,
+  I = ImageOf<SegmentedImage, J>,
+  T = MasksOf<J>,
+> extends JointOptions<SegmentedImage, J, MasksOf<J>, I, T>,
     VOCOptions {}
 
 /**
@@ -32,7 +35,11 @@ export class VOCSegmentation<I = Image, T = Tensor<"uint8">> extends VOCDataset<
   /** @internal */
   protected override readonly targetField = "masks";
 
-  static async open<J = SegmentedImage, I = ImageOf<J>, T = MasksOf<J>>(
+  static async open<
+    J extends JointStep<SegmentedImage> = Unchanged<SegmentedImage>,
+    I = ImageOf<SegmentedImage, J>,
+    T = MasksOf<J>,
+  >(
     root: string | URL,
     options: VOCSegmentationOptions<J, I, T> = {},
   ): Promise<VOCSegmentation<Awaited<I>, Awaited<T>>> {
