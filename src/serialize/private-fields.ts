@@ -2,7 +2,7 @@
 import { SerializationError } from "../errors.ts";
 import { type PrivateAccess, privateAccess } from "./compile.ts";
 import type { PrivateNames } from "./packet.ts";
-import { type Callable, classOf, prototypesOf } from "./reflect.ts";
+import { type Callable, classOf, prototypesOf, textOf } from "./reflect.ts";
 
 /** For a class that was not compiled here, a compiled copy whose private members can be reached. */
 export const twins = new WeakMap<object, Callable>();
@@ -58,6 +58,10 @@ export function addPrivateMembers(shell: object, prototype: object, owners: read
   );
 }
 
+/** Other methods stay the original's, whose variables are live. */
+const needsMembers = ({ value, get, set }: PropertyDescriptor) =>
+  [value, get, set].some((fn) => fn && /#|\bsuper\b/.test(textOf(fn)));
+
 const facades = new WeakMap<object, object>();
 
 /** The prototype that each facade stands in front of. */
@@ -73,7 +77,7 @@ export function facadeOf(prototype: object): object {
     const twin = twins.get(classOf(level) ?? level);
     for (const key of Reflect.ownKeys(level)) {
       const method = twin && !seen.has(key) && Object.getOwnPropertyDescriptor(twin.prototype, key);
-      if (method) Object.defineProperty(facade, key, method);
+      if (method && needsMembers(method)) Object.defineProperty(facade, key, method);
       seen.add(key);
     }
   }
