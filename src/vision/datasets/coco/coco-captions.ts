@@ -79,7 +79,7 @@ export class CocoCaptions<I = Image, T = string[]> extends VisionDataset<I, T> {
   ): Promise<CocoCaptions<Awaited<I>, Awaited<T>>> {
     checkCocoOptions(WHERE, options);
     const createCaches = planCaches(WHERE, options);
-    const { readCoco } = await import("./read-coco.node.ts");
+    const { readCoco } = await import("../readers.node.ts");
     const { index } = await readCoco(WHERE, root, options);
     return new this(index, createCaches(index.imageOrder.length), options);
   }

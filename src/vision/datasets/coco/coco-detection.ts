@@ -116,7 +116,7 @@ export class CocoDetection<I = Image, T = CocoTarget> extends AnnotatedDataset<I
     checkCocoOptions(where, options, EXTRAS);
     for (const name of EXTRAS) checkBoolean(where, name, options[name] ?? false);
     const createCaches = planCaches(where, options);
-    const { readCoco } = await import("./read-coco.node.ts");
+    const { readCoco } = await import("../readers.node.ts");
     const { index, categories } = await readCoco(where, root, options);
     return new this(index, categories, createCaches(index.imageOrder.length), options);
   }

@@ -6,6 +6,7 @@ import { readBytes } from "../../../io/read-bytes.ts";
 import { damagedFile, parsing } from "../damage.ts";
 import { isFile, join } from "../files.node.ts";
 import { parseList } from "../list-file.ts";
+import { pickledText, unpickle } from "../pickle.node.ts";
 import { IMAGENET_ARCHIVES } from "../published.ts";
 import { parseMatFile } from "./mat-file.node.ts";
 
@@ -76,11 +77,7 @@ function parseClasses(matFile: Uint8Array): Map<number, { wnid: string; names: s
 
 /** `torch.save` writes a zip with a pickle inside. */
 async function readTorchMeta(path: string): Promise<Devkit> {
-  const [bytes, { unzipSync }, { unpickle, pickledText }] = await Promise.all([
-    readBytes(path),
-    import("fflate"),
-    import("../pickle.node.ts"),
-  ]);
+  const [bytes, { unzipSync }] = await Promise.all([readBytes(path), import("fflate")]);
   return parsing(path, () => {
     const [pickle] = Object.values(
       unzipSync(bytes, {

@@ -59,7 +59,7 @@ export class ImageNet<I = Image, T = Label> extends FolderDataset<I, T, readonly
     const split = checkChoice(where, "split", options.split ?? "train", ["train", "val"]);
     const folder = checkPath(where, "root", root);
     const reading = planReading(where, options);
-    const { listImageNet } = await import("./list-imagenet.node.ts");
+    const { listImageNet } = await import("../readers.node.ts");
     const { listing, names } = await listImageNet(folder, split, options);
     return new this(folder, listing, names, reading);
   }

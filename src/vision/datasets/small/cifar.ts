@@ -22,7 +22,7 @@ export class CIFAR10<I = Image, T = Label> extends MemoryImages<I, T> {
     root: string | URL,
     options: CIFAROptions<I, T> = {},
   ): Promise<CIFAR10<Awaited<I>, Awaited<T>>> {
-    const { readCifar } = await import("./read-cifar.node.ts");
+    const { readCifar } = await import("../readers.node.ts");
     return new this(await readCifar("CIFAR10", root, options), options);
   }
 }
@@ -33,7 +33,7 @@ export class CIFAR100<I = Image, T = Label> extends MemoryImages<I, T> {
     root: string | URL,
     options: CIFAROptions<I, T> = {},
   ): Promise<CIFAR100<Awaited<I>, Awaited<T>>> {
-    const { readCifar } = await import("./read-cifar.node.ts");
+    const { readCifar } = await import("../readers.node.ts");
     return new this(await readCifar("CIFAR100", root, options), options);
   }
 }

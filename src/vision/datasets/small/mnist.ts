@@ -19,7 +19,7 @@ export class MNIST<I = Image, T = Label> extends MemoryImages<I, T> {
     root: string | URL,
     options: MNISTOptions<I, T> = {},
   ): Promise<MNIST<Awaited<I>, Awaited<T>>> {
-    const { readMnist } = await import("./read-mnist.node.ts");
+    const { readMnist } = await import("../readers.node.ts");
     return new this(await readMnist("MNIST", root, options), options);
   }
 }
@@ -30,7 +30,7 @@ export class FashionMNIST<I = Image, T = Label> extends MemoryImages<I, T> {
     root: string | URL,
     options: MNISTOptions<I, T> = {},
   ): Promise<FashionMNIST<Awaited<I>, Awaited<T>>> {
-    const { readMnist } = await import("./read-mnist.node.ts");
+    const { readMnist } = await import("../readers.node.ts");
     return new this(await readMnist("FashionMNIST", root, options), options);
   }
 }

@@ -47,7 +47,7 @@ export class VOCDetection<I = Image, T = VOCTarget> extends VOCDataset<I, T> {
     root: string | URL,
     options: VOCDetectionOptions<J, I, T> = {},
   ): Promise<VOCDetection<Awaited<I>, Awaited<T>>> {
-    const { openVoc } = await import("./open-voc.node.ts");
+    const { openVoc } = await import("../readers.node.ts");
     return new this(await openVoc("VOCDetection", root, "Main", options), options);
   }
 

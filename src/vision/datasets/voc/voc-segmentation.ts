@@ -43,7 +43,7 @@ export class VOCSegmentation<I = Image, T = Tensor<"uint8">> extends VOCDataset<
     root: string | URL,
     options: VOCSegmentationOptions<J, I, T> = {},
   ): Promise<VOCSegmentation<Awaited<I>, Awaited<T>>> {
-    const { openVoc } = await import("./open-voc.node.ts");
+    const { openVoc } = await import("../readers.node.ts");
     return new this(await openVoc("VOCSegmentation", root, "Segmentation", options), options);
   }
 
