@@ -142,7 +142,7 @@ export class PipelineProgram implements Program {
   }
 
   schedule(run: Run, from: Progress): Schedule {
-    const schedule = (this.#compiled?.schedule as Scheduler)(run, from);
+    const schedule = (this.#compiled as { schedule: Scheduler }).schedule(run, from);
     return {
       ...schedule,
       plan: this.barriers.reduce((plan, barrier) => barrier.guard(plan, run), schedule.plan),
