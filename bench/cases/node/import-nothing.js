@@ -1,0 +1,1 @@
+// Empty: this is what Node alone takes to run a module.

@@ -1,0 +1,2 @@
+import "batchmill";
+import "batchmill/vision";

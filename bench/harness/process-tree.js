@@ -1,0 +1,47 @@
+import { readdirSync, readFileSync } from "node:fs";
+
+/** Linux reports CPU time in hundredths of a second. */
+const TICK_MS = 10;
+/** Where user time is in a stat file, counted from the field after the command's name. */
+const USER_TIME_FIELD = 11;
+
+/** A process or thread may end while it is being read; it then counts for nothing. */
+function unlessGone(read, nothing) {
+  try {
+    return read();
+  } catch (error) {
+    if (["ENOENT", "ESRCH"].includes(error.code)) return nothing;
+    throw error;
+  }
+}
+
+const readProc = (path) => unlessGone(() => readFileSync(`/proc/${path}`, "latin1"), "");
+const sum = (values) => values.reduce((total, value) => total + Number(value), 0);
+
+/** The ids of a process and all its descendants. */
+export function treeOf(pid) {
+  const threads = unlessGone(() => readdirSync(`/proc/${pid}/task`), []);
+  const children = threads.flatMap((id) => readProc(`${pid}/task/${id}/children`).match(/\d+/g) ?? []);
+  return [Number(pid), ...children.flatMap(treeOf)];
+}
+
+function cpuMs(path, fieldCount) {
+  const stat = readProc(path);
+  const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
+  return sum(fields.slice(USER_TIME_FIELD, USER_TIME_FIELD + fieldCount)) * TICK_MS;
+}
+
+/** User and system time of the whole tree, with that of children that have ended. */
+export const treeCpuMs = (pid) => sum(treeOf(pid).map((id) => cpuMs(`${id}/stat`, 4)));
+
+export const mainThreadCpuMs = (pid) => cpuMs(`${pid}/task/${pid}/stat`, 2);
+
+function bytesOf(path, field) {
+  return 1024 * Number(readProc(path).match(new RegExp(`^${field}:\\s+(\\d+)`, "m"))?.[1] ?? 0);
+}
+
+/** The proportional set size: a page that forked workers share is counted once. */
+export const treeBytes = (pid) => sum(treeOf(pid).map((id) => bytesOf(`${id}/smaps_rollup`, "Pss")));
+
+/** The most that one process has ever held, which sampling could miss. */
+export const highWaterBytes = (pid) => bytesOf(`${pid}/status`, "VmHWM");

@@ -1,0 +1,108 @@
+import { cpus, totalmem, type } from "node:os";
+import { epochFigures } from "./epoch-figures.js";
+import { withoutPlaces } from "./paths.js";
+import { environmentOf, PEERS, versionIn } from "./peers.js";
+import { runCase } from "./run-case.js";
+import { bestSettings, CORES, describeSettings } from "./tuning.js";
+
+/**
+ * @typedef {object} Suite
+ * @property {string} name
+ * @property {string} title
+ * @property {string} about What is measured, for the page.
+ * @property {(options: object) => Promise<Contender[]>} contenders Generates the data that they need.
+ * @property {Record<string, string>[]} tables Headings, by the name of their figure.
+ * @property {(medians: Function, rows: object[]) => object[]} targets `medians(id, figure)` is NaN if it did not run.
+ * @property {(run: object, params: object) => object} [figures] By default those of `epochFigures`.
+ * @property {number} [rounds] Default 3.
+ *
+ * @typedef {object} Contender
+ * @property {string} id
+ * @property {string} label
+ * @property {string} script
+ * @property {object} [params]
+ * @property {string} [peer] A key of `PEERS`; absent for batchmill.
+ * @property {(python: string) => Promise<object>} [prepare] Untimed work, which gives more params.
+ * @property {Record<string, unknown[]>} [choices] Settings to tune, with the params changed by `trial`.
+ * @property {number} [copies] Processes that run at once, whose figures are added.
+ * @property {number} [budgetSeconds] It takes no more turns once it has used this long.
+ */
+
+function summarize(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  const middle = (sorted.length - 1) / 2;
+  const median = (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2;
+  const short = (value) => Number(value.toPrecision(5));
+  return { median: short(median), min: short(sorted[0]), max: short(sorted.at(-1)) };
+}
+
+/** Combines several sets of figures, name by name. */
+function combine(sets, reduce) {
+  return Object.fromEntries(Object.keys(sets[0]).map((name) => [name, reduce(sets.map((set) => set[name]))]));
+}
+
+async function enter(entry, options) {
+  if (entry.peer) Object.assign(entry, environmentOf(entry.peer));
+  entry.params = { ...entry.params, ...(await entry.prepare?.(entry.python)) };
+  entry.settings = await bestSettings(entry, options);
+  Object.assign(entry.params, entry.settings);
+}
+
+async function takeTurn(entry, { figures = epochFigures }) {
+  const runs = await Promise.all(Array.from({ length: entry.copies ?? 1 }, () => runCase(entry)));
+  const sets = runs.map((run) => figures(run, entry.params));
+  entry.turns.push(combine(sets, (values) => values.reduce((a, b) => a + b)));
+  entry.usedSeconds += runs[0].wallMs / 1000;
+}
+
+/** One contender's failure is reported, and the others go on. */
+async function attempt(entry, step) {
+  try {
+    await step();
+  } catch (error) {
+    const needs = PEERS[entry.peer]?.needs;
+    const cause = withoutPlaces(error.message).replace(/\s+/g, " ").trim();
+    entry.failure = needs ? `${cause} (on Debian it needs ${needs})` : cause;
+    console.error(`  ${entry.label} failed: ${error.message}\n${error.output?.slice(-2000) ?? ""}`);
+  }
+}
+
+function rowOf({ id, label, peer, settings, turns }) {
+  const figures = combine(turns, summarize);
+  return { id, label, peer, settings: describeSettings(settings), runs: turns.length, figures };
+}
+
+function resultOf(suite, entries) {
+  const ran = entries.filter((entry) => !entry.failure);
+  const rows = ran.map(rowOf);
+  const medians = (id, figure) => rows.find((row) => row.id === id)?.figures[figure]?.median ?? Number.NaN;
+  const ours = { batchmill: versionIn("."), node: process.versions.node };
+  return {
+    date: new Date().toISOString().slice(0, 10),
+    hardware: `${CORES} cores of ${cpus()[0].model.trim()}, ${Math.round(totalmem() / 2 ** 30)} GiB, ${type()}`,
+    versions: Object.assign(ours, ...ran.map((entry) => entry.versions)),
+    rows,
+    targets: suite.targets(medians, rows),
+    failures: entries.flatMap(({ label, peer, failure }) =>
+      failure ? { label, peer, reason: failure } : [],
+    ),
+  };
+}
+
+/** Runs a suite's contenders in turns, each turn in a new process, and gives its entry of results.json. */
+export async function runSuite(suite, options) {
+  const entries = (await suite.contenders(options))
+    .filter(({ peer }) => !peer || options.peers.includes(peer))
+    .map((contender) => ({ ...contender, turns: [], usedSeconds: 0 }));
+  for (const entry of entries) await attempt(entry, () => enter(entry, options));
+
+  const rounds = options.rounds ?? (options.quick ? 1 : (suite.rounds ?? 3));
+  for (let round = 1; round <= rounds; round++) {
+    if (process.stdout.isTTY) process.stdout.write(`  round ${round} of ${rounds}\r`);
+    for (const entry of entries) {
+      const isSpent = !options.rounds && entry.usedSeconds > entry.budgetSeconds;
+      if (!entry.failure && !isSpent) await attempt(entry, () => takeTurn(entry, suite));
+    }
+  }
+  return resultOf(suite, entries);
+}

@@ -1,0 +1,54 @@
+import { availableParallelism } from "node:os";
+import { join } from "node:path";
+import { epochFigures } from "./epoch-figures.js";
+import { mergeJson, readJson } from "./json-file.js";
+import { CACHE } from "./paths.js";
+import { runCase } from "./run-case.js";
+
+export const CORES = availableParallelism();
+
+const TUNED = join(CACHE, "tuned.json");
+
+export const describeSettings = (settings) =>
+  Object.entries(settings)
+    .map(([name, value]) => `${name} ${value}`)
+    .join(", ");
+
+async function rateWith(settings, { script, python, params, trial }) {
+  const job = { ...params, ...trial, ...settings };
+  const { later, afterFirstBatch } = epochFigures(await runCase({ script, python, params: job }), job);
+  const rate = later ?? afterFirstBatch;
+  console.log(`    ${describeSettings(settings)}: ${Math.round(rate)} a second`);
+  return rate;
+}
+
+/**
+ * Finds a contender's fastest settings in short trials. `choices` lists the values of each setting, the likeliest
+ * first, and one setting is varied at a time.
+ */
+async function search(contender, first) {
+  console.log(`  tuning ${contender.label}`);
+  let best = { settings: first, rate: await rateWith(first, contender) };
+  for (const [name, values] of Object.entries(contender.choices)) {
+    for (const value of values.slice(1)) {
+      const settings = { ...best.settings, [name]: value };
+      const rate = await rateWith(settings, contender);
+      if (rate > best.rate) best = { settings, rate };
+    }
+  }
+  return best.settings;
+}
+
+/** A peer's settings are remembered until its version, the trial or the choices change. */
+export async function bestSettings(contender, { quick, retune }) {
+  const { peer, script, params, trial, choices = {}, versions } = contender;
+  const first = Object.fromEntries(Object.entries(choices).map(([name, values]) => [name, values[0]]));
+  if (Object.values(choices).every((values) => values.length === 1)) return first;
+  if (quick) return retune ? search(contender, first) : first;
+  if (!peer) return search(contender, first);
+
+  const key = JSON.stringify([script, { ...params, ...trial }, choices, versions, CORES]);
+  const settings = (!retune && readJson(TUNED)[key]) || (await search(contender, first));
+  mergeJson(TUNED, key, settings);
+  return settings;
+}

@@ -1,0 +1,72 @@
+import { join } from "node:path";
+import { Command, InvalidArgumentError } from "commander";
+import { mergeJson } from "./harness/json-file.js";
+import { CACHE, PROJECT } from "./harness/paths.js";
+import { PEERS } from "./harness/peers.js";
+import { runSuite } from "./harness/run-suite.js";
+import { publish, RESULTS } from "./report/publish.js";
+import { terminalText } from "./report/terminal.js";
+import { SUITES } from "./suites/index.js";
+
+const PEER_NAMES = Object.keys(PEERS);
+
+function parsePeers(text) {
+  const names = text === "none" ? [] : text.split(",");
+  if (names.every((name) => PEER_NAMES.includes(name))) return names;
+  throw new InvalidArgumentError(`Choose from ${PEER_NAMES.join(", ")}, or none.`);
+}
+
+function parseRounds(text) {
+  if (/^[1-9]\d*$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("Give a positive integer.");
+}
+
+const program = new Command("npm run bench --")
+  .description(`Measures batchmill beside its peers. Peers and generated data are kept in ${CACHE}.`)
+  .argument("[suites...]", "the suites to run (default: all)")
+  .option("--list", "name the suites")
+  .option("--quick", "check that each case runs, on tiny data; writes to out/bench")
+  .option("--peers <names>", "the peers to run, with commas, or none", parsePeers, PEER_NAMES)
+  .option("--photos <folder>", "a folder of JPEG photos", join(PROJECT, "../shared/data/photos"))
+  .option("--rounds <count>", "turns for every contender, however slow", parseRounds)
+  .option("--retune", "search for the peers' best settings again")
+  .option("--prepare", "only generate the data")
+  .option("--report", `only rewrite the page and the chart from ${RESULTS}`)
+  .parse();
+const options = program.opts();
+const destination = options.quick ? join(PROJECT, "out/bench") : PROJECT;
+
+function suiteNamed(name) {
+  const suite = SUITES.find((candidate) => candidate.name === name);
+  return suite ?? program.error(`There is no suite "${name}". --list names them.`);
+}
+
+async function measure(suite) {
+  const startedAt = performance.now();
+  const result = await runSuite(suite, options);
+  console.log(terminalText(suite, result));
+  console.log(`  (${Math.round((performance.now() - startedAt) / 1000)} s)`);
+  // A peer that does not run is a finding. A case of ours that does not run is a fault.
+  if (result.failures.some(({ peer }) => !peer)) process.exitCode = 1;
+  mergeJson(join(destination, RESULTS), suite.name, result);
+  publish(destination);
+}
+
+async function runAll(suites) {
+  if (process.platform !== "linux")
+    program.error("The benchmark needs Linux: it reads CPU and memory in /proc.");
+  for (const suite of suites) {
+    console.log(`\n${suite.name}: ${suite.title}`);
+    try {
+      await (options.prepare ? suite.contenders(options) : measure(suite));
+    } catch (error) {
+      console.error(`  Not run: ${error.message}`);
+      process.exitCode = 1;
+    }
+  }
+  if (options.quick) console.log("\nThis was a quick run: its figures mean nothing.");
+}
+
+if (options.list) for (const { name, title } of SUITES) console.log(name.padEnd(14), title);
+else if (options.report) publish(destination);
+else await runAll(program.args.length > 0 ? program.args.map(suiteNamed) : SUITES);

@@ -1,0 +1,54 @@
+import { columns, epochFigures, MB } from "../harness/epoch-figures.js";
+import { atLeast, atMost, under } from "../harness/targets.js";
+import { photoContenders } from "./photo-contenders.js";
+
+export const scaling = {
+  name: "scaling",
+  title: "The loader's own cost",
+  about:
+    "The training recipe without the JPEG index: one loader with two workers, beside two processes that each run " +
+    "a loader with none, at the same time, with their rates added.",
+  tables: [columns("later")],
+  async contenders(options) {
+    const { ours } = await photoContenders(options);
+    const datasetOptions = { jpegIndex: false };
+    return [
+      ours("workers", "2 workers", { datasetOptions, numWorkers: 2, epochs: 3 }),
+      { ...ours("loops", "2 independent loops", { datasetOptions, numWorkers: 0 }), copies: 2 },
+    ];
+  },
+  targets: (medians) => [
+    atLeast(
+      "2 workers, beside 2 loops",
+      (100 * medians("workers", "later")) / medians("loops", "later"),
+      90,
+      "%",
+    ),
+    under("Main thread busy", medians("workers", "mainBusy"), 5, "%"),
+  ],
+};
+
+export const memory = {
+  name: "memory",
+  title: "Memory over 20 epochs",
+  about: "The training recipe with `reuseBuffers`. Memory is read at the end of each epoch.",
+  tables: [{ early: "Most in epochs 2 to 6, MB", late: "Most in the last 5 epochs, MB", ...columns("peak") }],
+  rounds: 1,
+  async contenders(options) {
+    const { ours } = await photoContenders(options);
+    return [ours("ours", "batchmill", { epochs: options.quick ? 6 : 20, weighEpochs: true })];
+  },
+  figures(run, job) {
+    const sizes = run.all("epoch").map(({ bytes }) => bytes / MB);
+    const { peak } = epochFigures(run, job);
+    return { early: Math.max(...sizes.slice(1, 6)), late: Math.max(...sizes.slice(-5)), peak };
+  },
+  targets: (medians) => [
+    atMost("Peak memory", medians("ours", "peak"), 600, " MB"),
+    atMost(
+      "The last epochs, beside the early ones",
+      medians("ours", "late") / medians("ours", "early"),
+      1.05,
+    ),
+  ],
+};
