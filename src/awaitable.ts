@@ -1,3 +1,4 @@
+/** A value, or a promise of one. */
 export type Awaitable<T> = T | Promise<T>;
 
 export function isPromise<T>(value: Awaitable<T>): value is Promise<T> {

@@ -3,6 +3,7 @@ import { portable } from "./portable.ts";
 /** The base of every error that batchmill throws. `code` is stable; messages may improve. */
 export class BatchmillError extends Error {
   override name = "BatchmillError";
+  /** Stays the same across versions, unlike the message. */
   readonly code: string;
 
   constructor(code: string, message: string, options?: ErrorOptions) {

@@ -1,9 +1,10 @@
+export type { Awaitable } from "./awaitable.ts";
 export {
   type ExternalContext,
   type ExternalSourceOptions,
   externalSource,
 } from "./datasets/external-source.ts";
-export { END_OF_EPOCH } from "./datasets/external-traits.ts";
+export { END_OF_EPOCH, type Finished } from "./datasets/external-traits.ts";
 export * from "./datasets/index.ts";
 export {
   BatchmillError,
@@ -22,4 +23,5 @@ export type { Rng } from "./random/rng.ts";
 export * from "./samplers/index.ts";
 export * from "./serialize/index.ts";
 export * from "./tensor/index.ts";
+export type { WorkerType } from "./workers/protocol.ts";
 export { getWorkerInfo, type WorkerInfo } from "./workers/worker-info.ts";

@@ -1,6 +1,7 @@
 import type { Schema } from "../tensor/schema.ts";
 import type { StreamContext } from "./context.ts";
 
+/** A sync or async iterable. */
 export type AnyIterable<T> = Iterable<T> | AsyncIterable<T>;
 
 /** Hooks that let a stream or sampler resume without being read again from its start. */

@@ -1,10 +1,10 @@
 export type { StreamOptions } from "../io/content.ts";
 export type { Files, SourceOptions } from "../io/file-set.ts";
-export type { CacheOptions } from "../io/remote-source.ts";
+export type { DiskCacheOptions } from "../io/remote-source.ts";
 export type { S3Options } from "../io/s3.ts";
 export { type WriteShardsOptions, type WrittenShards, writeShards } from "../io/shards/write-shards.node.ts";
 export { CsvDataset } from "./csv/csv-dataset.ts";
-export type { CsvOptions, CsvRow, CsvType } from "./csv/csv-options.ts";
+export type { CsvOptions, CsvRow, CsvType, CsvValue } from "./csv/csv-options.ts";
 export { csvStream } from "./csv/csv-stream.ts";
 export type { FileStream } from "./file-stream.ts";
 export { JsonLinesDataset, TextLinesDataset } from "./lines/line-datasets.ts";

@@ -15,9 +15,7 @@ export interface Span<Row> {
 }
 
 /** A dataset's `context` is optional, and only its signal is used. */
-export interface ReadContext {
-  readonly signal?: AbortSignal;
-}
+type ReadContext = { readonly signal?: AbortSignal };
 
 const MAX_JOINED_BYTES = 8 << 20;
 

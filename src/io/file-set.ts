@@ -9,7 +9,7 @@ import { localPath } from "./local.node.ts";
 import { LocalSource } from "./local-source.node.ts";
 import { checkLocation, displayName, isRemote, type Location, splitQuery } from "./location.ts";
 import type { RemoteOptions } from "./remote.ts";
-import { type CacheOptions, RemoteSource } from "./remote-source.ts";
+import { type DiskCacheOptions, RemoteSource } from "./remote-source.ts";
 import type { Source } from "./source.ts";
 
 /**
@@ -21,7 +21,7 @@ export type Files = Location | readonly Location[];
 /** How remote files are read. Local files ignore it. */
 export interface SourceOptions extends RemoteOptions {
   /** Keeps what is fetched on a local disk. */
-  readonly cache?: CacheOptions;
+  readonly cache?: DiskCacheOptions;
 }
 
 export const SOURCE_OPTIONS = ["headers", "s3", "retries", "retryDelayMs", "stallTimeoutMs", "cache"];

@@ -8,7 +8,7 @@ import { displayName, schemeOf } from "./location.ts";
 import { type RemoteOptions, remoteBytes } from "./remote.ts";
 import type { ByteRange, FileInfo, Source } from "./source.ts";
 
-export interface CacheOptions {
+export interface DiskCacheOptions {
   /** Workers, ranks and runs may share it. */
   readonly folder: string;
   /** The blocks used longest ago are removed to stay within this. At least 1 MiB. */
@@ -28,7 +28,7 @@ export class RemoteSource implements Source {
   readonly #options: RemoteOptions;
   readonly #cache?: DiskCache;
 
-  constructor(address: string, { cache, ...options }: RemoteOptions & { cache?: CacheOptions }) {
+  constructor(address: string, { cache, ...options }: RemoteOptions & { cache?: DiskCacheOptions }) {
     this.name = displayName(address);
     this.#address = address;
     this.#options = options;

@@ -57,6 +57,7 @@ export abstract class Loader<Batch> implements AsyncIterable<Batch> {
     return this.#program.length;
   }
 
+  /** The seed in use: give it to another loader to repeat this one's order and draws. */
   get seed(): number {
     return this.#seed;
   }

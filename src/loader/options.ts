@@ -27,6 +27,7 @@ export interface Serializer {
 export interface EngineOptions {
   /** Keys the order and every sample's `rng`. Random by default, but 0 with several ranks, which must agree. */
   readonly seed?: number;
+  /** This rank's share of each epoch. `"auto"` takes the rank from the launcher's environment. */
   readonly shard?: ShardOptions | "auto";
   /** Default 0: work on this thread. `"auto"` is one for each core that the process may use. */
   readonly numWorkers?: number | "auto";

@@ -12,6 +12,7 @@ export interface StepJSON {
   readonly others?: readonly (readonly StepJSON[])[];
 }
 
+/** A chain as `Pipeline.toJSON` describes it. */
 export interface PipelineJSON {
   readonly version: number;
   readonly steps: readonly StepJSON[];

@@ -1,7 +1,9 @@
 export type { BucketOptions, PackOptions } from "./by-length.ts";
 export type { CacheOptions } from "./cache.ts";
-export type { PipelineJSON } from "./chain-json.ts";
+export type { PipelineJSON, StepJSON } from "./chain-json.ts";
 export type { MixOptions } from "./combine.ts";
+export type { BatchSize } from "./group.ts";
+export type { Outline } from "./inspect.ts";
 export type { ManualIterator } from "./manual-iterator.ts";
 export { Pipeline } from "./pipeline.ts";
 export type { ShuffleOptions, SplitOptions } from "./reorder.ts";

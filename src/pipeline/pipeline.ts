@@ -144,6 +144,7 @@ export class Pipeline<Row> extends Loader<Row> {
     return this.#then("project", columns);
   }
 
+  /** Gives columns new names: `{ old: "new" }`. */
   rename<const Names extends Partial<Record<keyof Row, string>>>(
     names: Names,
   ): Pipeline<Renamed<Row, Names>> {
@@ -186,10 +187,12 @@ export class Pipeline<Row> extends Loader<Row> {
     return this.#then("shuffle", options);
   }
 
+  /** Leaves out the first `count` rows. */
   skip(count: number): Pipeline<Row> {
     return this.#then("skip", count);
   }
 
+  /** Ends each epoch after `count` rows. */
   take(count: number): Pipeline<Row> {
     return this.#then("take", count);
   }
@@ -262,6 +265,7 @@ export class Pipeline<Row> extends Loader<Row> {
     return this.#then("syncWait", name, options);
   }
 
+  /** Releases batches that the {@link syncWait} of this name holds back. */
   syncUpdate(name: string, options: SyncUpdateOptions = {}): void {
     const { barriers } = this.#program;
     const named = barriers.filter((barrier) => barrier.name === name);
@@ -292,6 +296,7 @@ export class Pipeline<Row> extends Loader<Row> {
     for (let left = checkInteger("epochs", "count", count); left > 0; left--) yield* this;
   }
 
+  /** An iterator with `next()` and `reset()`, for reading by hand. */
   iterator(): ManualIterator<Row> {
     return manualIterator(this);
   }

@@ -39,6 +39,7 @@ export interface PipelineOptions extends Omit<EngineOptions, "serializer"> {
   /** Default false. */
   readonly shuffle?: boolean;
   readonly sampler?: SamplerLike;
+  /** A row that is larger than this is an error. */
   readonly maxRowBytes?: number;
   /** What the source's items are: rows (the default), lists of rows that each become a batch, or batches. */
   readonly yields?: "samples" | "lists" | "batches";

@@ -12,6 +12,7 @@ interface Arrays {
   float64: Float64Array;
 }
 
+/** The type of a tensor's elements. */
 export type DType = keyof Arrays;
 /** The dtypes whose elements are JavaScript numbers. */
 export type NumberDType = Exclude<DType, "bool" | "int64" | "uint64">;

@@ -1,10 +1,11 @@
+export type { ImageLike } from "./block.ts";
 export { type Batch, type CollateOptions, defaultCollate, stack } from "./collate.ts";
 export { tensor } from "./create.ts";
-export type { DataOf, DType, Scalar } from "./dtype.ts";
+export type { DataOf, Declared, DType, ElementOf, NumberDType, Scalar } from "./dtype.ts";
 export { type FlatField, flattenSample, unflattenSample } from "./flatten.ts";
 export { type PaddedBatch, padCollate } from "./pad-collate.ts";
 export type { PadOptions, PadRule } from "./pad-options.ts";
 export type { ArraySchema, FieldSchema, SampleOf, Schema } from "./schema.ts";
 export { compileSchema } from "./schema-check.ts";
 export { defineSchema } from "./schema-tree.ts";
-export { Tensor } from "./tensor.ts";
+export { type Nested, Tensor } from "./tensor.ts";

@@ -1,5 +1,6 @@
 import type { Envelope } from "./wire.ts";
 
+/** Whether workers are threads or child processes. */
 export type WorkerType = "thread" | "process";
 
 export type ToWorker =

@@ -1,5 +1,6 @@
 import { portable } from "../portable.ts";
 
+/** The worker that the calling code runs in. */
 export interface WorkerInfo {
   /** From 0 to `numWorkers - 1`. */
   readonly id: number;

@@ -6,8 +6,11 @@ import { checkLineOptions, TEXT_FILE_OPTIONS, type TextFileOptions } from "../li
 
 const CSV_TYPES = ["string", "number", "bigint", "boolean"] as const;
 
+/** What a column's cells are read as. */
 export type CsvType = (typeof CSV_TYPES)[number];
+/** A cell; `null` if it is missing. */
 export type CsvValue = string | number | bigint | boolean | null;
+/** A row's cells, by column. */
 export type CsvRow = Record<string, CsvValue>;
 
 export interface CsvOptions extends TextFileOptions {

@@ -23,6 +23,7 @@ export interface WriteShardsOptions {
   readonly signal?: AbortSignal;
 }
 
+/** What `writeShards` wrote. */
 export interface WrittenShards {
   /** The paths of the tar files, in order. */
   readonly files: string[];

@@ -5,10 +5,11 @@ export type { CocoAnnotation, CocoCategory, CocoImage } from "./coco/coco-index.
 export type { CocoMasks, CocoPolygons, CocoTarget } from "./coco/coco-target.ts";
 export { DatasetFolder, type DatasetFolderOptions } from "./folder/dataset-folder.ts";
 export { ImageFolder, type ImageFolderOptions } from "./folder/image-folder.ts";
+export type { ClassList } from "./folder/list-classes.ts";
 export { ImageNet, type ImageNetOptions } from "./imagenet/imagenet.ts";
-export type { Label } from "./labelled-dataset.ts";
+export type { ClassToIndex, Label } from "./labelled-dataset.ts";
 export { CIFAR10, CIFAR100, type CIFAROptions } from "./small/cifar.ts";
 export { FashionMNIST, MNIST, type MNISTOptions } from "./small/mnist.ts";
 export { VOCDetection, type VOCDetectionOptions, type VOCSample } from "./voc/voc-detection.ts";
 export { type SegmentedImage, VOCSegmentation, type VOCSegmentationOptions } from "./voc/voc-segmentation.ts";
-export type { VOCAnnotation, VOCTarget } from "./voc/voc-target.ts";
+export type { VOCAnnotation, VOCTarget, XmlElement } from "./voc/voc-target.ts";

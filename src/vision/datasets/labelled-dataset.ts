@@ -6,6 +6,7 @@ import { VisionDataset } from "./vision-dataset.ts";
 /** The number of a class. Batches of them are int32 tensors. */
 export type Label = Scalar<"int32">;
 
+/** Each class's label, by its name. */
 export type ClassToIndex = Readonly<Record<string, number>>;
 
 export interface Labels<Name = string> {

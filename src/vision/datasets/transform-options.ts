@@ -6,7 +6,9 @@ export type SampleTransform<Input, Output> = (input: Input, context: SampleConte
 
 /** What every vision dataset takes. A sample is `[transform(input), targetTransform(target)]`. */
 export interface TransformOptions<Input, Target, I, T> {
+  /** Changes each sample's input. */
   readonly transform?: SampleTransform<Input, I>;
+  /** Changes each sample's target. */
   readonly targetTransform?: SampleTransform<Target, T>;
 }
 

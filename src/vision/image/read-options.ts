@@ -7,6 +7,7 @@ const MODES = ["rgb", "gray", "rgba", "palette", "unchanged"] as const;
 /** Where Pillow, too, refuses a file as a decompression bomb. */
 const DEFAULT_MAX_PIXELS = 178_956_970;
 
+/** The channels that an image is decoded to. */
 export type ImageMode = (typeof MODES)[number];
 
 /** How a file becomes pixels. */

@@ -3,7 +3,6 @@ import { checkOptions } from "../../checks.ts";
 import { portable } from "../../portable.ts";
 import type { Image } from "../image/image.ts";
 import {
-  type ImageFile,
   type ImageInput,
   READ_IMAGE_OPTIONS,
   type ReadImageOptions,
@@ -19,7 +18,7 @@ import type { Transform } from "./transform.ts";
  *
  * @example await T.compose([T.decode(), T.randomResizedCrop(224), T.toTensor()])("cat.jpg");
  */
-export function decode(options: ReadImageOptions = {}): Transform<ImageInput | ImageFile, Awaitable<Image>> {
+export function decode(options: ReadImageOptions = {}): Transform<ImageInput, Awaitable<Image>> {
   checkOptions("decode", options, READ_IMAGE_OPTIONS);
   const resolved = resolveImageOptions("decode", options);
   return chainOf(

@@ -1,3 +1,4 @@
+export type { Region } from "../image/source.ts";
 export * from "./augment/index.ts";
 export { type RandomChain, randomApply, randomChoice, randomOrder } from "./branch.ts";
 export type { Chain, OneOf } from "./chain-types.ts";

@@ -6,6 +6,7 @@ import { kernels } from "./kernels.ts";
 
 export const INTERPOLATIONS = ["nearest", "bilinear", "bicubic", "box", "hamming", "lanczos"] as const;
 
+/** Pillow's resampling filters. */
 export type Interpolation = (typeof INTERPOLATIONS)[number];
 
 /** How far each filter reaches, in pixels of the smaller of the two images. */

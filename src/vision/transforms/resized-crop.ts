@@ -2,6 +2,7 @@ import { checkInteger, checkOptions } from "../../checks.ts";
 import { portable } from "../../portable.ts";
 import type { Rng } from "../../random/rng.ts";
 import type { Region } from "../image/source.ts";
+import type { Range } from "./augment/options.ts";
 import { cropInside } from "./crop.ts";
 import { defineRandomTransform } from "./define.ts";
 import type { Extent } from "./extent.ts";
@@ -12,8 +13,6 @@ import { roundHalfEven } from "./rounding.ts";
 import type { RandomTransform, Size } from "./transform.ts";
 
 const ATTEMPTS = 10;
-
-type Range = readonly [low: number, high: number];
 
 export interface RandomResizedCropOptions {
   /** The crop's share of the picture's area. Default: [0.08, 1]. */

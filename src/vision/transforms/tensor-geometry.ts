@@ -9,6 +9,7 @@ import { type Interpolation, tapsOf } from "./resample.ts";
 
 export const PADDING_MODES = ["constant", "edge", "reflect", "symmetric"] as const;
 
+/** Where the pixels of a border come from. */
 export type PaddingMode = (typeof PADDING_MODES)[number];
 
 /** For each pixel along an axis of the result, the input pixel that it copies, or FILLED. */

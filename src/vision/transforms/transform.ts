@@ -7,6 +7,7 @@ export interface TransformContext {
   readonly rng: Rng;
 }
 
+/** A step that is called with an input and, for seeded draws, a context. */
 export type Transform<Input, Output> = (input: Input, context?: TransformContext) => Output;
 
 /** An image, or a tensor of shape [channels, height, width]. */
@@ -54,6 +55,7 @@ export interface Drawing<Params, Fixed> {
   withParams(params: Params): Fixed;
 }
 
+/** A transform whose draws can also be had, and applied, on their own. */
 export interface RandomTransform<Params, P extends Picture = Picture>
   extends PictureTransform<P>,
     Drawing<Params, PictureTransform<P>> {}

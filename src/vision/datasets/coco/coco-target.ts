@@ -17,11 +17,13 @@ export interface CocoTarget {
   readonly isCrowd: Tensor<"bool">;
 }
 
+/** What `masks: true` adds to a target. */
 export interface CocoMasks {
   /** [count, height, width]: 1 inside each object. */
   readonly masks: Tensor<"uint8">;
 }
 
+/** What `polygons: true` adds to a target. */
 export interface CocoPolygons {
   /** [polygons, 3]: the object, its first vertex, and the vertex after its last. */
   readonly polygons: Tensor<"int32">;

@@ -34,6 +34,7 @@ const NAMES = [
   "equalize",
 ] as const;
 
+/** One operation of `randAugment` or `trivialAugmentWide`. */
 export interface AugmentOperation {
   readonly name: (typeof NAMES)[number];
   /**
@@ -43,7 +44,7 @@ export interface AugmentOperation {
   readonly magnitude: number;
 }
 
-export interface AutoAugmentParams {
+export interface AugmentParams {
   readonly operations: readonly AugmentOperation[];
 }
 
@@ -78,7 +79,7 @@ const DEFAULT_BINS = 31;
  *
  * @example compose([randomResizedCrop(224), randAugment({ numOps: 2, magnitude: 9 }), toTensor()])
  */
-export function randAugment(options: RandAugmentOptions = {}): RandomTransform<AutoAugmentParams> {
+export function randAugment(options: RandAugmentOptions = {}): RandomTransform<AugmentParams> {
   checkOptions("randAugment", options, ["numOps", "magnitude", "numMagnitudeBins", ...WARP_OPTIONS]);
   const numOps = checkInteger("randAugment", "numOps", options.numOps ?? 2);
   const bins = checkInteger("randAugment", "numMagnitudeBins", options.numMagnitudeBins ?? DEFAULT_BINS, 2);
@@ -91,9 +92,7 @@ export function randAugment(options: RandAugmentOptions = {}): RandomTransform<A
 }
 
 /** Applies one operation, drawn from 14, at a random strength (Müller and Hutter, 2021). */
-export function trivialAugmentWide(
-  options: TrivialAugmentWideOptions = {},
-): RandomTransform<AutoAugmentParams> {
+export function trivialAugmentWide(options: TrivialAugmentWideOptions = {}): RandomTransform<AugmentParams> {
   const name = "trivialAugmentWide";
   checkOptions(name, options, ["numMagnitudeBins", ...WARP_OPTIONS]);
   const bins = checkInteger(name, "numMagnitudeBins", options.numMagnitudeBins ?? DEFAULT_BINS, 2);
@@ -107,9 +106,9 @@ function defineAutoAugment(
   recipe: Recipe,
   options: WarpOptions,
   draw: (size: Extent, rng: Rng) => AugmentOperation[],
-): RandomTransform<AutoAugmentParams> {
+): RandomTransform<AugmentParams> {
   const settings = checkWarpOptions(name, options);
-  return defineRandomTransform<AutoAugmentParams>(name, recipe, {
+  return defineRandomTransform<AugmentParams>(name, recipe, {
     draw: (size, rng) => ({ operations: draw(size, rng) }),
     check(where, { operations }) {
       if (!Array.isArray(operations))

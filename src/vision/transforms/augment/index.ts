@@ -1,6 +1,6 @@
 export {
   type AugmentOperation,
-  type AutoAugmentParams,
+  type AugmentParams,
   type RandAugmentOptions,
   randAugment,
   type TrivialAugmentWideOptions,
@@ -16,7 +16,8 @@ export {
   mixUp,
   type RandomBatchMix,
 } from "./mix.ts";
-export type { AffineParams } from "./motion.ts";
+export type { AffineParams, Point } from "./motion.ts";
+export type { Range } from "./options.ts";
 export {
   type RandomAffineOptions,
   type RandomRotationOptions,
@@ -24,3 +25,4 @@ export {
   randomRotation,
 } from "./random-affine.ts";
 export { type RandomErasingOptions, type RandomErasingParams, randomErasing } from "./random-erasing.ts";
+export type { WarpInterpolation } from "./warp-planes.ts";

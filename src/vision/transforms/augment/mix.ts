@@ -38,6 +38,7 @@ export interface BatchMix {
 type Labelled<D extends DType> = readonly [images: Tensor<D>, labels: Tensor];
 type Mixed<D extends DType> = [images: Tensor<D>, labels: Tensor<"float32">];
 
+/** A mix of a batch whose draws can also be had, and applied, on their own. */
 export interface RandomBatchMix<Params> extends BatchMix, Drawing<Params, BatchMix> {}
 
 /**

@@ -5,6 +5,7 @@ import type { Region } from "../../image/source.ts";
 import type { Canvas } from "../canvas.ts";
 import { checkRange } from "../options.ts";
 
+/** The bounds of a random draw. */
 export type Range = readonly [low: number, high: number];
 
 const REGION_FIELDS = ["top", "left", "height", "width"] as const;

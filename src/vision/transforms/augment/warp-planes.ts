@@ -7,6 +7,7 @@ import { eachColour } from "../resample.ts";
 import { kernels } from "./kernels.ts";
 import { type Matrix, type Motion, mapBounds } from "./motion.ts";
 
+/** The filters that rotations and affine maps can use. */
 export type WarpInterpolation = "nearest" | "bilinear" | "bicubic";
 
 const VECTOR_BYTES = 16;
