@@ -1,4 +1,4 @@
-import { isTensor, lend, recall } from "../tensor/tensor.ts";
+import { isTensor, lend, lendBuffer, recall } from "../tensor/tensor.ts";
 import type { Loaded } from "./task.ts";
 
 /** Tensors deeper in a batch than this are not told that they are stale. It also ends cycles. */
@@ -19,6 +19,7 @@ export class Loans {
   /** Gives the function that takes the batch's memory back. */
   lend({ batch, buffers }: Loaded): () => void {
     const lent = new Set<ArrayBufferLike>(buffers);
+    for (const buffer of buffers) lendBuffer(buffer);
     const visit = (value: unknown, depth: number): void => {
       if (typeof value !== "object" || value === null || ArrayBuffer.isView(value) || depth > MAX_DEPTH)
         return;

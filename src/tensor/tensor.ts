@@ -100,6 +100,16 @@ export function lend(tensor: Tensor): void {
   else loans.set(tensor.data.buffer, [tensor]);
 }
 
+/** Notes that `buffer` will be taken back, whether or not a tensor lies on it yet. */
+export function lendBuffer(buffer: ArrayBufferLike): void {
+  if (!loans.has(buffer)) loans.set(buffer, []);
+}
+
+/** Whether a later batch may overwrite this memory. */
+export function isLent(buffer: ArrayBufferLike): boolean {
+  return loans.has(buffer);
+}
+
 /** Makes every tensor lent on `buffer` throw when it is read. */
 export function recall(buffer: ArrayBufferLike): void {
   for (const tensor of loans.get(buffer) ?? [])
