@@ -1,0 +1,7 @@
+export {
+  type TfDataset,
+  type TfDatasetOptions,
+  type TfExample,
+  toTfDataset,
+} from "./tf-dataset.ts";
+export { type TfTensorOptions, type TfTensors, toTfTensors } from "./tf-tensors.ts";
