@@ -1,7 +1,7 @@
 import { type Awaitable, isPromise } from "../awaitable.ts";
 import { checkInteger } from "../checks.ts";
 import type { StreamContext } from "../datasets/context.ts";
-import type { Resumable, ShardedStream } from "../datasets/stream.ts";
+import { type Resumable, type ShardedStream, skippable } from "../datasets/stream.ts";
 import { portable } from "../portable.ts";
 
 /** Rows read from files. A loader's workers share the files; `for await` reads one after the other. */
@@ -68,8 +68,12 @@ export class RowIterator<Raw, Row> implements AsyncIterableIterator<Row> {
       throw error;
     }
     if (raw === undefined) return this.return();
-    const row = this.#toRow(raw);
-    return { done: false, value: isPromise(row) ? await row : row };
+    try {
+      const row = this.#toRow(raw);
+      return { done: false, value: isPromise(row) ? await row : row };
+    } catch (error) {
+      throw skippable(error as Error);
+    }
   }
 
   async #start(): Promise<Raw | undefined> {

@@ -3,8 +3,8 @@ import { invalid, isPlainObject } from "../checks.ts";
 import { StateError } from "../errors.ts";
 import { withLongHead } from "./bytes.ts";
 import { SOURCE_OPTIONS, type SourceOptions } from "./file-set.ts";
-import { gunzip, isGzip } from "./gunzip.node.ts";
 import type { Source } from "./source.ts";
+import { gunzip, isGzip } from "./zlib.node.ts";
 
 export interface StreamOptions extends SourceOptions {
   /**

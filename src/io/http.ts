@@ -61,7 +61,7 @@ export async function* httpBytes(
       checkUnchanged(endpoint.name, first ?? options.expect, info);
       if (!first) options.onInfo?.(info);
       first ??= info;
-      if (response.status === RANGE_NOT_SATISFIABLE) return;
+      if (response.status === RANGE_NOT_SATISFIABLE || info.size === 0) return;
       if (!(offset <= position))
         throw new TransientFailure("the server sent another range than was asked for");
 
@@ -75,7 +75,7 @@ export async function* httpBytes(
         backoff.progressed();
         yield wanted;
         // A range's body is read to its end, so that its connection can be used again.
-        if (position === end && !info.ranged) return;
+        if (position === end && (!info.ranged || at > end)) return;
       }
       if (position === end || at >= (first.size ?? 0)) return;
       // Some servers cap the length of a range; the rest is then asked for at once.

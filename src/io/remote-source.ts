@@ -1,7 +1,7 @@
 import { IoError } from "../errors.ts";
+import { environment } from "../workers/host.node.ts";
 import { ByteReader } from "./byte-reader.ts";
 import { BLOCK_BYTES, DiskCache } from "./disk-cache.node.ts";
-import { environment } from "./environment.node.ts";
 import { type HttpOptions, type ObjectInfo, sourceChanged } from "./http.ts";
 import { allocateBytes } from "./local-source.node.ts";
 import { displayName, schemeOf } from "./location.ts";

@@ -1,4 +1,4 @@
-import { environment } from "./environment.node.ts";
+import { environment } from "../workers/host.node.ts";
 import { type HttpOptions, httpBytes } from "./http.ts";
 import { schemeOf } from "./location.ts";
 import type { RetryOptions } from "./retry.ts";

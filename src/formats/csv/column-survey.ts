@@ -20,6 +20,11 @@ const STYLES: readonly NumberStyle[] = [
 ];
 const [POINT, COMMA, GROUPED_POINT, GROUPED_COMMA] = STYLES.map((_, at) => 1 << at);
 
+/** "?", "-" or a spreadsheet's "#DIV/0!". */
+const PLACEHOLDER = /^#[A-Z/0]+[!?]$|^[?.\-–—]+$/;
+const NUMBERS_PER_STRAY_WORD = 20;
+const WORDS_TO_SETTLE = 20;
+
 export function declaredType({ types }: CsvSettings, name: string): CsvType | undefined {
   return typeof types === "object" ? (Object.hasOwn(types, name) ? types[name] : undefined) : types;
 }
@@ -28,9 +33,14 @@ export function declaredType({ types }: CsvSettings, name: string): CsvType | un
 class Column {
   readonly name: string;
   readonly declared?: CsvType;
-  hasText = false;
+  /** Settled for good, so that its other cells need no look. */
+  isText = false;
   hasBooleans = false;
-  hasNumbers = false;
+  numbers = 0;
+  words = 0;
+  hasFractions = false;
+  onlyPlaceholders = true;
+  firstWord = { cell: "", line: 0 };
   /** A bit for each style that spells every number. */
   styles = -1;
   hasBothMarks = false;
@@ -40,14 +50,20 @@ class Column {
   constructor(name: string, declared?: CsvType) {
     this.name = name;
     this.declared = declared;
-    this.hasText = declared === "string" || declared === "boolean";
+    this.isText = declared === "string" || declared === "boolean";
   }
 
   /** Undefined if every cell is missing. */
   get type(): CsvType | undefined {
     if (this.declared) return this.declared;
-    if (this.hasText || (this.hasBooleans && this.hasNumbers)) return "string";
-    return this.hasNumbers ? "number" : this.hasBooleans ? "boolean" : undefined;
+    if (this.isText || this.words > 0 || (this.hasBooleans && this.numbers > 0)) return "string";
+    return this.numbers > 0 ? "number" : this.hasBooleans ? "boolean" : undefined;
+  }
+
+  /** Numbers with a few cells spoilt, as opposed to codes of which some are all digits. */
+  get isSpoilt(): boolean {
+    if (this.isText || this.words === 0 || this.words >= this.numbers) return false;
+    return this.hasFractions || this.onlyPlaceholders || this.words * NUMBERS_PER_STRAY_WORD <= this.numbers;
   }
 
   fits(style: number): boolean {
@@ -78,8 +94,8 @@ export class ColumnSurvey {
   add(cells: readonly string[], line: number): void {
     for (let at = 0; at < cells.length; at++) {
       const column = this.#columns[at];
-      if (column.hasText) continue;
-      if (SMALL_INTEGER.test(cells[at])) column.hasNumbers = true;
+      if (column.isText) continue;
+      if (SMALL_INTEGER.test(cells[at])) column.numbers++;
       else this.#look(column, cells[at].trim(), line);
     }
   }
@@ -93,17 +109,35 @@ export class ColumnSurvey {
     }
     const isNumber =
       styles !== 0 || (looksNumeric(cell) && this.#spellers.some((spell) => spell(cell) !== undefined));
-    if (isNumber && (column.declared || !isIdLike(cell))) {
-      column.hasNumbers = true;
+    if (isNumber && !column.declared && isIdLike(cell)) column.isText = true;
+    else if (isNumber) {
+      column.numbers++;
+      column.hasFractions ||= /[.,]/.test(cell);
       column.hasBothMarks ||= cell.includes(",") && cell.includes(".");
       if (styles !== column.styles && /[.,]/.test(cell)) column.witness = { cell, line };
       column.styles = styles;
     } else if (parseBoolean(cell) !== undefined) column.hasBooleans = true;
-    else if (!column.declared) column.hasText = true;
+    else if (!column.declared) {
+      if (column.words++ === 0) column.firstWord = { cell, line };
+      column.onlyPlaceholders &&= PLACEHOLDER.test(cell);
+      column.isText = !column.onlyPlaceholders && column.words > column.numbers + WORDS_TO_SETTLE;
+    }
   }
 
   get types(): (CsvType | undefined)[] {
     return this.#columns.map(({ type }) => type);
+  }
+
+  /** Refuses to let one stray cell turn a column of numbers into text. */
+  checkNumbers(): void {
+    const spoilt = this.#columns.find(({ isSpoilt }) => isSpoilt);
+    if (!spoilt) return;
+    const [name, cell] = [show(spoilt.name), show(spoilt.firstWord.cell)];
+    throw new FormatError(
+      "AMBIGUOUS_CSV",
+      `${this.#name}, line ${spoilt.firstWord.line}: ${cell} is not a number, unlike most of the column ${name}. ` +
+        `Repair it, pass missing: [${cell}] if it stands for no value, or pass types: { ${name}: "string" }.`,
+    );
   }
 
   /** How each column writes numbers, given the types that were settled on. */

@@ -49,6 +49,7 @@ async function readTables(files: FileSet, settings: CsvSettings): Promise<Table[
         rows.push(JSON.stringify(cells));
         numbers.push(record.line);
       }
+      survey.checkNumbers();
       read.push({ name, names, survey, rows: rows.finish(), numbers: numbers.finish() });
     } finally {
       await reader.close();

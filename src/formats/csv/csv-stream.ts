@@ -122,6 +122,7 @@ class CsvStream<Row> extends ShardedFiles<Row> {
 }
 
 function modelOf({ reader: { name, names = [] }, survey }: Surveyed): Model {
+  survey.checkNumbers();
   return { name, names, types: survey.types.map((type) => type ?? "number") };
 }
 

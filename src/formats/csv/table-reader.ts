@@ -183,7 +183,7 @@ export class TableReader implements RecordReader<CsvRecord> {
     if (cells.length !== names.length && (cells.length < names.length || filledWidth(cells) > names.length)) {
       const advice =
         cells.length < names.length ? "Fill it up, or remove it" : "Quote the cells that hold the delimiter";
-      cause = `the row has ${cells.length} cells, but there are ${names.length} columns. ${advice}`;
+      cause = `the table is ${names.length} wide, but this row is ${cells.length} wide. ${advice}`;
     } else if (
       names.length > 1 &&
       headerCells?.every((cell, at) => cell === cells[at]?.replace(/^\ufeff/, ""))

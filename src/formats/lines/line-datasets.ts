@@ -1,10 +1,10 @@
 import { type Awaitable, andThen, isPromise } from "../../awaitable.ts";
 import { FormatError } from "../../errors.ts";
 import { type FileSet, type Files, SOURCE_OPTIONS, type SourceOptions } from "../../io/file-set.ts";
-import { isGzip } from "../../io/gunzip.node.ts";
 import { Lru } from "../../io/lru.ts";
 import { type FileInfo, mapLimited, type Source } from "../../io/source.ts";
 import { type Decode, decoderFor, encodingError } from "../../io/text/decode-text.ts";
+import { isGzip } from "../../io/zlib.node.ts";
 import { portable } from "../../portable.ts";
 import { type LineNumbers, LineNumbersBuilder, lineOf, NumberListBuilder } from "../number-list.ts";
 import { type Span, SpanDataset } from "../span-dataset.ts";

@@ -1,8 +1,8 @@
 import { checkFunction, invalid, isPlainObject } from "../../checks.ts";
 import { FormatError, messageOf } from "../../errors.ts";
-import { gunzipSync } from "../../io/gunzip.node.ts";
 import { decodeField, extensionOf, kindOf } from "../../io/shards/fields.ts";
 import { decodeRow, isSavedRow, KEY_FIELD, ROW_FIELD } from "../../io/shards/saved-row.ts";
+import { gunzipSync } from "../../io/zlib.node.ts";
 import { checkNames, missingColumn, setField } from "../columns.ts";
 import type { RawSample } from "./sample-parser.ts";
 

@@ -2,7 +2,6 @@ import { isPromise } from "../../awaitable.ts";
 import { FormatError, IoError, OptionError } from "../../errors.ts";
 import { collectBytes } from "../../io/bytes.ts";
 import { FileSet, type Files } from "../../io/file-set.ts";
-import { isGzip } from "../../io/gunzip.node.ts";
 import {
   entryOf,
   hashKey,
@@ -18,6 +17,7 @@ import {
 import { replaceFile } from "../../io/shards/staging.node.ts";
 import { BLOCK, parseHeader } from "../../io/shards/tar-header.ts";
 import type { FileInfo, Source } from "../../io/source.ts";
+import { isGzip } from "../../io/zlib.node.ts";
 import { type RawSample, SampleParser } from "./sample-parser.ts";
 import { TAR_FILES } from "./shard-list.node.ts";
 import { ShardReader } from "./shard-reader.ts";

@@ -2,7 +2,7 @@
 // `depth.npy`) is a member of that name. The rest of the row is the member "row.json": there each array or
 // byte string is replaced by the name of its own member, and a list of paths tells what JSON cannot.
 import { isPlainObject, show } from "../../checks.ts";
-import { portable } from "../../portable.ts";
+import { portable, portableNamed } from "../../portable.ts";
 import { blockOf, type ImageLike } from "../../tensor/block.ts";
 import { dtypeOf } from "../../tensor/dtype.ts";
 import { isTensor, type Tensor } from "../../tensor/tensor.ts";
@@ -170,8 +170,12 @@ function revive(json: string, type: Special, member: (field: string) => unknown)
       return member(json);
     case "array":
       return (member(json) as Tensor).data;
-    case "image":
-      return new SavedImage(member(json) as Tensor<"uint8">);
+    case "image": {
+      const { shape, data } = member(json) as Tensor<"uint8">;
+      const [height, width, channels] = shape;
+      const Image = (portableNamed("Image") ?? SavedImage) as typeof SavedImage;
+      return new Image({ width, height, channels, data });
+    }
     case "bigint":
       return BigInt(json);
     case "number":
@@ -183,15 +187,17 @@ function revive(json: string, type: Special, member: (field: string) => unknown)
   }
 }
 
-/** The fields and the brand of `Image`, so that transforms and collation take it for one. */
+/** Stands in for `Image` where batchmill/vision is not loaded. Transforms and collation go by the brand. */
 class SavedImage implements ImageLike {
   readonly width: number;
   readonly height: number;
   readonly channels: number;
   readonly data: Uint8Array;
 
-  constructor({ shape, data }: Tensor<"uint8">) {
-    [this.height, this.width, this.channels] = shape;
+  constructor({ width, height, channels, data }: ImageLike) {
+    this.width = width;
+    this.height = height;
+    this.channels = channels;
     this.data = data;
   }
 }

@@ -13,6 +13,13 @@ export function gunzipSync(bytes: Uint8Array): Uint8Array {
   return new Uint8Array(zlib.gunzipSync(bytes));
 }
 
+export function crc32(bytes: Uint8Array): number {
+  if (zlib.crc32) return zlib.crc32(bytes);
+  // Before Node 20.15, zlib tells it only in the trailer of a gzip stream.
+  const stored = zlib.gzipSync(bytes, { level: 0 });
+  return stored.readUInt32LE(stored.length - 8);
+}
+
 /** Errors of `chunks` pass through as they are. */
 export async function* gunzip(chunks: AsyncIterable<Uint8Array>, name: string): AsyncGenerator<Uint8Array> {
   try {

@@ -1,3 +1,0 @@
-export function environment(): Readonly<Record<string, string | undefined>> {
-  return process.env;
-}
