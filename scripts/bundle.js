@@ -8,6 +8,7 @@ const ENTRIES = {
   tfjs: "src/adapters/tfjs.ts",
   onnx: "src/adapters/onnx.ts",
   cli: "src/cli/main.node.ts",
+  "contact-sheet": "src/cli/sheet/contact-sheet.node.ts",
   worker: "src/loader/worker-main.node.ts",
 };
 
