@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { build } from "esbuild";
+import { bundleForBrowsers } from "./bundle-browser.js";
 
 const ENTRIES = {
   index: "src/index.ts",
@@ -14,7 +15,7 @@ const ENTRIES = {
 
 /** A few chunks load much faster than a file per module, and every worker pays for each file again. */
 export async function bundle() {
-  await build({
+  const { metafile } = await build({
     entryPoints: Object.fromEntries(Object.entries(ENTRIES).filter(([, path]) => existsSync(path))),
     outdir: "dist/node",
     platform: "node",
@@ -23,6 +24,8 @@ export async function bundle() {
     packages: "external",
     bundle: true,
     splitting: true,
+    metafile: true,
     logLevel: "warning",
   });
+  await bundleForBrowsers(metafile.outputs["dist/node/formats.js"].exports);
 }

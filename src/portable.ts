@@ -45,8 +45,11 @@ export function portableNamed(name: string): object | undefined {
 }
 
 export async function resolveReference({ url, name }: Reference): Promise<object> {
-  if (!values.has(name)) await import(/* @vite-ignore */ url);
+  if (url && !values.has(name)) await import(/* @vite-ignore */ url);
   const value = values.get(name);
+  // In a browser's bundle, a module has no address.
+  if (!value && !url)
+    throw new Error(`batchmill's ${name} is not in this bundle. Import it where the loader is made.`);
   if (!value) throw new Error(`${url} does not define ${name}: two versions of batchmill are in use.`);
   return value;
 }

@@ -1,3 +1,5 @@
+import { isFileHandle } from "./host.node.ts";
+
 /** Below this, a copy per thread costs little, and is always right. */
 export const SHARE_FROM_BYTES = 16 * 2 ** 20;
 
@@ -14,7 +16,7 @@ export function packBuffer(buffer: ArrayBufferLike, policy: BufferPolicy): Array
   if (Object.prototype.toString.call(buffer) === "[object SharedArrayBuffer]") {
     return policy.sharesMemory ? buffer : copy(buffer, ArrayBuffer);
   }
-  if (policy.postedOnce) return buffer;
+  if (policy.postedOnce || isFileHandle(buffer)) return buffer;
   if (buffer.byteLength < SHARE_FROM_BYTES) return copy(buffer, ArrayBuffer);
   // Zeros are scratch space or a cache, never data. Each worker gets its own, and no page is touched before use.
   if (isAllZeros(buffer)) return buffer.byteLength;

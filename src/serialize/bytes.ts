@@ -1,5 +1,6 @@
 // A packet as bytes: a signature, the version, the length of a JSON header, the header, then the binary parts.
 import { SerializationError } from "../errors.ts";
+import { isFileHandle } from "./host.node.ts";
 import type { Packet } from "./packet.ts";
 
 const SIGNATURE = 0x4c4c494d; // "MILL"
@@ -12,6 +13,12 @@ interface Header extends Pick<Packet, "shapes" | "strings" | "classes"> {
 }
 
 export function packetToBytes(packet: Packet): Uint8Array {
+  if (packet.buffers.some(isFileHandle)) {
+    throw new SerializationError(
+      "NOT_SERIALIZABLE",
+      "serialize: the value holds a File or Blob. Pass its bytes.",
+    );
+  }
   const { shapes, strings, classes } = packet;
   const tables = [packet.shapeOf, packet.firstSlot, packet.tags, packet.numbers].map((table) => table.buffer);
   const parts = [...tables, ...packet.buffers];

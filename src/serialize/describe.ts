@@ -12,7 +12,7 @@ import {
   type PrivateFields,
 } from "./describe-data.ts";
 import { Description, madeFrom, Refusal, refuseInstance } from "./description.ts";
-import { isProxy } from "./host.node.ts";
+import { isFileHandle, isProxy } from "./host.node.ts";
 import { type ClassFacts, type Lineage, traceLineage } from "./lineage.ts";
 import { importedModules } from "./modules.ts";
 import { accessible, accessTo, behindFacade } from "./private-fields.ts";
@@ -103,7 +103,7 @@ export class Describer implements ClassFacts {
   }
 
   #describeInstance(value: object, { base, prototype, owners }: Lineage): Described {
-    if (base === "ArrayBuffer" || base === "SharedArrayBuffer") {
+    if (base === "ArrayBuffer" || base === "SharedArrayBuffer" || isFileHandle(value)) {
       return madeFrom("buffer", this.buffers.push(value as ArrayBufferLike) - 1);
     }
     if (!COPYABLE[base]) return this.#describeBuiltIn(value, base);

@@ -22,8 +22,7 @@ export function fromModule<T = (...args: unknown[]) => Promise<unknown>>(
     throw invalid("fromModule", "url", "a URL, a file path or a package name", url);
   }
   if (typeof exportName !== "string") throw invalid("fromModule", "exportName", "a string", exportName);
-  // A Web Worker would resolve a relative address against its own script.
-  const specifier = typeof document === "object" ? new URL(url, document.baseURI).href : String(url);
+  const specifier = String(url);
   let built: Promise<unknown> | undefined;
   const build = () => {
     built ??= buildExport(specifier, exportName, ...args);

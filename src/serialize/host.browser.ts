@@ -1,4 +1,5 @@
 import { SerializationError } from "../errors.ts";
+import { pageAddress } from "../page.browser.ts";
 
 export function requireFrom(url: string): never {
   throw new SerializationError(
@@ -14,4 +15,8 @@ export const isPooled = (): boolean => false;
 export const nodeBufferOn = (buffer: ArrayBufferLike, offset: number, length: number): Uint8Array =>
   new Uint8Array(buffer, offset, length);
 
-export const resolveModule = async (specifier: string): Promise<string> => specifier;
+export const isFileHandle = (value: unknown): boolean =>
+  value instanceof Blob || (typeof FileSystemHandle === "function" && value instanceof FileSystemHandle);
+
+export const resolveModule = async (specifier: string): Promise<string> =>
+  new URL(specifier, pageAddress()).href;

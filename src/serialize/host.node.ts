@@ -20,6 +20,9 @@ export const isPooled = (view: ArrayBufferView): boolean =>
   view.buffer.byteLength <= Buffer.poolSize + 64 &&
   view.length < Buffer.poolSize / 2;
 
+/** In a browser, a File or its like, which a message carries without reading it. */
+export const isFileHandle = (_value: unknown): boolean => false;
+
 export const nodeBufferOn = (buffer: ArrayBufferLike, offset: number, length: number): Uint8Array =>
   Buffer.from(buffer, offset, length);
 

@@ -1,3 +1,4 @@
 export { byValue } from "./by-value.ts";
+export { expose } from "./expose.ts";
 export { fromModule } from "./from-module.ts";
 export { deserialize, serialize } from "./serialize.ts";

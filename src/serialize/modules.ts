@@ -1,5 +1,6 @@
 import { nearestName } from "../checks.ts";
 import { messageOf, SerializationError } from "../errors.ts";
+import { takeExposed } from "./expose.ts";
 import { resolveModule } from "./host.node.ts";
 import { isClass } from "./reflect.ts";
 
@@ -12,7 +13,10 @@ export const importedModules = new Map<string, Namespace>();
 export async function importModule(specifier: string): Promise<Namespace> {
   try {
     const url = await resolveModule(specifier);
-    const namespace = await import(/* @vite-ignore */ url);
+    const exported = await import(/* @vite-ignore */ url);
+    const exposed = takeExposed();
+    const stripped = Object.keys(exported).length === 0;
+    const namespace = (stripped && (importedModules.get(url) ?? exposed)) || exported;
     importedModules.set(url, namespace);
     return namespace;
   } catch (cause) {
@@ -34,7 +38,9 @@ export async function useExport(specifier: string, name: string, args: unknown[]
   if (!Object.hasOwn(holder, name)) {
     const names = Object.keys(namespace);
     const nearest = nearestName(name, names);
-    const advice = nearest ? `Did you mean ${nearest}?` : `It exports ${names.join(", ") || "nothing"}.`;
+    const listing =
+      names.join(", ") || `nothing. If a bundler removes its exports, call expose({ ${name} }) in it`;
+    const advice = nearest ? `Did you mean ${nearest}?` : `It exports ${listing}.`;
     throw new SerializationError(
       "EXPORT_NOT_FOUND",
       `fromModule: ${specifier} does not export ${name}. ${advice}`,

@@ -22,14 +22,42 @@ export async function decodeWithCodec(bytes: Uint8Array, options: ResolvedImageO
   try {
     const { width, height } = bitmap;
     checkSize(width, height, options);
-    const context = contextOf(width, height);
-    context.drawImage(bitmap, 0, 0);
-    const data = new Uint8Array(context.getImageData(0, 0, width, height).data.buffer);
+    const data = (await copyPixels(bitmap)) ?? drawPixels(bitmap);
     const opaque = options.mode === "unchanged" && data.every((value, i) => i % 4 < 3 || value === 255);
     return { width, height, channels: 4, data, nativeChannels: opaque ? 3 : 4 };
   } finally {
     bitmap.close();
   }
+}
+
+/** The pixels as they were decoded, where the browser has WebCodecs. */
+async function copyPixels(bitmap: ImageBitmap): Promise<Uint8Array | undefined> {
+  if (typeof VideoFrame !== "function") return undefined;
+  const frame = new VideoFrame(bitmap, { timestamp: 0 });
+  try {
+    const { width, height } = bitmap;
+    const format = frame.format ?? "";
+    // A frame may only note its orientation, and leave the turning to whoever draws it.
+    const { rotation, flip } = frame as { rotation?: number; flip?: boolean };
+    if (!/^(RGBA|BGRA)$/.test(format) || rotation || flip || frame.codedWidth !== width) return undefined;
+    const data = new Uint8Array(width * height * 4);
+    await frame.copyTo(data);
+    for (let at = 0; format === "BGRA" && at < data.length; at += 4) {
+      const blue = data[at];
+      data[at] = data[at + 2];
+      data[at + 2] = blue;
+    }
+    return data;
+  } finally {
+    frame.close();
+  }
+}
+
+/** Exact only for opaque pixels: a canvas multiplies colours by their alpha. */
+function drawPixels(bitmap: ImageBitmap): Uint8Array {
+  const context = contextOf(bitmap.width, bitmap.height);
+  context.drawImage(bitmap, 0, 0);
+  return new Uint8Array(context.getImageData(0, 0, bitmap.width, bitmap.height).data.buffer);
 }
 
 /** Browsers cannot be told to ignore the orientation, so its segment is made a comment. */

@@ -1,0 +1,99 @@
+// Builds dist/browser, which a user's bundler takes in. Three things differ from the Node build:
+// - x.browser.ts takes the place of x.node.ts, or of x.ts.
+// - Nothing is loaded lazily. Bundlers put what a lazy chunk shares with the page in the page's own script, and
+//   the two then wait for each other if the page loops over a loader at its top level.
+// - Shared chunks run once in a thread, however many copies of them it is given.
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, resolve } from "node:path";
+import { parse } from "acorn";
+import { build } from "esbuild";
+
+const OUTDIR = "dist/browser";
+const ENTRIES = {
+  index: "src/index.browser.ts",
+  vision: "src/vision/index.browser.ts",
+  formats: "src/formats/index.browser.ts",
+  tfjs: "src/adapters/tfjs.ts",
+  onnx: "src/adapters/onnx.ts",
+  worker: "src/loader/worker-main.browser.ts",
+  "vision-worker": "src/vision/worker-main.browser.ts",
+};
+/** Built only so that the chunks divide along them, and a user's bundler can leave out those that go unused. */
+const PARTS = {
+  "part-loader": "src/loader/index.ts",
+  "part-pipeline": "src/pipeline/index.ts",
+};
+
+const browserTwins = {
+  name: "browser-twins",
+  setup(builder) {
+    builder.onResolve({ filter: /^\..*\.ts$/ }, ({ path, resolveDir }) => {
+      const twin = resolve(resolveDir, path.replace(/(\.node)?\.ts$/, ".browser.ts"));
+      if (existsSync(twin) && basename(twin) !== "index.browser.ts") return { path: twin };
+      if (path.endsWith(".node.ts")) return { errors: [{ text: `${path} needs a .browser.ts beside it.` }] };
+    });
+  },
+};
+
+const withoutAddresses = {
+  name: "without-addresses",
+  setup(builder) {
+    builder.onLoad({ filter: /\.ts$/ }, ({ path }) => {
+      // A worker may send an Image to a page that has no other image code.
+      const imports = basename(path) === "wire.ts" ? ['import "../vision/image/image.ts";'] : [];
+      const body = readFileSync(path, "utf8")
+        .replaceAll("(import.meta.url", '(""')
+        .replace(/(?<!typeof )\bimport\(("\.[^"]+")\)/g, (_, specifier) => {
+          imports.push(`import * as eager${imports.length} from ${specifier};`);
+          return `Promise.resolve(eager${imports.length - 1})`;
+        });
+      return { contents: imports.join("") + body, loader: "ts" };
+    });
+  },
+};
+
+/**
+ * A bundler builds our worker's script and the user's module apart, so a worker gets the package twice. Classes,
+ * registries and the kernels' memory must be one, so a second copy of a chunk gives out the first one's exports.
+ */
+function runOnce(code) {
+  const { body } = parse(code, { ecmaVersion: "latest", sourceType: "module" });
+  const textOf = (nodes) => nodes.map(({ start, end }) => code.slice(start, end)).join("\n");
+  const imports = body.filter(({ type }) => type === "ImportDeclaration");
+  const exports = body.filter(({ type }) => type === "ExportNamedDeclaration");
+  const statements = body.filter((node) => !imports.includes(node) && !exports.includes(node));
+  const names = exports.flatMap(({ specifiers }) => specifiers.map(({ local }) => local.name)).join(", ");
+  // The chunks that it imports are named by their hashes, so two versions of the package stay apart.
+  const key = `batchmill.chunk.${createHash("sha256").update(code).digest("hex").slice(0, 16)}`;
+  const run = `(() => {\n${textOf(statements)}\nreturn [${names}];\n})()`;
+  return `${textOf(imports)}\nconst [${names}] = globalThis[Symbol.for("${key}")] ??= ${run};\n${textOf(exports)}\n`;
+}
+
+/** `formatNames` are the exports of batchmill/formats: a bundler must find them, so that the page can say why it fails. */
+export async function bundleForBrowsers(formatNames) {
+  const { outputFiles } = await build({
+    entryPoints: Object.fromEntries(
+      Object.entries({ ...ENTRIES, ...PARTS }).filter(([, path]) => existsSync(path)),
+    ),
+    outdir: OUTDIR,
+    platform: "browser",
+    target: "es2022",
+    format: "esm",
+    packages: "external",
+    bundle: true,
+    splitting: true,
+    write: false,
+    plugins: [browserTwins, withoutAddresses],
+    logLevel: "warning",
+  });
+  mkdirSync(OUTDIR, { recursive: true });
+  const sideEffects = Object.keys(ENTRIES).map((name) => `./${name}.js`);
+  writeFileSync(`${OUTDIR}/package.json`, JSON.stringify({ type: "module", sideEffects }));
+  for (const { path, text } of outputFiles) {
+    const name = basename(path);
+    if (name.startsWith("part-")) continue;
+    const missing = name === "formats.js" ? `export let ${formatNames.join(", ")};\n` : "";
+    writeFileSync(path, name.startsWith("chunk-") ? runOnce(text) : text + missing);
+  }
+}

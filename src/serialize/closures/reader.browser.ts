@@ -1,0 +1,3 @@
+export function openReader(): never {
+  throw new Error("A browser has no inspector.");
+}

@@ -1,0 +1,1 @@
+export { refuseWithoutInspector as makeTwins } from "../private-fields.ts";

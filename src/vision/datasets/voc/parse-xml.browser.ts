@@ -1,0 +1,1 @@
+export { refuse as readAnnotation } from "../files.browser.ts";

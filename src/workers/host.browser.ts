@@ -1,0 +1,3 @@
+export const environment = (): Readonly<Record<string, string | undefined>> => ({});
+
+export const usableCores = (): number => navigator.hardwareConcurrency || 1;

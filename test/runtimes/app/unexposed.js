@@ -1,0 +1,1 @@
+export const rows = [1, 2, 3];

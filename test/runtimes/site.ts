@@ -1,0 +1,35 @@
+// A user's Vite project with no configuration, and Chromium to visit it.
+import { cpSync, mkdtempSync, symlinkSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { chromium } from "playwright-core";
+import { findProgram, ROOT } from "../support/outside.ts";
+
+export const CHROMIUM = findProgram("chromium");
+export const IMAGES = join(ROOT, "test/image/fixtures/files");
+export const PHOTOS = ["rgb.jpg", "large.jpg", "grey.jpg", "orientation-6.jpg", "rgb.png"];
+
+/** The package is copied, not linked: Vite's dev server pre-bundles only what is really in node_modules. */
+export function makeProject(): string {
+  const root = mkdtempSync(join(tmpdir(), "batchmill-"));
+  cpSync(join(ROOT, "test/runtimes/app"), root, { recursive: true });
+  cpSync(IMAGES, join(root, "public/images"), { recursive: true });
+  for (const part of ["package.json", "dist/browser"]) {
+    cpSync(join(ROOT, part), join(root, "node_modules/batchmill", part), { recursive: true });
+  }
+  symlinkSync(join(ROOT, "node_modules/fflate"), join(root, "node_modules/fflate"), "junction");
+  return root;
+}
+
+export const launchChromium = () =>
+  chromium.launch({
+    executablePath: CHROMIUM,
+    args: [
+      "--disable-gpu",
+      "--disable-quic",
+      "--no-first-run",
+      "--disable-background-networking",
+      "--disable-component-update",
+      "--disable-sync",
+    ],
+  });
