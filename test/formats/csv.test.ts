@@ -43,6 +43,7 @@ test.each([
   ["with a delimiter at each end of line", CLEAN.replace(/(ok|true|false)\n/g, "$1,\n")],
   ["with spaces after the commas", CLEAN.replace(/,(?! )/g, ", ")],
   ["with NA for a missing number", CLEAN.replace(",,", ",NA,")],
+  ["above its sum", `${CLEAN}Total,,1234.5,\n\n`, { totalRow: "skip" }],
   ["with comments", `# a\n${CLEAN}# b, c\n`, { comment: "#" }],
 ])("a table saved %s gives the same rows", async (_, contents, options = {}) => {
   expect(await read(contents, options)).toEqual(ROWS);
@@ -67,6 +68,8 @@ test.each([
   ["text\tlabels\nhi\t8,20\n", "AMBIGUOUS_CSV", '"8,20"'],
   ["a,b\nx,1\ny,#DIV/0!\nz,3\n", "AMBIGUOUS_CSV", /line 3: .*missing: \["#DIV\/0!"\]/],
   ["a,b\nx,1.5\ny,(2.5)\nz,3\n", "AMBIGUOUS_CSV", 'line 3: "(2.5)" is not a number'],
+  ["a,b\n,kg\nx,1.5\ny,2\n", "AMBIGUOUS_CSV", /line 2: "kg" .*skipLines: 2/],
+  ["a,b\nx,1\ny,2\nTotal,3\n,\n", "AMBIGUOUS_CSV", /line 4: .*totalRow/],
   [iconv.encode("a,b\n1,x\n2,café\n", "windows-1252"), "BAD_ENCODING", /line 3: .*"windows-1252"/],
   [Buffer.from("PK\x03\x04 a workbook"), "NOT_TEXT", "Excel"],
 ])(
@@ -126,6 +129,10 @@ test.each([
   ['a\tb\tc\n"hi\t\t x\n', { quote: null, trim: false }, [{ a: '"hi', b: null, c: " x" }]],
   ["a\tb\tc\n\t\tx\n", {}, [{ a: null, b: null, c: "x" }]],
   ["__proto__,b\nx,2\n", {}, [JSON.parse('{"__proto__":"x","b":2}')]],
+  ["a\tb\n1.234,5\t12.000\n", {}, [{ a: 1234.5, b: 12000 }]],
+  ['a,b\n"1,234.5","12,000"\n', {}, [{ a: 1234.5, b: 12000 }]],
+  ["word,n\ntotal,3\n", { totalRow: "keep" }, [{ word: "total", n: 3 }]],
+  ["word,n\nsum,3\ntotal,2\nzoo,1\n", { columns: ["n"] }, [{ n: 3 }, { n: 2 }, { n: 1 }]],
   ["a,b\n", {}, []],
   ["", {}, []],
 ])("cells and options mean what the manual says (%#)", async (contents, options, rows) => {

@@ -27,6 +27,20 @@ test("pyarrow's types, and Hugging Face's images, read the same in every way", a
   expect([dataset.rowGroupLengths, dataset.stream().shards]).toEqual([[4, 4, 2], 3]);
 });
 
+test("pyarrow's rarer types keep their values", async () => {
+  expect(await rowsOf(parquetStream(fixture("rarer-types.parquet")))).toEqual([
+    {
+      unsigned: 2n ** 64n - 1n,
+      half: 1.5,
+      moment: new Date(1_700_000_000_123),
+      counts: { a: 1 },
+      nested: [[1], [], null],
+      marked: "\ufeffa",
+      json: { id: 9007199254740993n },
+    },
+  ]);
+});
+
 test("every codec is read, over several pages", async () => {
   const rows = await rowsOf(parquetStream(fixture("codecs.parquet")));
   expect(rows.map(Object.values)).toEqual(range(300).map((i) => Array(6).fill(i)));

@@ -127,6 +127,26 @@ describe("over HTTP", () => {
       requests.every(({ url, headers }) => url.endsWith("?sig=secret") && headers["x-key"] === "secret"),
     ).toBe(true);
   });
+
+  test("workers get the credentials, and a loader's state and errors do not", async () => {
+    const { url, requests } = await serveFiles({ "a.jsonl": "1\n2\n{\n" });
+    const stream = formats.jsonLinesStream(`${url.replace("//", "//ann:secret@")}/a.jsonl?sig=secret`);
+    await using loader = new DataLoader(stream, { batchSize: null, numWorkers: 1 });
+    const states = [];
+    const error = await (async () => {
+      for await (const _ of loader) states.push(loader.state());
+    })().catch((thrown) => thrown);
+    expect([states.length, error]).toEqual([2, failure("SAMPLE_FAILED", `${url}/a.jsonl, line 3`)]);
+    expect(inspect([states, error], { depth: 20 })).not.toContain("secret");
+    expect(requests[0].headers.authorization).toBe(`Basic ${btoa("ann:secret")}`);
+  });
+
+  test("a bad row costs a batch only that row", async () => {
+    const { url } = await serveFiles({ "a.jsonl": "1\n{\n3\n" });
+    const dataset = await formats.JsonLinesDataset.open(`${url}/a.jsonl`);
+    const loader = new DataLoader(dataset, { batchSize: 3, onError: "skip", collate: (rows) => rows });
+    expect(await rowsOf(loader)).toEqual([[1, 3]]);
+  });
 });
 
 describe("the disk cache", () => {

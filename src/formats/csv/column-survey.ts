@@ -79,6 +79,7 @@ export class ColumnSurvey {
   readonly #spellers: readonly ReturnType<typeof numberSpeller>[];
   readonly #missing: ReadonlySet<string>;
   readonly #hasSemicolons: boolean;
+  #firstLine?: number;
 
   constructor(file: { name: string; names: readonly string[]; delimiter: string }, settings: CsvSettings) {
     const { decimal, thousands, missing } = settings;
@@ -92,6 +93,7 @@ export class ColumnSurvey {
   }
 
   add(cells: readonly string[], line: number): void {
+    this.#firstLine ??= line;
     for (let at = 0; at < cells.length; at++) {
       const column = this.#columns[at];
       if (column.isText) continue;
@@ -133,10 +135,15 @@ export class ColumnSurvey {
     const spoilt = this.#columns.find(({ isSpoilt }) => isSpoilt);
     if (!spoilt) return;
     const [name, cell] = [show(spoilt.name), show(spoilt.firstWord.cell)];
+    const { line } = spoilt.firstWord;
+    const mayBeHeader = line === this.#firstLine && spoilt.words === 1;
     throw new FormatError(
       "AMBIGUOUS_CSV",
-      `${this.#name}, line ${spoilt.firstWord.line}: ${cell} is not a number, unlike most of the column ${name}. ` +
-        `Repair it, pass missing: [${cell}] if it stands for no value, or pass types: { ${name}: "string" }.`,
+      `${this.#name}, line ${line}: ${cell} is not a number, unlike most of the column ${name}. ` +
+        `Repair it, pass missing: [${cell}] if it stands for no value, or pass types: { ${name}: "string" }.` +
+        (mayBeHeader
+          ? ` If this line is part of the header, pass skipLines: ${line} and the names as header.`
+          : ""),
     );
   }
 
@@ -149,15 +156,20 @@ export class ColumnSurvey {
       this.#columns.some((column, at) => isNumeric(at) && column.fits(style) && !column.fits(other));
     const usesPoints = proves(GROUPED_POINT, GROUPED_COMMA);
     const usesCommas = proves(GROUPED_COMMA, GROUPED_POINT);
-    const commaIsUsual = this.#hasSemicolons && (usesCommas || !usesPoints);
+    // A number with both marks, such as 1.234,5, shows how the whole file groups digits.
+    const groups = (style: number) =>
+      this.#columns.some((column, at) => isNumeric(at) && column.hasBothMarks && column.fits(style));
+    const groupsByCommas = groups(GROUPED_POINT) && !usesCommas;
+    const groupsByPoints = groups(GROUPED_COMMA) && !usesPoints;
+    const commaIsUsual = groupsByPoints || (this.#hasSemicolons && (usesCommas || !usesPoints));
     const [point, comma, groupedPoint, groupedComma] = this.#styles;
 
     return this.#columns.map((column, at) => {
       if (!isNumeric(at) || (column.fits(POINT) && column.fits(COMMA))) return commaIsUsual ? comma : point;
-      if (column.fits(POINT) && !(commaIsUsual && column.fits(GROUPED_COMMA))) return point;
+      if (column.fits(POINT) && !((commaIsUsual || usesCommas) && column.fits(GROUPED_COMMA))) return point;
       if (column.fits(COMMA) && commaIsUsual) return comma;
-      if (column.hasBothMarks && column.fits(GROUPED_POINT)) return groupedPoint;
-      if (column.hasBothMarks && column.fits(GROUPED_COMMA)) return groupedComma;
+      if ((column.hasBothMarks || groupsByCommas) && column.fits(GROUPED_POINT)) return groupedPoint;
+      if ((column.hasBothMarks || groupsByPoints) && column.fits(GROUPED_COMMA)) return groupedComma;
       const { cell, line } = column.witness;
       const mark = cell.includes(",") ? "," : ".";
       const doubt =

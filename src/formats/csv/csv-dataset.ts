@@ -2,6 +2,7 @@ import { isPromise } from "../../awaitable.ts";
 import { boundariesOf } from "../../datasets/boundaries.ts";
 import type { Dataset } from "../../datasets/dataset.ts";
 import { type StringList, StringListBuilder } from "../../datasets/string-list.ts";
+import { FormatError } from "../../errors.ts";
 import type { StreamOptions } from "../../io/content.ts";
 import { type FileSet, type Files, SOURCE_OPTIONS } from "../../io/file-set.ts";
 import { Lru } from "../../io/lru.ts";
@@ -21,7 +22,7 @@ import { TableReader } from "./table-reader.ts";
 
 interface Table {
   readonly plan: RowPlan;
-  /** Each row's cells, as a JSON array. */
+  /** As JSON: each row's cells, or why it is no row. That is thrown by `get`, so that a loader can skip it. */
   readonly rows: StringList;
   readonly numbers: LineNumbers;
 }
@@ -43,10 +44,9 @@ async function readTables(files: FileSet, settings: CsvSettings): Promise<Table[
         const record = isPromise(next) ? await next : next;
         if (!record) break;
         const fault = reader.faultOf(record);
-        if (fault) throw fault;
         const cells = reader.cellsOf(record);
-        survey.add(cells, record.line);
-        rows.push(JSON.stringify(cells));
+        if (!fault) survey.add(cells, record.line);
+        rows.push(JSON.stringify(fault?.message ?? cells));
         numbers.push(record.line);
       }
       survey.checkNumbers();
@@ -113,7 +113,9 @@ export class CsvDataset<Row = CsvRow> implements Dataset<Row> {
       make = rowMaker(plan, this.settings);
       this.makers.add(table, make);
     }
-    return make(JSON.parse(rows.get(row)), lineOf(numbers, row)) as Row;
+    const cells: string[] | string = JSON.parse(rows.get(row));
+    if (typeof cells === "string") throw new FormatError("BAD_CSV", cells);
+    return make(cells, lineOf(numbers, row)) as Row;
   }
 
   describe(index: number): string {

@@ -25,6 +25,8 @@ export interface CsvOptions extends TextFileOptions {
   readonly header?: boolean | readonly string[];
   /** How many lines to pass over first. When it is given, no title is looked for. */
   readonly skipLines?: number;
+  /** What to do with a last row such as "Total,,1316.9". Without this, such a row is an error. */
+  readonly totalRow?: "skip" | "keep";
   /** Default: whichever of comma, semicolon, tab and "|" the file uses. */
   readonly delimiter?: string;
   /** Default `"`. With `null`, quotes are characters like any other, as in many TSV files. */
@@ -52,6 +54,7 @@ const CSV_OPTIONS = [
   "types",
   "header",
   "skipLines",
+  "totalRow",
   "delimiter",
   "quote",
   "comment",
@@ -73,6 +76,7 @@ export function checkCsvArguments(
     types,
     header,
     skipLines,
+    totalRow,
     delimiter,
     quote = '"',
     comment,
@@ -88,6 +92,7 @@ export function checkCsvArguments(
     for (const [name, type] of Object.entries(types)) checkChoice(where, `types.${name}`, type, CSV_TYPES);
   } else if (types !== undefined) checkChoice(where, "types", types, CSV_TYPES);
   if (skipLines !== undefined) checkInteger(where, "skipLines", skipLines);
+  if (totalRow !== undefined) checkChoice(where, "totalRow", totalRow, ["skip", "keep"]);
   for (const [name, value] of Object.entries({ delimiter, quote: quote ?? undefined, comment })) {
     if (value === undefined || (typeof value === "string" && /^[^\r\n]+$/.test(value))) continue;
     throw invalid(where, name, "one or more characters, with no line break", value);
@@ -110,6 +115,7 @@ export function checkCsvArguments(
       types,
       header,
       skipLines,
+      totalRow,
       delimiter,
       quote,
       comment,

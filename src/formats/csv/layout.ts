@@ -8,6 +8,10 @@ import type { CsvRecord } from "./record-parser.node.ts";
 /** In the order in which they win a tie. */
 export const DELIMITERS = ["\t", ";", ",", "|"];
 
+/** What spreadsheets call the sum under a table. */
+const TOTAL_LABEL =
+  /^(?:(?:grand )?totals?|sum|summe|gesamt(?:ergebnis)?|totale|totaal|итого|合计|总计|合計):?$/i;
+
 export interface Layout {
   readonly names: readonly string[];
   /** The header's own cells, if the file has one. */
@@ -21,6 +25,13 @@ export function filledWidth(cells: readonly string[]): number {
   let width = cells.length;
   while (width > 0 && cells[width - 1] === "") width--;
   return width;
+}
+
+/** A label such as "Total", and then only numbers and empty cells. */
+export function looksLikeTotal({ cells }: CsvRecord): boolean {
+  if (!TOTAL_LABEL.test(cells[0])) return false;
+  const filled = cells.slice(1).filter((cell) => cell !== "");
+  return filled.length > 0 && filled.every(looksNumeric);
 }
 
 /** The commonest number of cells, and how many records have it. */

@@ -1,4 +1,5 @@
-import type { Awaitable } from "../../awaitable.ts";
+import { type Awaitable, andThen } from "../../awaitable.ts";
+import { show } from "../../checks.ts";
 import { FormatError } from "../../errors.ts";
 import { openContent } from "../../io/content.ts";
 import type { Source } from "../../io/source.ts";
@@ -6,7 +7,14 @@ import { decodeChunks } from "../../io/text/decode-text.ts";
 import { missingColumn } from "../columns.ts";
 import type { RecordReader } from "../file-stream.ts";
 import type { CsvSettings } from "./csv-options.ts";
-import { chooseDelimiter, DELIMITERS, filledWidth, findLayout, type Layout } from "./layout.ts";
+import {
+  chooseDelimiter,
+  DELIMITERS,
+  filledWidth,
+  findLayout,
+  type Layout,
+  looksLikeTotal,
+} from "./layout.ts";
 import { type CsvRecord, RecordParser } from "./record-parser.node.ts";
 
 /** The layout is found from this many lines, or from as many as fit in so many characters. */
@@ -55,6 +63,7 @@ export class TableReader implements RecordReader<CsvRecord> {
   /** The chosen columns. Undefined for a file with no cells at all. */
   names?: readonly string[];
   readonly #text: AsyncGenerator<string>;
+  readonly #totalRow: CsvSettings["totalRow"];
   #layout: Layout = { names: [], line: 0 };
   /** Where the chosen columns are in a record, unless they are all in order. */
   #places?: readonly number[];
@@ -62,12 +71,13 @@ export class TableReader implements RecordReader<CsvRecord> {
   #records: CsvRecord[] = [];
   #at = 0;
 
-  private constructor(name: string, text: AsyncGenerator<string>) {
+  private constructor(name: string, text: AsyncGenerator<string>, { totalRow }: CsvSettings) {
     this.name = name;
+    this.#totalRow = totalRow;
     this.#text = text;
   }
 
-  /** `columns` are those that every file must have, if some other file has settled that. */
+  /** `like` is another file, whose columns this one must have. */
   static async open(
     source: Source,
     settings: CsvSettings,
@@ -76,7 +86,7 @@ export class TableReader implements RecordReader<CsvRecord> {
     const { name } = source;
     const { chunks } = await openContent(source, options);
     const pieces = decodeChunks(chunks, { name, encoding: settings.encoding });
-    const reader = new TableReader(name, tableText(pieces, settings.skipLines ?? 0));
+    const reader = new TableReader(name, tableText(pieces, settings.skipLines ?? 0), settings);
     try {
       await reader.#start(settings);
       if (reader.names) reader.#choose(settings, options.like);
@@ -148,7 +158,22 @@ export class TableReader implements RecordReader<CsvRecord> {
 
   /** Leaves out the header and empty rows. */
   next(): Awaitable<CsvRecord | undefined> {
-    return this.#take() ?? this.#nextAfterReading();
+    return andThen(this.#take() ?? this.#nextAfterReading(), (record) =>
+      record && this.#totalRow !== "keep" && looksLikeTotal(record) ? this.#unlessLast(record) : record,
+    );
+  }
+
+  async #unlessLast(total: CsvRecord): Promise<CsvRecord | undefined> {
+    if (this.#take() ?? (await this.#nextAfterReading())) {
+      this.#at--;
+      return total;
+    }
+    if (this.#totalRow === "skip") return undefined;
+    throw new FormatError(
+      "AMBIGUOUS_CSV",
+      `${this.name}, line ${total.line}: the last row starts with ${show(total.cells[0])}, so it may be a sum and ` +
+        'not a sample. Pass totalRow: "skip" or "keep".',
+    );
   }
 
   #take(): CsvRecord | undefined {

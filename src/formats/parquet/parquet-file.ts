@@ -2,9 +2,17 @@ import type { AsyncBuffer, FileMetaData, SchemaTree } from "hyparquet";
 import { isPlainObject } from "../../checks.ts";
 import { BatchmillError, FormatError, messageOf } from "../../errors.ts";
 import type { FileInfo, Source } from "../../io/source.ts";
+import { parseJson } from "../../io/text/json.ts";
 import { missingColumn, setField } from "../columns.ts";
 
 const HEAP_BYTES_PER_VALUE = 8;
+
+const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
+/** The library's own would drop a text's leading U+FEFF, and round long integers in JSON. */
+const PARSERS = {
+  stringFromBytes: (bytes: Uint8Array) => bytes && utf8.decode(bytes),
+  jsonFromBytes: (bytes: Uint8Array) => bytes && parseJson(utf8.decode(bytes)),
+};
 
 /** A row group, decoded. */
 export class RowGroup {
@@ -98,6 +106,7 @@ export class ParquetFile {
         // Without a list, neighbouring columns are fetched together.
         columns: isEvery ? undefined : [...this.columns],
         compressors,
+        parsers: PARSERS,
         // Otherwise binary columns would be read as text.
         utf8: false,
         onChunk: ({ columnName, columnData }) => pages.get(columnName)?.push(columnData as unknown[]),

@@ -79,7 +79,9 @@ function parse(text: string, name: string, place: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    throw malformed(name, `${place}: ${messageOf(error).replace(/\s+/g, " ")}`);
+    // The parser's position is in this piece, not in the file.
+    const cause = messageOf(error).replace(/( in JSON)? at position .*/s, "");
+    throw malformed(name, `${place}: ${cause.replace(/\s+/g, " ")}`);
   }
 }
 
