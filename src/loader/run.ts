@@ -6,7 +6,7 @@ import type { Feed } from "./plan.ts";
 import { streamError } from "./sample-errors.ts";
 import type { SourceInfo, StreamInfo } from "./source-info.ts";
 import type { Counters } from "./stats.ts";
-import { type StreamCursor, StreamFeed } from "./stream-feed.ts";
+import { StreamFeed } from "./stream-feed.ts";
 import { StreamReader } from "./stream-reader.ts";
 import type { Chunk, Failure, Loaded, LoadTask, ReadRequest, Stage } from "./task.ts";
 
@@ -188,9 +188,6 @@ export class Run implements EpochKeys {
       this.counters.stageMs.read += chunk.readMs;
       return chunk;
     };
-    return new StreamFeed(
-      { shards, interleave, readAhead, read: timedRead, fail },
-      cursor as StreamCursor | undefined,
-    );
+    return new StreamFeed({ shards, interleave, readAhead, read: timedRead, fail }, cursor);
   }
 }

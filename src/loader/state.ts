@@ -51,9 +51,6 @@ export function readState(state: unknown): Saved {
     throw new StateError("STATE_VERSION", message);
   }
   const { seed, epoch, position, iteration, cursor, draws, order, ahead, layout } = structuredClone(state);
-  const isCount = (value: unknown) => Number.isSafeInteger(value) && (value as number) >= 0;
-  const isList = (list: unknown, isItem: (item: unknown) => boolean) =>
-    Array.isArray(list) && list.every(isItem);
   const sound = {
     seed: Number.isSafeInteger(seed),
     epoch: isCount(epoch),
@@ -64,11 +61,17 @@ export function readState(state: unknown): Saved {
     ahead:
       ahead === undefined || (isPlainObject(ahead) && isCount(ahead.until) && isList(ahead.except, isCount)),
   };
-  for (const [field, ok] of Object.entries(sound)) {
-    if (!ok)
-      throw new StateError("STATE_MALFORMED", `The state is damaged: its ${field} is ${show(state[field])}.`);
-  }
+  for (const [field, ok] of Object.entries(sound)) if (!ok) throw damagedState(field, state[field]);
   return { seed, epoch, progress: { position, iteration, cursor }, draws, order, ahead, layout } as Saved;
+}
+
+export const isCount = (value: unknown) => Number.isSafeInteger(value) && (value as number) >= 0;
+
+export const isList = (list: unknown, isItem: (item: unknown) => boolean) =>
+  Array.isArray(list) && list.every(isItem);
+
+export function damagedState(field: string, value: unknown): StateError {
+  return new StateError("STATE_MALFORMED", `The state is damaged: its ${field} is ${show(value)}.`);
 }
 
 /** Refuses a state whose description differs from this loader's, naming the difference. */

@@ -1,5 +1,7 @@
+import { isPlainObject } from "../checks.ts";
 import { StateError } from "../errors.ts";
 import type { Feed } from "./plan.ts";
+import { damagedState, isCount, isList } from "./state.ts";
 import type { Checkpoint, Chunk, ReadRequest } from "./task.ts";
 
 interface LaneCursor {
@@ -8,12 +10,19 @@ interface LaneCursor {
   readonly checkpoint?: Checkpoint;
 }
 
-export interface StreamCursor {
+interface StreamCursor {
   readonly taken: number;
   /** The first shard not yet opened. */
   readonly nextShard: number;
   /** The open shards, beginning with the one whose turn it is. */
   readonly lanes: readonly LaneCursor[];
+}
+
+function isCursor(value: unknown): value is StreamCursor {
+  const isLane = (lane: unknown) => isPlainObject(lane) && isCount(lane.shard) && isCount(lane.offset);
+  return (
+    isPlainObject(value) && isCount(value.taken) && isCount(value.nextShard) && isList(value.lanes, isLane)
+  );
 }
 
 export interface FeedOptions {
@@ -85,7 +94,8 @@ export class StreamFeed implements Feed {
   #nextShard: number;
   #taken: number;
 
-  constructor(options: FeedOptions, cursor?: StreamCursor) {
+  constructor(options: FeedOptions, cursor: unknown) {
+    if (cursor !== undefined && !isCursor(cursor)) throw damagedState("cursor", cursor);
     const open = Math.min(options.shards, options.interleave);
     const lanes = cursor?.lanes ?? Array.from({ length: open }, (_, shard) => ({ shard, offset: 0 }));
     this.#options = options;

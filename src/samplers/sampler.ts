@@ -24,14 +24,6 @@ export function shardLength(length: number, { rank, worldSize, tail }: Shard): n
   return tail === "drop" ? Math.floor(length / worldSize) : Math.ceil(Math.max(0, length - rank) / worldSize);
 }
 
-/** A generator that carries its state from one epoch to the next, as `TorchGenerator` does. */
-export interface CountedGenerator {
-  readonly seed: number | bigint;
-  /** The 32-bit words drawn since seeding: with the seed, its whole state. */
-  readonly draws: number;
-  seek(draws: number): void;
-}
-
 /** What all built-in samplers share: each iteration is an epoch, and the epoch advances by itself. */
 export abstract class EpochSampler<Item> implements Iterable<Item> {
   /** Its own seed. Without one it takes its loader's, or a random one when iterated alone. */
