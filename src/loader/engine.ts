@@ -12,6 +12,8 @@ const CLOSE_LIMIT_MS = 500;
 /** Where tasks run: on this thread, or in a pool of threads or processes. */
 export class Engine {
   readonly settings: EngineSettings;
+  /** Passes that have not ended. One that was dropped half read may still hold a stream open. */
+  readonly openRuns = new Set<{ close(): Promise<void> }>();
   readonly #local: TaskRunner;
   readonly #remote: Remote | undefined;
   #runs = 0;
@@ -76,6 +78,7 @@ export class Engine {
   }
 
   async close(error: Error): Promise<void> {
-    await Promise.all([waitAtMost(this.#local.close(), CLOSE_LIMIT_MS), this.#pool?.close(error)]);
+    const runs = [...this.openRuns].map((run) => run.close());
+    await Promise.all([...runs, waitAtMost(this.#local.close(), CLOSE_LIMIT_MS), this.#pool?.close(error)]);
   }
 }

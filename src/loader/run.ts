@@ -47,6 +47,7 @@ export class Run implements EpochKeys {
     this.steering = parent?.steering ?? {};
     this.#id = engine.newRun();
     this.#parent = parent;
+    if (!parent) engine.openRuns.add(this);
   }
 
   /** A pass within this one, such as one stage of a pipeline or one of its repeats. It ends with this one. */
@@ -114,7 +115,7 @@ export class Run implements EpochKeys {
   async close(): Promise<void> {
     if (this.signal.aborted) return;
     this.#abort.abort();
-    if (this.#parent) this.#parent.#open.delete(this);
+    (this.#parent ? this.#parent.#open : this.engine.openRuns).delete(this);
     const closing = [...this.#open].map((open) => open.close());
     await waitAtMost(Promise.all([this.engine.endRun(this.#id), ...closing]), CLOSE_LIMIT_MS);
   }

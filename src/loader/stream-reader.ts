@@ -1,6 +1,6 @@
 import { type Awaitable, isPromise } from "../awaitable.ts";
 import { invalid } from "../checks.ts";
-import { isOneShot } from "../datasets/one-shot.ts";
+import { isOneShot, iteratorOf } from "../datasets/one-shot.ts";
 import {
   type AnyIterable,
   isIterable,
@@ -128,8 +128,9 @@ class OpenShard {
       this.#offset = checkpoint.offset;
     };
     await restore(iterable);
-    this.#iterator =
-      Symbol.iterator in iterable ? iterable[Symbol.iterator]() : iterable[Symbol.asyncIterator]();
+    this.#iterator = iteratorOf(iterable);
+    // It was closed while it was being opened.
+    if (this.#done) await this.#iterator.return?.();
     await restore(this.#iterator);
     await this.#advance(offset, undefined);
   }
