@@ -67,12 +67,18 @@ export function toOnnxFeeds<OnnxTensor>(
         `${where} takes ${type}, which cannot be made from ${value.dtype}. Put your own ort.Tensor in its place.`,
       );
     }
-    // A run reads its inputs some time after the call. In proxy mode it also detaches their buffers.
-    const copy = ort.env?.wasm?.proxy === true || (!borrow && isLent(value.data.buffer));
+    const { buffer } = value.data;
+    // A run reads its inputs some time after the call, and in proxy mode detaches their buffers.
+    const copy = (isLent(buffer) && !borrow) || Boolean(ort.env?.wasm?.proxy) || isShared(buffer);
     return make(dtype, handOver(value, { where, dtype, copy }), [...value.shape]);
   };
   const values = inputsOf(batch, session.inputNames);
   return Object.fromEntries(session.inputNames.map((name, place) => [name, feedOf(name, values[place])]));
+}
+
+/** onnxruntime-node refuses shared memory, where datasets keep their data. */
+function isShared(buffer: ArrayBufferLike): boolean {
+  return buffer[Symbol.toStringTag] === "SharedArrayBuffer";
 }
 
 function isStrings(value: unknown): value is string[] {
