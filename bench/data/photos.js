@@ -21,6 +21,12 @@ export function findPhotos(folder, count) {
   return { files, digest: createHash("sha256").update(identity).digest("hex").slice(0, 8) };
 }
 
+export function describePhotos(folder, count) {
+  const { files } = findPhotos(folder, count);
+  const bytes = files.reduce((total, file) => total + statSync(file).size, 0);
+  return `${files.length} distinct JPEGs, of ${Math.round(bytes / files.length / 1000)} kB on average`;
+}
+
 /** Writes `distinct` files into class folders, then hard links to them until there are `count`. */
 export async function fillClasses(folder, { count, distinct, classes = CLASSES }, bytesOf) {
   const classOf = (i) => join(folder, `n${String(i % classes).padStart(8, "0")}`);

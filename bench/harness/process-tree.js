@@ -40,8 +40,28 @@ function bytesOf(path, field) {
   return 1024 * Number(readProc(path).match(new RegExp(`^${field}:\\s+(\\d+)`, "m"))?.[1] ?? 0);
 }
 
-/** The proportional set size: a page that forked workers share is counted once. */
-export const treeBytes = (pid) => sum(treeOf(pid).map((id) => bytesOf(`${id}/smaps_rollup`, "Pss")));
+/**
+ * The proportional set size, so that a page which forked workers share is counted once. It is at least the
+ * first process's resident size: our cases would otherwise charge half of Node's code to the harness.
+ */
+export function treeBytes(pid) {
+  const proportional = sum(treeOf(pid).map((id) => bytesOf(`${id}/smaps_rollup`, "Pss")));
+  return Math.max(proportional, bytesOf(`${pid}/smaps_rollup`, "Rss"));
+}
 
 /** The most that one process has ever held, which sampling could miss. */
 export const highWaterBytes = (pid) => bytesOf(`${pid}/status`, "VmHWM");
+
+/** Gives a function that tells what share of the machine's time has since gone to work outside this tree. */
+export function watchOtherLoad() {
+  function read() {
+    const ticks = readProc("stat").match(/\d+/g).slice(0, 8);
+    const [idle, all] = [ticks.slice(3, 5), ticks].map((some) => sum(some) * TICK_MS);
+    return { all, others: all - idle - treeCpuMs(process.pid) };
+  }
+  const before = read();
+  return () => {
+    const { all, others } = read();
+    return Math.max(0, (others - before.others) / (all - before.all));
+  };
+}

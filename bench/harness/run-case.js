@@ -15,9 +15,6 @@ const SAMPLE_REST = 50;
 /** The monotonic clock, which the cases read too. */
 const now = () => Number(process.hrtime.bigint()) / 1e6;
 
-// Where these are set, they hold NumPy to an older processor's kernels.
-const { OPENBLAS_CORETYPE: _type, OPENBLAS_L2_SIZE: _size, ...environment } = process.env;
-
 function watchMemory(pid) {
   let peak = 0;
   let timer = setTimeout(sample, MIN_SAMPLE_GAP_MS);
@@ -57,7 +54,7 @@ function causeOf(output, ending) {
 export async function runCase({ script, params = {}, python }) {
   const path = join(PROJECT, "bench/cases", python ? "python" : "node", script);
   const startedAt = now();
-  const child = spawn(python ?? process.execPath, [path, JSON.stringify(params)], { env: environment });
+  const child = spawn(python ?? process.execPath, [path, JSON.stringify(params)]);
   const memory = watchMemory(child.pid);
   const marks = [];
   let output = "";

@@ -2,8 +2,10 @@ import { cpus, totalmem, type } from "node:os";
 import { epochFigures } from "./epoch-figures.js";
 import { withoutPlaces } from "./paths.js";
 import { environmentOf, PEERS, versionIn } from "./peers.js";
+import { watchOtherLoad } from "./process-tree.js";
 import { runCase } from "./run-case.js";
 import { bestSettings, CORES, describeSettings } from "./tuning.js";
+import { warmFiles } from "./warm-files.js";
 
 /**
  * @typedef {object} Suite
@@ -14,6 +16,7 @@ import { bestSettings, CORES, describeSettings } from "./tuning.js";
  * @property {Record<string, string>[]} tables Headings, by the name of their figure.
  * @property {(medians: Function, rows: object[]) => object[]} targets `medians(id, figure)` is NaN if it did not run.
  * @property {(run: object, params: object) => object} [figures] By default those of `epochFigures`.
+ * @property {(options: object) => Record<string, string>} [facts] For the table of conditions.
  * @property {number} [rounds] Default 3.
  *
  * @typedef {object} Contender
@@ -41,14 +44,18 @@ function combine(sets, reduce) {
   return Object.fromEntries(Object.keys(sets[0]).map((name) => [name, reduce(sets.map((set) => set[name]))]));
 }
 
-async function enter(entry, options) {
+async function prepare(entry) {
   if (entry.peer) Object.assign(entry, environmentOf(entry.peer));
   entry.params = { ...entry.params, ...(await entry.prepare?.(entry.python)) };
+}
+
+async function tune(entry, options) {
   entry.settings = await bestSettings(entry, options);
   Object.assign(entry.params, entry.settings);
 }
 
 async function takeTurn(entry, { figures = epochFigures }) {
+  warmFiles(entry.params);
   const runs = await Promise.all(Array.from({ length: entry.copies ?? 1 }, () => runCase(entry)));
   const sets = runs.map((run) => figures(run, entry.params));
   entry.turns.push(combine(sets, (values) => values.reduce((a, b) => a + b)));
@@ -57,6 +64,7 @@ async function takeTurn(entry, { figures = epochFigures }) {
 
 /** One contender's failure is reported, and the others go on. */
 async function attempt(entry, step) {
+  if (entry.failure) return;
   try {
     await step();
   } catch (error) {
@@ -72,9 +80,9 @@ function rowOf({ id, label, peer, settings, turns }) {
   return { id, label, peer, settings: describeSettings(settings), runs: turns.length, figures };
 }
 
-function resultOf(suite, entries) {
+function resultOf(suite, entries, borrowedRows) {
   const ran = entries.filter((entry) => !entry.failure);
-  const rows = ran.map(rowOf);
+  const rows = [...ran.map(rowOf), ...borrowedRows];
   const medians = (id, figure) => rows.find((row) => row.id === id)?.figures[figure]?.median ?? Number.NaN;
   const ours = { batchmill: versionIn("."), node: process.versions.node };
   return {
@@ -89,20 +97,39 @@ function resultOf(suite, entries) {
   };
 }
 
-/** Runs a suite's contenders in turns, each turn in a new process, and gives its entry of results.json. */
-export async function runSuite(suite, options) {
+/** Generates a suite's data and installs its peers. */
+export async function prepareSuite(suite, options) {
   const entries = (await suite.contenders(options))
     .filter(({ peer }) => !peer || options.peers.includes(peer))
+    .filter(({ id }) => options.only?.includes(id) ?? true)
     .map((contender) => ({ ...contender, turns: [], usedSeconds: 0 }));
-  for (const entry of entries) await attempt(entry, () => enter(entry, options));
+  for (const entry of entries) await attempt(entry, () => prepare(entry));
+  return entries;
+}
+
+/** With no peers a run is a fast look: a contender takes no more turns once it has used this long. */
+const GLANCE_SECONDS = 3;
+
+function isSpent({ usedSeconds, budgetSeconds }, { rounds, peers }) {
+  return !rounds && usedSeconds > (peers.length === 0 ? GLANCE_SECONDS : budgetSeconds);
+}
+
+/** Runs a suite's contenders in turns, each turn in a new process, and gives its entry of results.json. */
+export async function runSuite(suite, options, borrowedRows) {
+  const entries = await prepareSuite(suite, options);
+  const otherLoad = watchOtherLoad();
+  for (const entry of entries) await attempt(entry, () => tune(entry, options));
 
   const rounds = options.rounds ?? (options.quick ? 1 : (suite.rounds ?? 3));
   for (let round = 1; round <= rounds; round++) {
     if (process.stdout.isTTY) process.stdout.write(`  round ${round} of ${rounds}\r`);
     for (const entry of entries) {
-      const isSpent = !options.rounds && entry.usedSeconds > entry.budgetSeconds;
-      if (!entry.failure && !isSpent) await attempt(entry, () => takeTurn(entry, suite));
+      if (!isSpent(entry, options)) await attempt(entry, () => takeTurn(entry, suite));
     }
   }
-  return resultOf(suite, entries);
+  return {
+    ...resultOf(suite, entries, borrowedRows),
+    facts: suite.facts?.(options),
+    otherLoadPercent: Math.round(100 * otherLoad()),
+  };
 }

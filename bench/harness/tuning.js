@@ -32,7 +32,10 @@ async function search(contender, first) {
   for (const [name, values] of Object.entries(contender.choices)) {
     for (const value of values.slice(1)) {
       const settings = { ...best.settings, [name]: value };
-      const rate = await rateWith(settings, contender);
+      const rate = await rateWith(settings, contender).catch((error) => {
+        console.log(`    ${describeSettings(settings)} failed: ${error.message}`);
+        return 0;
+      });
       if (rate > best.rate) best = { settings, rate };
     }
   }
@@ -47,7 +50,8 @@ export async function bestSettings(contender, { quick, retune }) {
   if (quick) return retune ? search(contender, first) : first;
   if (!peer) return search(contender, first);
 
-  const key = JSON.stringify([script, { ...params, ...trial }, choices, versions, CORES]);
+  const job = Object.entries({ ...params, ...trial }).filter(([, value]) => value !== undefined);
+  const key = JSON.stringify([script, job.sort(), choices, versions, CORES]);
   const settings = (!retune && readJson(TUNED)[key]) || (await search(contender, first));
   mergeJson(TUNED, key, settings);
   return settings;

@@ -1,4 +1,4 @@
-import { failureLines, figureTables, targetTable } from "./tables.js";
+import { figureTables, remarks, targetTable } from "./tables.js";
 
 function table([headings, ...rows]) {
   const rule = headings.map((_, column) => (column === 0 ? "---" : "--:"));
@@ -8,7 +8,7 @@ function table([headings, ...rows]) {
 function section({ suite, result }) {
   const tables = [targetTable(result), ...figureTables(suite, result)].map(table);
   const about = `${suite.about} Suite: \`${suite.name}\`.`;
-  return [`### ${suite.title}`, about, ...tables, ...failureLines(result)].join("\n\n");
+  return [`### ${suite.title}`, about, ...tables, ...remarks(result)].join("\n\n");
 }
 
 function summary(measured) {
@@ -29,6 +29,7 @@ function conditions(measured) {
     for (const [name, value] of Object.entries({
       Date: result.date,
       Hardware: result.hardware,
+      ...result.facts,
       ...result.versions,
     })) {
       const suites = facts.get(name) ?? facts.set(name, new Map()).get(name);
@@ -39,7 +40,7 @@ function conditions(measured) {
     [...suites]
       .map(([value, names]) => (suites.size > 1 ? `${value} (${names.join(", ")})` : value))
       .join("; ");
-  return table([["", ""], ...[...facts].map(([name, suites]) => [name, describe(suites)])]);
+  return table([["Of", "Value"], ...[...facts].map(([name, suites]) => [name, describe(suites)])]);
 }
 
 /** The generated part of docs/benchmarks.md. */
@@ -47,6 +48,7 @@ export function resultsMarkdown(suites, results) {
   const measured = suites
     .filter(({ name }) => results[name])
     .map((suite) => ({ suite, result: results[suite.name] }));
+  if (measured.length === 0) return "No results are published yet.";
   const absent = suites.filter(({ name }) => !results[name]).map(({ name }) => `\`${name}\``);
   return [
     results.training && "![Images a second on the training recipe, for each loader](images/benchmark.svg)",

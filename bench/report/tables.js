@@ -30,5 +30,10 @@ function targetRow({ claim, relation, goal, unit, value, met }) {
 
 export const targetTable = ({ targets }) => [["", "Measured", "Target", ""], ...targets.map(targetRow)];
 
-export const failureLines = ({ failures }) =>
-  failures.map(({ label, reason }) => `${label} did not run: ${reason}`);
+const QUIET_PERCENT = 10;
+
+export function remarks({ failures, otherLoadPercent }) {
+  const lines = failures.map(({ label, reason }) => `${label} did not run: ${reason}`);
+  if (otherLoadPercent <= QUIET_PERCENT) return lines;
+  return [...lines, `The machine was not quiet: other work took ${otherLoadPercent}% of its cores.`];
+}

@@ -1,4 +1,4 @@
-import { failureLines, figureTables, targetTable } from "./tables.js";
+import { figureTables, remarks, targetTable } from "./tables.js";
 
 /** Headings are broken into lines of about this width, so that a table fits a terminal. */
 const HEADING_LINE = /\S.{0,15}(?=\s|$)|\S+/g;
@@ -15,5 +15,5 @@ function align([headings, ...rows]) {
 
 export function terminalText(suite, result) {
   const tables = [...figureTables(suite, result), targetTable(result)].map(align);
-  return [...tables, ...failureLines(result).map((line) => `  ${line}`)].join("\n\n");
+  return [...tables, ...remarks(result).map((line) => `  ${line}`)].join("\n\n");
 }

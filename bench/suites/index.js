@@ -1,3 +1,4 @@
+import { bundleSize } from "./bundle-size.js";
 import { lambda, shipping } from "./closures.js";
 import { decode } from "./decode.js";
 import { huge } from "./huge.js";
@@ -15,5 +16,5 @@ import { training } from "./training.js";
 export const SUITES = [
   ...[training, uint8, randAugment, evaluation, large, tenfold, decode, scaling, memory],
   ...[fashion, tensors, huge, names, listing, coco],
-  ...[lambda, shipping, captured, rows, shards, streaming, importTime],
+  ...[lambda, shipping, captured, rows, shards, streaming, importTime, bundleSize],
 ];

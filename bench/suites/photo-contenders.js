@@ -25,7 +25,10 @@ export async function photoContenders(options, changes = {}, folderOf = photoFol
   const { trialCount = TRIAL_IMAGES, ...job } = photoJob(options, changes);
   job.root = await folderOf(options.photos, job.count);
   const count = Math.min(trialCount, job.count);
-  const trial = { root: await folderOf(options.photos, count), count, epochs: 2, maxSeconds: undefined };
+  const root = await folderOf(options.photos, count);
+  // Always in float32, so that suites which differ only in dtype or length share one search.
+  const { dtype, expected } = photoJob(options);
+  const trial = { root, count, dtype, expected, epochs: 2, maxSeconds: undefined };
 
   const ours = (id, label, params) => ({
     id,

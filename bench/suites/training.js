@@ -1,6 +1,7 @@
+import { describePhotos } from "../data/photos.js";
 import { columns } from "../harness/epoch-figures.js";
 import { atLeast, atMost, over, shown, under } from "../harness/targets.js";
-import { fastestPeer, photoContenders } from "./photo-contenders.js";
+import { EPOCH_IMAGES, fastestPeer, photoContenders } from "./photo-contenders.js";
 
 const OTHER_PEERS = ["dali", "spdl", "grain", "mindspore", "paddle", "ffcv", "ffcvRaw", "tfjs"];
 const CACHE_BYTES = 4 * 2 ** 30;
@@ -15,6 +16,7 @@ export const training = {
     columns("firstPass", "afterFirstBatch", "later", "firstCpu", "laterCpu"),
     columns("fromProcess", "fromLoader", "peak"),
   ],
+  facts: ({ photos }) => ({ Photos: describePhotos(photos, EPOCH_IMAGES) }),
 
   async contenders(options) {
     const { ours, peer } = await photoContenders(options);

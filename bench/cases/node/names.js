@@ -18,8 +18,9 @@ const dataset = {
 await collectGarbage();
 await weigh("before");
 let reads = 0;
-for await (const batch of new DataLoader(dataset, { batchSize: 1000, numWorkers: job.workers })) {
-  reads += batch.shape[0];
-}
+const loader = new DataLoader(dataset, { batchSize: 1000, numWorkers: job.workers });
+for await (const batch of loader) reads += batch.shape[0];
 assert.equal(reads, job.reads);
 await weigh("done");
+// Only now, so that the workers are alive when they are weighed.
+await loader.close();
