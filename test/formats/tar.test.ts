@@ -56,6 +56,26 @@ test("columns choose fields, and decode replaces or turns off decoding", async (
   await expect(first({ columns: ["jpeg"] })).rejects.toEqual(failure("MISSING_COLUMN", 'Did you mean "jpg"'));
 });
 
+test("a decoder may be async, and its failure names the member", async () => {
+  const folder = join(scratchFolder(), "set");
+  await writeShards(
+    [
+      { photo: Uint8Array.of(255, 216, 255), n: 1 },
+      { __key__: "b", jpg: new Uint8Array(2) },
+    ],
+    folder,
+  );
+  for (const open of [tarStream, TarDataset.open]) {
+    expect(await rowsOf(open(folder, { decode: { jpg: async ({ length }) => length } }))).toEqual([
+      { photo: 3, n: 1 },
+      { __key__: "b", jpg: 2 },
+    ]);
+    await expect(rowsOf(open(folder, { decode: { jpg: () => Promise.reject("no") } }))).rejects.toEqual(
+      failure("BAD_MEMBER", "photo.jpg could not be decoded: no"),
+    );
+  }
+});
+
 test("braces, stars, lists and folders name the same shards", async () => {
   const { folder, files } = await written(numbered(12), { maxSamples: 1 });
   for (const names of [`${folder}/shard-{000000..000011}.tar`, `${folder}/*.tar`, files, folder]) {

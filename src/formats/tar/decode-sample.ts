@@ -1,3 +1,4 @@
+import { isPromise } from "../../awaitable.ts";
 import { checkFunction, invalid, isPlainObject } from "../../checks.ts";
 import { FormatError, messageOf } from "../../errors.ts";
 import { decodeField, extensionOf, kindOf } from "../../io/shards/fields.ts";
@@ -15,7 +16,7 @@ export interface TarOptions {
   /**
    * By default `cls` becomes a number, `txt` a string, `json` its value and `npy` a tensor, also behind `.gz`;
    * all else, images too, stays bytes. `false` leaves everything as bytes. Functions, by field or extension,
-   * add decoders or replace ours.
+   * add decoders or replace ours. They may be async.
    */
   readonly decode?: boolean | Readonly<Record<string, (bytes: Uint8Array) => unknown>>;
 }
@@ -43,17 +44,38 @@ function decodeMember(field: string, bytes: Uint8Array, decode: TarOptions["deco
   return kind ? decodeField(kind, bytes) : bytes;
 }
 
+function badMember(place: string, cause: unknown): FormatError {
+  return new FormatError(
+    "BAD_MEMBER",
+    `${place} could not be decoded: ${messageOf(cause).replace(/\.$/, "")}. ` +
+      "Repair it, leave it out of columns, or give decode a function for it.",
+    { cause },
+  );
+}
+
+/** A promise only if a user's decoder gives one. */
 export function decodeSample(
-  { key, members }: RawSample,
+  sample: RawSample,
   shard: string,
-  { columns, decode }: TarOptions,
+  options: TarOptions,
+  decoded = new Map<string, unknown>(),
 ): unknown {
+  const { key, members } = sample;
+  const { columns, decode } = options;
+  const pending: Promise<unknown>[] = [];
   let current = ROW_FIELD;
   const member = (field: string) => {
+    if (decoded.has(field)) return decoded.get(field);
     current = field;
     const bytes = members.get(field);
     if (!bytes) throw new Error("it is missing");
-    return decodeMember(field, bytes, decode);
+    const value = decodeMember(field, bytes, decode);
+    decoded.set(field, value);
+    if (isPromise(value)) {
+      const fail = (cause: unknown) => Promise.reject(badMember(`${shard}: ${key}.${field}`, cause));
+      pending.push(value.then((result) => decoded.set(field, result), fail));
+    }
+    return value;
   };
   let row: unknown;
   try {
@@ -67,13 +89,11 @@ export function decodeSample(
       row = fields;
     }
   } catch (cause) {
-    throw new FormatError(
-      "BAD_MEMBER",
-      `${shard}: ${key}.${current} could not be decoded: ${messageOf(cause).replace(/\.$/, "")}. ` +
-        "Repair it, leave it out of columns, or give decode a function for it.",
-      { cause },
-    );
+    if (pending.length === 0) throw badMember(`${shard}: ${key}.${current}`, cause);
   }
+  // The row is built again from the settled values, and any other fault then comes up again.
+  if (pending.length > 0)
+    return Promise.all(pending).then(() => decodeSample(sample, shard, options, decoded));
   if (!columns) return row;
 
   const chosen: TarSample = {};
