@@ -31,7 +31,10 @@ export function detectShard(): { rank: number; worldSize: number } {
     const text = variables[name] as string;
     return checkInteger('shard: "auto"', name, /^\d+$/.test(text) ? Number(text) : text, min, max);
   };
-  const launcher = LAUNCHERS.find(({ rank }) => variables[rank]);
+  // sbatch gives its script rank 0 of all the job's tasks, though only srun starts the others.
+  const inBatchScript = variables.SLURM_JOB_ID && !variables.SLURM_STEP_ID && !variables.SLURM_STEP_NUM_TASKS;
+  const idle = inBatchScript && variables.SLURM_PROCID === "0" ? "SLURM_PROCID" : undefined;
+  const launcher = LAUNCHERS.find(({ rank }) => variables[rank] && rank !== idle);
   if (!launcher) {
     if (Number(variables.WORLD_SIZE ?? 1) === 1) return { rank: 0, worldSize: 1 };
     throw new OptionError(`shard: "auto" found WORLD_SIZE=${variables.WORLD_SIZE}, but no RANK.`);
