@@ -20,6 +20,7 @@ export interface HasRecipe {
 
 const references = new WeakMap<object, Reference>();
 const values = new Map<string, object>();
+const steps = new WeakSet<object>();
 
 /**
  * Declares classes and functions that travel by name. An instance of such a class travels as its own
@@ -39,9 +40,15 @@ export function referenceTo(value: object): Reference | undefined {
   return references.get(value);
 }
 
-/** The portable value of this name, if its module has been loaded. */
-export function portableNamed(name: string): object | undefined {
-  return values.get(name);
+/** Lets a pipeline's JSON call these portable factories. Others are kept from it: they open files or run code. */
+export function declareSteps(factories: Record<string, object>): void {
+  for (const factory of Object.values(factories)) steps.add(factory);
+}
+
+/** The declared factory of this name, if its module has been loaded. */
+export function stepNamed(name: string): ((...args: unknown[]) => unknown) | undefined {
+  const value = values.get(name);
+  return value && steps.has(value) ? (value as (...args: unknown[]) => unknown) : undefined;
 }
 
 export async function resolveReference({ url, name }: Reference): Promise<object> {

@@ -11,7 +11,15 @@ import { acceptsSlot } from "../tensor/slot.ts";
 import { openItem } from "./bad-item.ts";
 import { BatchMemory, RowSlot, type SpareBuffers } from "./batch-memory.ts";
 import type { Gate } from "./gate.ts";
-import { type CollateContext, type Failure, type Loaded, type LoadTask, WHOLE_TASK } from "./task.ts";
+import {
+  type CollateContext,
+  type Failure,
+  type Loaded,
+  type LoadTask,
+  PRELOAD,
+  type Preloading,
+  WHOLE_TASK,
+} from "./task.ts";
 
 /** What a task needs from the thread that runs it. */
 export interface Workplace {
@@ -38,6 +46,7 @@ export class BatchMaker {
   #limit: number;
   #endedAt = Number.POSITIVE_INFINITY;
   #gathered: { batch: unknown } | undefined;
+  #preloading: Promise<void> | undefined;
   readonly #startedAt = performance.now();
 
   constructor(task: LoadTask, workplace: Workplace) {
@@ -61,12 +70,20 @@ export class BatchMaker {
       await gate.enter();
       await mark?.(WHOLE_TASK);
       this.#pending.push(this.#getInBulk(dataset).finally(() => gate.leave()));
+    } else if (this.#task.stage.preloads) {
+      await gate.enter();
+      await mark?.(WHOLE_TASK);
+      this.#preloading = (dataset as unknown as Preloading)
+        [PRELOAD](keys, this.#batchContext(Purpose.step))
+        .finally(() => gate.leave())
+        .then((preloaded) => this.#getEach(dataset, preloaded));
     } else {
-      await this.#getEach(dataset);
+      await this.#getEach(dataset, keys);
     }
   }
 
   async finish(): Promise<Loaded> {
+    if (this.#preloading) await this.#preloading;
     await Promise.all(this.#pending);
     const { keys, stage, tolerant } = this.#task;
     const failed = [...this.#thrown.keys()].filter((place) => place < this.#limit).sort((a, b) => a - b);
@@ -103,7 +120,7 @@ export class BatchMaker {
     return this.#gathered !== undefined;
   }
 
-  async #getEach(dataset: Dataset<unknown, unknown>): Promise<void> {
+  async #getEach(dataset: Dataset<unknown, unknown>, keys: readonly unknown[]): Promise<void> {
     const { gate, mark, signal } = this.#at;
     const slotted = this.#ownsSamples && acceptsSlot(dataset.get);
     let place = 0;
@@ -114,24 +131,30 @@ export class BatchMaker {
       // The gate is held until a sample turns out to be async, which then takes it over.
       let pending: Promise<void> | undefined;
       const last = mark ? place + 1 : Number.POSITIVE_INFINITY;
-      while (!pending && place < this.#limit && place < last) pending = this.#get(dataset, place++, slotted);
+      while (!pending && place < this.#limit && place < last)
+        pending = this.#get(dataset, keys, place++, slotted);
       if (!pending) gate.leave();
       else if (mark) await pending.finally(() => gate.leave());
       else this.#pending.push(pending.finally(() => gate.leave()));
     }
   }
 
-  #get(dataset: Dataset<unknown, unknown>, place: number, slotted: boolean): Promise<void> | undefined {
-    const { keys, seed, epoch, iteration, first, stride, offset, lethal, sync } = this.#task;
+  #get(
+    dataset: Dataset<unknown, unknown>,
+    keys: readonly unknown[],
+    place: number,
+    slotted: boolean,
+  ): Promise<void> | undefined {
+    const { stage, seed, epoch, iteration, first, stride, offset, lethal, sync } = this.#task;
     // Keyed by position, not by index: a sample drawn twice gets two different augmentations.
     const indexInEpoch = first + place * stride;
     const rng = keyedRng(seed, epoch, indexInEpoch);
     const context = {
       rng,
       epoch,
-      iteration,
+      iteration: stage.stepwise ? iteration + place : iteration,
       indexInEpoch,
-      indexInBatch: offset + place,
+      indexInBatch: stage.stepwise ? 0 : offset + place,
       signal: this.#at.signal,
     };
     if (sync) Object.assign(context, { sync });

@@ -14,7 +14,11 @@ export interface Schedule {
   readonly mayEnd?: boolean;
   /** The usual number of keys in a batch. */
   readonly batchSize: number;
+  /** Takes the place of a plain {@link Delivery}. */
+  deliver?(options: DeliveryOptions): Steps;
 }
+
+export type Steps = Pick<Delivery, "next">;
 
 /** Out of order, batches after the first undelivered one may be done: all before `until`, but for `except`. */
 export interface Ahead {

@@ -1,6 +1,6 @@
 import { WorkerError } from "../errors.ts";
 import { nextTurn } from "../workers/waiting.ts";
-import { Delivery } from "./delivery.ts";
+import { Delivery, type Steps } from "./delivery.ts";
 import type { Engine } from "./engine.ts";
 import type { Loans } from "./loans.ts";
 import type { EngineSettings } from "./options.ts";
@@ -44,7 +44,7 @@ export class Pass {
   #start: Bookmark;
   #engine: Engine | undefined;
   #run: Run | undefined;
-  #delivery: Delivery | undefined;
+  #delivery: Steps | undefined;
   /** The start of the following epoch. */
   #end!: Bookmark;
   #steps = 0;
@@ -143,7 +143,7 @@ export class Pass {
     }
   }
 
-  async #open(): Promise<Delivery> {
+  async #open(): Promise<Steps> {
     const { program, settings, counters, loans, seed, acquireEngine, releaseEngine, verify } = this.#host;
     const { epoch, progress, ahead } = this.#start;
     if (!this.#engine) {
@@ -162,11 +162,7 @@ export class Pass {
     this.#start = { ...this.#start, draws: generator?.draws };
     const schedule = program.schedule(run, progress);
     this.#end = { epoch: epoch + 1, progress: START, draws: generator?.draws };
-    return new Delivery(run, schedule, {
-      from: progress,
-      ahead,
-      inOrder: settings.inOrder,
-      spare: loans?.take,
-    });
+    const options = { from: progress, ahead, inOrder: settings.inOrder, spare: loans?.take };
+    return schedule.deliver?.(options) ?? new Delivery(run, schedule, options);
   }
 }

@@ -18,6 +18,8 @@ export type BatchRequest = Pick<LoadTask, "stage" | "keys" | "iteration" | "firs
 export interface EpochKeys {
   readonly seed: number;
   readonly epoch: number;
+  /** Tells a pipeline's repeats apart for a sampler that has its own seed. Absent on the first. */
+  readonly pass?: number;
 }
 
 /** Something that a consumer may be waiting for; a string says what. */
@@ -28,23 +30,28 @@ export class Run implements EpochKeys {
   readonly engine: Engine;
   readonly seed: number;
   readonly epoch: number;
+  readonly pass: number | undefined;
   readonly counters: Counters;
   /** Oldest first, for the message of a timeout. */
   readonly underWay: Set<Work>;
   /** What the training loop last gave each `syncWait`. Tasks carry it as it is when they are made. */
   readonly steering: { sync?: Readonly<Record<string, unknown>> };
+  /** The fewest items to read from a stream at a time, however few are taken. */
+  readonly pace: { items: number };
   readonly #id: number;
   readonly #abort = new AbortController();
   readonly #parent: Run | undefined;
   readonly #open = new Set<{ close(): Promise<void> }>();
 
-  constructor(engine: Engine, { seed, epoch }: EpochKeys, counters: Counters, parent?: Run) {
+  constructor(engine: Engine, { seed, epoch, pass }: EpochKeys, counters: Counters, parent?: Run) {
     this.engine = engine;
     this.seed = seed;
     this.epoch = epoch;
+    this.pass = pass;
     this.counters = counters;
     this.underWay = parent?.underWay ?? new Set();
     this.steering = parent?.steering ?? {};
+    this.pace = parent?.pace ?? { items: 1 };
     this.#id = engine.newRun();
     this.#parent = parent;
     if (!parent) engine.openRuns.add(this);
@@ -189,6 +196,6 @@ export class Run implements EpochKeys {
       this.counters.stageMs.read += chunk.readMs;
       return chunk;
     };
-    return new StreamFeed({ shards, interleave, readAhead, read: timedRead, fail }, cursor);
+    return new StreamFeed({ shards, interleave, readAhead, pace: this.pace, read: timedRead, fail }, cursor);
   }
 }

@@ -30,6 +30,7 @@ export interface FeedOptions {
   readonly interleave: number;
   /** Chunks asked for in advance, for each open shard. */
   readonly readAhead: number;
+  readonly pace: { readonly items: number };
   readonly read: (request: ReadRequest) => Promise<Chunk>;
   /** The error to throw when the stream threw after `taken` items. */
   readonly fail: (thrown: unknown, taken: number) => unknown;
@@ -105,10 +106,10 @@ export class StreamFeed implements Feed {
   }
 
   async take(count: number): Promise<unknown[]> {
-    const { shards, readAhead, read, fail } = this.#options;
+    const { shards, readAhead, pace, read, fail } = this.#options;
     const lanes = this.#lanes;
     const items: unknown[] = [];
-    const chunkSize = Math.ceil(count / lanes.length);
+    const chunkSize = Math.ceil(Math.max(count, pace.items) / lanes.length);
     for (const lane of lanes) lane.request(readAhead, chunkSize, read);
 
     while (items.length < count && lanes.length > 0) {

@@ -12,6 +12,13 @@ export const SOURCE_PART = "dataset";
 /** What a `collate` function gets. Pass it on to `defaultCollate` to keep the schema's dtypes. */
 export interface CollateContext extends BatchContext, CollateOptions {}
 
+/** Lets a reader that wraps a `getBatch` read in bulk first. It gives the keys to call `get` with. */
+export const PRELOAD: unique symbol = Symbol.for("batchmill.preload");
+
+export interface Preloading {
+  [PRELOAD](keys: readonly unknown[], context: BatchContext): Promise<readonly unknown[]>;
+}
+
 /** How keys become a batch. */
 export interface Stage {
   /** The dataset to read. Without one, the keys are the samples. */
@@ -29,6 +36,10 @@ export interface Stage {
   readonly streamed?: boolean;
   /** Spread the samples of a batch over the workers: always, or only for an epoch's first batch. */
   readonly spread?: "always" | "first";
+  /** Each key is a step of its own, though they share a task. */
+  readonly stepwise?: boolean;
+  /** The dataset has a {@link PRELOAD} method. */
+  readonly preloads?: boolean;
   /** Leave out a batch that `END_OF_EPOCH` cuts short. */
   readonly dropCutShort?: boolean;
 }

@@ -8,7 +8,7 @@ import { checkPadOptions, PAD_OPTIONS, type PadOptions } from "../tensor/pad-opt
 import { isTensor } from "../tensor/tensor.ts";
 import type { Collate } from "./collator.ts";
 import { readColumns } from "./columns.ts";
-import { chunksOf, type Flow, replayed, type Scope } from "./flow.ts";
+import { chunksOf, type Flow, lengthIfEndless, replayed, type Scope } from "./flow.ts";
 import { materialize, shardOf } from "./materialize.ts";
 
 export interface BucketOptions<Row = never> extends PadOptions {
@@ -90,7 +90,7 @@ export function bucketByLength(input: Flow, scope: Scope, options: BucketOptions
   const flow = materialize(input, scope);
   const shard = shardOf(flow, scope);
   const batching = { sizeAt: (bucket: number) => sizes[bucket], dropLast, shard };
-  const sequence = replayed(undefined, async function* (run) {
+  const sequence = replayed(lengthIfEndless(flow), async function* (run) {
     const buckets = sizes.map((): unknown[] => []);
     for await (const rows of chunksOf(flow, run)) {
       for (const row of rows) {
@@ -132,7 +132,7 @@ export function pack(input: Flow, scope: Scope, length: number, options: PackOpt
 
   const flow = materialize(input, scope);
   const rowOf = (tokens: Int32Array) => (column === undefined ? tokens : { [column]: tokens });
-  const sequence = replayed(undefined, async function* (run) {
+  const sequence = replayed(lengthIfEndless(flow), async function* (run) {
     let packed = new Int32Array(length);
     let filled = 0;
     let full: unknown[] = [];

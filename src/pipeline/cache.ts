@@ -1,16 +1,27 @@
 import { checkInteger, checkOptions } from "../checks.ts";
-import type { SampleContext } from "../datasets/context.ts";
+import type { BatchContext, SampleContext } from "../datasets/context.ts";
 import { END_OF_EPOCH } from "../datasets/external-traits.ts";
 import { SharedStore } from "../datasets/shared-store.ts";
 import { OptionError } from "../errors.ts";
 import type { EpochKeys } from "../loader/run.ts";
+import { PRELOAD } from "../loader/task.ts";
 import { portable } from "../portable.ts";
 import { keyedRng } from "../random/rng.ts";
 import type { Order } from "../samplers/sampler.ts";
 import { deserialize, serialize } from "../serialize/serialize.ts";
-import { chunksOf, deriveKeys, type Flow, indexed, type Reader, replayed, type Scope } from "./flow.ts";
+import {
+  chunksOf,
+  deriveKeys,
+  type Flow,
+  indexed,
+  isEndless,
+  orderAt,
+  type Reader,
+  replayed,
+  type Scope,
+} from "./flow.ts";
 import { materialize, ungrouped } from "./materialize.ts";
-import { readRow } from "./row-steps.ts";
+import { preloadSome, readRow } from "./read-row.ts";
 
 export interface CacheOptions {
   /** Rows past this budget are made anew each epoch. Default 1 GiB; memory is used only as it fills. */
@@ -19,7 +30,8 @@ export interface CacheOptions {
 
 const DEFAULT_MAX_BYTES = 2 ** 30;
 
-/** A key is [the row's number in the store, the seed of its draws, its key]. */
+type CacheKey = readonly [numberInStore: number, seedOfDraws: number, key: unknown];
+
 class CacheReader implements Reader {
   readonly source: Reader | undefined;
   readonly store: SharedStore;
@@ -30,7 +42,7 @@ class CacheReader implements Reader {
   }
 
   // Rows are kept as bytes: workers can share those, and a later map cannot change them.
-  async get([number, seed, key]: [number, number, unknown], context: SampleContext): Promise<unknown> {
+  async get([number, seed, key]: CacheKey, context: SampleContext): Promise<unknown> {
     const stored = this.store.get(number);
     if (stored) return deserialize(stored.slice());
     // The same draws whenever it is made, so that it does not matter whether a row was kept.
@@ -49,8 +61,12 @@ class CacheReader implements Reader {
     return row;
   }
 
-  describe([, , key]: [number, number, unknown]): string | undefined {
+  describe([, , key]: CacheKey): string | undefined {
     return this.source?.describe?.(key);
+  }
+
+  [PRELOAD](keys: readonly CacheKey[], context: BatchContext): Promise<CacheKey[]> {
+    return preloadSome(this.source, keys, ([number]) => !this.store.get(number), context);
   }
 }
 
@@ -59,18 +75,19 @@ export function cache(input: Flow, scope: Scope, options: CacheOptions = {}): Fl
   const maxBytes = checkInteger("cache", "maxBytes", options.maxBytes ?? DEFAULT_MAX_BYTES, 1);
   const flow = ungrouped(input, scope);
   const { keyCount, length = Number.POSITIVE_INFINITY } = flow;
-  const byIndex = flow.order && keyCount !== undefined;
+  // The store has a table entry for each number, so a few rows of a large source go by position.
+  const byIndex = flow.order && keyCount !== undefined && (flow.varies || length >= keyCount);
   if (flow.steered || (flow.varies && !byIndex)) {
     throw new OptionError(
       "cache: the rows before it change with each epoch, and it would freeze them. Put cache() before shuffle, mix and syncWait.",
     );
   }
-  if (!byIndex && flow.length === Number.POSITIVE_INFINITY)
+  if (!byIndex && isEndless(flow))
     throw new OptionError("cache: the chain is endless. Put cache() before repeat().");
   if (!flow.order) return cacheStream(flow, scope, maxBytes);
 
   const order = (keys: EpochKeys): Order<unknown> => {
-    const inner = flow.order?.(keys) as Order<unknown>;
+    const inner = orderAt(flow, keys);
     const { seed } = deriveKeys({ seed: scope.seed(), epoch: 0 }, "cache", 0);
     const at = (position: number) => {
       const key = inner.at(position);
@@ -80,7 +97,7 @@ export function cache(input: Flow, scope: Scope, options: CacheOptions = {}): Fl
   };
   const reader = new CacheReader(
     flow.reader,
-    scope.once(() => SharedStore.create(keyCount ?? length, maxBytes)),
+    scope.once(() => SharedStore.create(byIndex ? keyCount : length, maxBytes)),
   );
   return { ...flow, ...indexed(length, order), reader, keyCount: undefined };
 }
@@ -109,7 +126,7 @@ function cacheStream(input: Flow, scope: Scope, maxBytes: number): Flow {
     kept.chunks = chunks;
     await run.close();
   });
-  return { ...flow, ...sequence };
+  return { ...flow, ...sequence, trail: [...flow.trail, "cache"] };
 }
 
 portable(import.meta.url, { CacheReader });

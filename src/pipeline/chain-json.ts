@@ -1,6 +1,7 @@
 import { isPlainObject, show } from "../checks.ts";
 import { FormatError, OptionError } from "../errors.ts";
-import { hasRecipe, portableNamed, RECIPE, referenceTo } from "../portable.ts";
+import { declareSteps, hasRecipe, RECIPE, referenceTo, stepNamed } from "../portable.ts";
+import { padCollate } from "../tensor/pad-collate.ts";
 import { type Call, callsOf } from "./chain.ts";
 
 const VERSION = 1;
@@ -18,17 +19,10 @@ export interface PipelineJSON {
   readonly steps: readonly StepJSON[];
 }
 
-/** What a file may name. Other portable functions open files or run commands. */
-const BUILT_INS = new Set([
-  ..."padCollate compose lambda decode resize centerCrop randomCrop randomResizedCrop fiveCrop tenCrop pad".split(
-    " ",
-  ),
-  ..."randomHorizontalFlip randomVerticalFlip randomApply randomChoice randomOrder transformWithParams".split(
-    " ",
-  ),
-  ..."toTensor imageToTensor toImage convertDtype normalize colorJitter grayscale randomGrayscale".split(" "),
-  ..."randomRotation randomAffine randomErasing randAugment trivialAugmentWide mixUp cutMix".split(" "),
-]);
+/** Globals may hold secrets, and modules are code: a file neither shows nor gives them. */
+const isWorkerSetup = (option: string) => option === "workerGlobals" || option === "workerModules";
+
+declareSteps({ padCollate });
 
 export function chainToJSON(last: Call): PipelineJSON {
   const names = new Map<unknown, string>();
@@ -44,17 +38,18 @@ export function chainToJSON(last: Call): PipelineJSON {
     if (typeof value === "number" && !Number.isFinite(value)) return { $number: String(value) };
     if (typeof value === "bigint") return { $bigint: String(value) };
     if (Array.isArray(value)) return encodeList(value, name);
-    if (isPlainObject(value)) {
+    // An address may hold credentials.
+    if (name === "schema" && typeof value === "string" && value.includes("://")) return input(value, name);
+    if (isPlainObject(value) && !Object.keys(value).some((key) => key.startsWith("$"))) {
       const fields = Object.entries(value).filter(([, field]) => field !== undefined);
-      // Globals may hold secrets, and modules are code.
       const encodeField = (key: string, field: unknown) =>
-        /^worker(Globals|Modules)$/.test(key) ? input(field, key) : encode(field, key);
+        isWorkerSetup(key) ? input(field, key) : encode(field, key);
       return Object.fromEntries(fields.map(([key, field]) => [key, encodeField(key, field)]));
     }
     if (typeof value === "function" && hasRecipe(value)) {
       const [make, ...args] = value[RECIPE]({ sharesMemory: false });
       const builtIn = referenceTo(make)?.name ?? "";
-      if (BUILT_INS.has(builtIn)) return { $builtIn: builtIn, args: encodeList(args, builtIn) };
+      if (stepNamed(builtIn)) return { $builtIn: builtIn, args: encodeList(args, builtIn) };
     }
     const isJSON = value === null || ["string", "number", "boolean"].includes(typeof value);
     return isJSON ? value : input(value, (typeof value === "function" && value.name) || name);
@@ -88,7 +83,7 @@ export function chainFromJSON(json: unknown, inputs: Readonly<Record<string, unk
     if (!isPlainObject(value)) return value;
     if ("$undefined" in value) return undefined;
     if ("$number" in value) return Number(value.$number);
-    if ("$bigint" in value) return BigInt(value.$bigint as string);
+    if (typeof value.$bigint === "string" && /^-?\d+$/.test(value.$bigint)) return BigInt(value.$bigint);
     if (typeof value.$input === "string") {
       if (Object.hasOwn(inputs, value.$input)) return inputs[value.$input];
       throw new OptionError(
@@ -96,21 +91,29 @@ export function chainFromJSON(json: unknown, inputs: Readonly<Record<string, unk
       );
     }
     if (typeof value.$builtIn === "string") {
-      if (!BUILT_INS.has(value.$builtIn)) throw malformed(`${show(value.$builtIn)} is not a built-in step`);
-      const make = portableNamed(value.$builtIn) as ((...args: unknown[]) => unknown) | undefined;
+      const make = stepNamed(value.$builtIn);
       if (!make)
-        throw new OptionError(
-          `Pipeline.fromJSON: the chain uses ${value.$builtIn}. Import "batchmill/vision" first.`,
+        throw malformed(
+          `${show(value.$builtIn)} is not a built-in step. For a transform, import "batchmill/vision" first`,
         );
-      return make(...(decode(value.args) as unknown[]));
+      if (!Array.isArray(value.args)) throw malformed(`${value.$builtIn} has no list of args`);
+      return make(...value.args.map(decode));
     }
-    return Object.fromEntries(Object.entries(value).map(([key, field]) => [key, decode(field)]));
+    return Object.fromEntries(Object.entries(value).map(([key, field]) => [key, decodeField(key, field)]));
+  };
+  const decodeField = (key: string, field: unknown) => {
+    if (key.startsWith("$")) throw malformed(`${key} cannot be ${show(field)}`);
+    if (isWorkerSetup(key) && !(isPlainObject(field) && typeof field.$input === "string"))
+      throw malformed(`${key} must be given in the second argument, not in the JSON`);
+    return decode(field);
   };
   const decodeChain = (steps: unknown): Call => {
     if (!Array.isArray(steps) || steps[0]?.op !== "from") throw malformed('the steps must begin with "from"');
     return steps.reduce((input: Call | undefined, step: StepJSON): Call => {
       if (typeof step?.op !== "string" || !Array.isArray(step.args))
         throw malformed(`${show(step)} is not a step`);
+      if (step.others !== undefined && !Array.isArray(step.others))
+        throw malformed(`the others of ${show(step.op)} are not a list`);
       return { op: step.op, args: step.args.map(decode), input, others: step.others?.map(decodeChain) };
     }, undefined);
   };

@@ -21,6 +21,11 @@ export function allCallsOf(last: Call): Call[] {
   return callsOf(last).flatMap((call) => [...(call.others ?? []).flatMap(allCallsOf), call]);
 }
 
+/** The "from" calls, in joined chains too. */
+export function rootsOf(last: Call): Call[] {
+  return allCallsOf(last).filter(({ input }) => !input);
+}
+
 /** The same chain on another "from". */
 export function withRoot(last: Call, root: Call): Call {
   return last.input ? { ...last, input: withRoot(last.input, root) } : root;

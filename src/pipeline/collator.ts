@@ -17,6 +17,7 @@ export interface Collator {
   readonly steps: readonly RowStep[];
   /** The usual number of rows in a batch, which decides how far to read ahead. */
   readonly size: number;
+  readonly dropLast?: boolean;
 }
 
 /** Whether the user's code sees neither the rows nor the batch. */

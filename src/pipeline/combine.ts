@@ -1,17 +1,12 @@
 // Operations that join several chains.
-import { isPromise } from "../awaitable.ts";
-import { checkChoice, checkNumber, checkOptions, invalid, isPlainObject, show } from "../checks.ts";
+import { checkChoice, checkNumber, checkOptions, invalid } from "../checks.ts";
 import { boundariesOf, partAt } from "../datasets/boundaries.ts";
-import type { SampleContext } from "../datasets/context.ts";
-import { ShapeError } from "../errors.ts";
 import type { Feed } from "../loader/plan.ts";
 import type { EpochKeys, Run } from "../loader/run.ts";
-import { portable } from "../portable.ts";
 import { keyedRng, Purpose } from "../random/rng.ts";
 import type { Order } from "../samplers/sampler.ts";
 import type { Schema } from "../tensor/schema.ts";
 import { commonSchema } from "../tensor/schema-tree.ts";
-import { type Slot, takesSlot } from "../tensor/slot.ts";
 import { columnSchemas } from "./columns.ts";
 import {
   chunkSize,
@@ -19,87 +14,47 @@ import {
   deriveKeys,
   type Flow,
   indexed,
-  type Reader,
+  isEndless,
+  orderAt,
   Rechunker,
   type Rows,
   replayed,
   type Scope,
   streamed,
 } from "./flow.ts";
+import { joinRows, SwitchReader, ZipReader } from "./joined-readers.ts";
 import { materializeOwn, ungrouped } from "./materialize.ts";
 import { inSequence } from "./reorder.ts";
-import { readRow } from "./row-steps.ts";
 
-type Readers = readonly (Reader | undefined)[];
-
-/** A key is [which chain, its key]. */
-class SwitchReader implements Reader {
-  readonly readers: Readers;
-
-  constructor(readers: Readers) {
-    this.readers = readers;
-  }
-
-  get([part, key]: [number, unknown], context: SampleContext, slot?: Slot): unknown {
-    return readRow(this.readers[part], key, context, slot);
-  }
-
-  describe([part, key]: [number, unknown]): string | undefined {
-    return this.readers[part]?.describe?.(key);
-  }
-}
-
-takesSlot(SwitchReader.prototype.get);
-
-/** A key holds one key of each chain. */
-class ZipReader implements Reader {
-  readonly readers: Readers;
-
-  constructor(readers: Readers) {
-    this.readers = readers;
-  }
-
-  // One after another, since they share the sample's generator.
-  get(keys: readonly unknown[], context: SampleContext): unknown {
-    const readOn = (rows: unknown[]): unknown => {
-      if (rows.length === keys.length) return joinRows(rows);
-      const row = readRow(this.readers[rows.length], keys[rows.length], context);
-      return isPromise(row) ? row.then((settled) => readOn([...rows, settled])) : readOn([...rows, row]);
-    };
-    return readOn([]);
-  }
-
-  describe(keys: readonly unknown[]): string | undefined {
-    return this.readers.map((reader, part) => reader?.describe?.(keys[part])).find(Boolean);
-  }
-}
-
-/** Objects join their columns; anything else makes a tuple. */
-function joinRows(rows: readonly unknown[]): unknown {
-  if (!rows.every(isPlainObject)) return rows;
-  const names = rows.flatMap((row) => Object.keys(row));
-  const repeated = names.find((name, place) => names.indexOf(name) < place);
-  if (repeated === undefined) return Object.assign({}, ...rows);
-  throw new ShapeError(
-    "DUPLICATE_COLUMN",
-    `zip: two of the pipelines have a column ${show(repeated)}. Rename one.`,
-  );
-}
+/** What holds of the joined chain if it holds of any part. */
+const SPREADING = [
+  "bulk",
+  "mayEnd",
+  "batched",
+  "perRank",
+  "varies",
+  "drawsInTurn",
+  "steered",
+] as const satisfies readonly (keyof Rows)[];
 
 /** Brings the chains to one footing: rows, not groups, and all divided among the ranks or none. */
 function align(name: string, inputs: readonly Flow[], scope: Scope): { flows: Flow[]; rows: Rows } {
   const loose = inputs.map((flow) => ungrouped(flow, scope));
   const perRank = loose.some((flow) => flow.perRank);
   const flows = loose.map((flow) => (perRank && !flow.perRank ? materializeOwn(flow, scope) : flow));
-  const any = (trait: "batched" | "varies" | "steered") => flows.some((flow) => flow[trait]);
+  const traits = SPREADING.map((trait) => [trait, flows.some((flow) => flow[trait])]);
   const trail = [...flows[0].trail, ...flows.slice(1).flatMap((flow) => [`${name}:`, ...flow.trail]), name];
-  const rows = { perRank, batched: any("batched"), varies: any("varies"), steered: any("steered"), trail };
-  return { flows, rows };
+  return { flows, rows: { ...Object.fromEntries(traits), trail } };
 }
 
 const readersOf = (flows: readonly Flow[]) => flows.map(({ reader }) => reader);
 const lengthsOf = (flows: readonly Flow[]) => flows.map(({ length }) => length ?? Number.NaN);
 const known = (length: number) => (Number.isNaN(length) ? undefined : length);
+
+function totalLength(flows: readonly Flow[]): number | undefined {
+  if (flows.some(isEndless)) return Number.POSITIVE_INFINITY;
+  return known(lengthsOf(flows).reduce((sum, length) => sum + length, 0));
+}
 
 function tagged(flow: Flow, part: number): Flow {
   const open = (run: Run, cursor: unknown): Feed => {
@@ -115,9 +70,9 @@ function tagged(flow: Flow, part: number): Flow {
 export function concat(inputs: readonly Flow[], scope: Scope): Flow {
   const { flows, rows } = align("concat", inputs, scope);
   const starts = boundariesOf(lengthsOf(flows));
-  const length = known(starts[flows.length]);
+  const length = totalLength(flows);
   const order = (keys: EpochKeys): Order<unknown> => {
-    const orders = flows.map((flow) => flow.order?.(keys) as Order<unknown>);
+    const orders = flows.map((flow) => orderAt(flow, keys));
     const at = (position: number) => {
       const part = partAt(starts, position);
       return [part, orders[part].at(position - starts[part])];
@@ -136,7 +91,7 @@ export function zip(inputs: readonly Flow[], scope: Scope): Flow {
   const { flows, rows } = align("zip", inputs, scope);
   const length = known(Math.min(...lengthsOf(flows)));
   const order = (keys: EpochKeys): Order<unknown> => {
-    const orders = flows.map((flow) => flow.order?.(keys) as Order<unknown>);
+    const orders = flows.map((flow) => orderAt(flow, keys));
     return { length: length as number, at: (position) => orders.map((each) => each.at(position)) };
   };
   const open = (run: Run, cursor: unknown): Feed => {
@@ -181,10 +136,11 @@ export function mix(inputs: readonly Flow[], scope: Scope, options: MixOptions =
   }
   for (const [part, weight] of weights.entries()) checkNumber("mix", `weights[${part}]`, weight, 0);
   const { flows, rows } = align(`mix(${weights}, ${until})`, inputs, scope);
-  const total = lengthsOf(flows).reduce((sum, length, part) => (weights[part] > 0 ? sum + length : sum), 0);
+  const drawnFrom = flows.filter((_, part) => weights[part] > 0);
+  const length = until === "all" || drawnFrom.every(isEndless) ? totalLength(drawnFrom) : undefined;
   const size = Math.min(...flows.map(chunkSize));
 
-  const sequence = replayed(until === "all" ? known(total) : undefined, async function* (run) {
+  const sequence = replayed(length, async function* (run) {
     const { seed, epoch } = deriveKeys(run, "mix", rows.trail.length);
     const rng = keyedRng(seed, epoch, 0, Purpose.order);
     const left = [...weights];
@@ -215,5 +171,3 @@ export function mix(inputs: readonly Flow[], scope: Scope, options: MixOptions =
     schema: commonSchema(flows),
   };
 }
-
-portable(import.meta.url, { SwitchReader, ZipReader });

@@ -47,6 +47,7 @@ const kept = new WeakMap<Call, unknown>();
 export interface Surroundings {
   readonly shard: Shard;
   readonly numWorkers: number;
+  readonly bounded: boolean;
   seed(): number;
   sourceOf(from: Call): ResolvedSource;
 }
@@ -56,6 +57,7 @@ export class Compiler {
   readonly parts: Record<string, unknown> = {};
   readonly barriers = new Set<Barrier>();
   readonly #surroundings: Surroundings;
+  #branches = 0;
 
   constructor(surroundings: Surroundings) {
     this.#surroundings = surroundings;
@@ -78,7 +80,7 @@ export class Compiler {
       const scope = this.scope(call);
       flow = applyRowOperations(flow, scope, rowOperations);
       rowOperations = [];
-      const others = call.others?.map((other) => this.#branch(other, source));
+      const others = call.others?.map((other) => this.#branch(other, source, call.op === "zip"));
       const [table, input] = others ? [JOINS, [flow, ...others]] : [OPERATIONS, flow];
       if (!Object.hasOwn(table, call.op)) throw new OptionError(`Pipeline has no operation ${call.op}.`);
       flow = table[call.op](input as never, scope, ...args);
@@ -87,10 +89,11 @@ export class Compiler {
   }
 
   scope(call: Call): Scope {
-    const { shard, numWorkers, seed } = this.#surroundings;
+    const { shard, numWorkers, bounded, seed } = this.#surroundings;
     return {
       shard,
       numWorkers,
+      bounded,
       seed,
       addBarrier: (barrier) => void this.barriers.add(barrier),
       addPart: (part) => {
@@ -106,15 +109,20 @@ export class Compiler {
     };
   }
 
-  /** A joined chain runs under the first one's options, but a seed of its own still gives it its own order. */
-  #branch(last: Call, first: ResolvedSource): Flow {
+  /** A joined chain has orders of its own, except that zipped chains keep in step unless their seeds differ. */
+  #branch(last: Call, first: ResolvedSource, zipped: boolean): Flow {
     const flow = this.compile(last);
-    const { seed } = this.#surroundings.sourceOf(callsOf(last)[0]).options;
-    if (seed === undefined || seed === first.options.seed) return flow;
-    const own = (keys: EpochKeys) => deriveKeys(keys, "branch", seed);
+    const { seed = first.options.seed } = this.#surroundings.sourceOf(callsOf(last)[0]).options;
+    const number = this.#branches++;
+    const own = (keys: EpochKeys) => {
+      const seeded =
+        seed === undefined || seed === first.options.seed ? keys : deriveKeys(keys, "branch", seed);
+      return zipped ? seeded : deriveKeys(seeded, "part", number);
+    };
     const { order } = flow;
     return {
       ...flow,
+      cut: undefined,
       order: order && ((keys) => order(own(keys))),
       open: (run, cursor) => flow.open(run.fork(own(run)), cursor),
     };

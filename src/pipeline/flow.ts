@@ -4,20 +4,27 @@
 // must see rows to know its order (filter, bucketing) makes them earlier: see materialize.ts.
 import type { Awaitable } from "../awaitable.ts";
 import type { Dataset } from "../datasets/dataset.ts";
-import type { Feed } from "../loader/plan.ts";
+import { StateError } from "../errors.ts";
+import type { Batching, Feed } from "../loader/plan.ts";
 import type { EpochKeys, Run } from "../loader/run.ts";
+import type { Preloading } from "../loader/task.ts";
 import { keyedRng, Purpose } from "../random/rng.ts";
 import type { Order, Shard } from "../samplers/sampler.ts";
 import type { Schema } from "../tensor/schema.ts";
+import { nextTurn } from "../workers/waiting.ts";
 import type { Collator } from "./collator.ts";
 import type { Barrier } from "./sync.ts";
 
-export type Reader = Pick<Dataset<unknown, unknown>, "get" | "describe">;
+export type Reader = Pick<Dataset<unknown, unknown>, "get" | "getBatch" | "describe"> & Partial<Preloading>;
 
 /** What holds of a flow's rows, whatever their order. */
 export interface Rows {
   /** Without one, each key is its row. */
   readonly reader?: Reader;
+  /** A source under the reader has a `getBatch`. */
+  readonly bulk?: boolean;
+  /** A source under the reader may return `END_OF_EPOCH`. */
+  readonly mayEnd?: boolean;
   readonly schema?: Schema;
   /** Set while the keys are one source's indices, all below this. */
   readonly keyCount?: number;
@@ -29,6 +36,8 @@ export interface Rows {
   readonly perRank?: boolean;
   /** The order changes from epoch to epoch. */
   readonly varies?: boolean;
+  /** The order is drawn from a `TorchGenerator`, so it depends on the orders drawn before it. */
+  readonly drawsInTurn?: boolean;
   /** A `syncWait` comes before this point. */
   readonly steered?: boolean;
   /** The operations that decide the order, against which a state is checked. */
@@ -40,7 +49,18 @@ export interface Sequence {
   readonly length: number | undefined;
   /** Present while the flow can be read at any position. */
   readonly order: ((keys: EpochKeys) => Order<unknown>) | undefined;
+  /** Present while the groups are as batching made them. */
+  readonly cut: Cut | undefined;
   open(run: Run, cursor: unknown): Feed;
+}
+
+/** Rows, and how they are cut into steps. Progress through it counts rows, so it resumes at any batch size. */
+export interface Cut {
+  readonly rows: Flow;
+  /** Rows in a step on each rank, unless that varies. */
+  readonly size: number | undefined;
+  readonly dropLast: boolean;
+  batchingOf(keys: EpochKeys): Batching;
 }
 
 export type Flow = Rows & Sequence;
@@ -49,6 +69,8 @@ export type Flow = Rows & Sequence;
 export interface Scope {
   readonly shard: Shard;
   readonly numWorkers: number;
+  /** The user has bounded reading ahead, which must then count single rows. */
+  readonly bounded: boolean;
   /** The chain's seed, once it runs. */
   seed(): number;
   /** Makes what this call keeps for good, such as a cache, the first time that it is compiled. */
@@ -62,6 +84,7 @@ export function indexed(length: number, order: (keys: EpochKeys) => Order<unknow
   return {
     length,
     order,
+    cut: undefined,
     open(run, cursor) {
       const keys = order(run);
       let taken = (cursor as number | undefined) ?? 0;
@@ -78,7 +101,21 @@ export function indexed(length: number, order: (keys: EpochKeys) => Order<unknow
 }
 
 export function streamed(length: number | undefined, open: Sequence["open"]): Sequence {
-  return { length, order: undefined, open };
+  return { length, order: undefined, cut: undefined, open };
+}
+
+/** The order of a flow that is known to be indexed. */
+export function orderAt(flow: Flow, keys: EpochKeys): Order<unknown> {
+  return flow.order?.(keys) as Order<unknown>;
+}
+
+export function isEndless({ length }: Flow): boolean {
+  return length === Number.POSITIVE_INFINITY;
+}
+
+/** The length after an operation that cannot tell how many items it will give. */
+export function lengthIfEndless(flow: Flow): number | undefined {
+  return isEndless(flow) ? flow.length : undefined;
 }
 
 /** Items moved at a time where no consumer sets the pace. */
@@ -88,11 +125,28 @@ export function chunkSize(flow: Flow): number {
   return flow.batched || flow.grouping || flow.steered ? 1 : CHUNK;
 }
 
-/** Takes `count` items and drops them. */
-export async function discard(feed: Pick<Feed, "take">, count: number): Promise<void> {
-  for (let left = count; left > 0; left -= CHUNK) {
-    if ((await feed.take(Math.min(left, CHUNK))).length === 0) return;
+const BREATHE_EVERY_MS = 10;
+let breathedAt = 0;
+
+/** Gives timers and signals a turn during a long search for the next row, which may await only promises. */
+function breathe(): Promise<void> | undefined {
+  if (performance.now() - breathedAt < BREATHE_EVERY_MS) return undefined;
+  return nextTurn().then(() => {
+    breathedAt = performance.now();
+  });
+}
+
+/** Takes up to `count` items and drops them; tells how many there were. */
+export async function discard(feed: Pick<Feed, "take">, count: number, run: Run): Promise<number> {
+  let dropped = 0;
+  while (dropped < count) {
+    await breathe();
+    run.signal.throwIfAborted();
+    const { length } = await feed.take(Math.min(count - dropped, CHUNK));
+    if (length === 0) break;
+    dropped += length;
   }
+  return dropped;
 }
 
 /** Serves any number of items at a time from a source of chunks, which gives undefined at its end. */
@@ -115,6 +169,7 @@ export class Rechunker {
     while (items.length < count && this.#chunk) {
       if (this.left > 0) items.push(this.#chunk[this.used++]);
       else {
+        await breathe();
         this.#chunk = await this.#next();
         this.used = 0;
       }
@@ -138,7 +193,10 @@ export function replayed(
     let caughtUp = false;
     return {
       async take(count) {
-        if (!caughtUp) await discard(items, taken);
+        if (!caughtUp && (await discard(items, taken, run)) < taken) {
+          const message = `The pipeline now ends before the ${taken} items that its state had passed. Restore it on the same data.`;
+          throw new StateError("STATE_MISMATCH", message);
+        }
         caughtUp = true;
         const next = await items.take(count);
         taken += next.length;
@@ -154,6 +212,8 @@ export async function* chunksOf(flow: Flow, run: Run): AsyncGenerator<unknown[],
   const feed = flow.open(run, undefined);
   const size = chunkSize(flow);
   for (;;) {
+    await breathe();
+    run.signal.throwIfAborted();
     const items = await feed.take(size);
     if (items.length > 0) yield items;
     if (items.length < size) return;
@@ -161,13 +221,14 @@ export async function* chunksOf(flow: Flow, run: Run): AsyncGenerator<unknown[],
 }
 
 /** Keys whose draws have nothing in common with those of `keys`, or of another `purpose` or `number`. */
-export function deriveKeys({ seed, epoch }: EpochKeys, purpose: Derivation, number: number): EpochKeys {
+export function deriveKeys({ seed, epoch, pass }: EpochKeys, purpose: Derivation, number: number): EpochKeys {
   return {
     seed: keyedRng(seed, DERIVATIONS.indexOf(purpose), number, Purpose.step).int(0, Number.MAX_SAFE_INTEGER),
     epoch,
+    pass,
   };
 }
 
 // Their places in this list are hashed into seeds, so it may only grow at its end.
-const DERIVATIONS = ["stage", "repeat", "branch", "buffer", "mix", "cache"] as const;
+const DERIVATIONS = ["stage", "repeat", "branch", "buffer", "mix", "cache", "part"] as const;
 type Derivation = (typeof DERIVATIONS)[number];

@@ -3,11 +3,10 @@ import { andThen } from "../awaitable.ts";
 import { checkBoolean, checkFunction, checkInteger, checkOptions } from "../checks.ts";
 import { type Batching, type Feed, groupOf, keysAt, stepSize } from "../loader/plan.ts";
 import type { EpochKeys, Run } from "../loader/run.ts";
-import type { Order } from "../samplers/sampler.ts";
 import { padCollate } from "../tensor/pad-collate.ts";
 import { checkPadOptions, PAD_OPTIONS, type PadOptions } from "../tensor/pad-options.ts";
 import type { Collate, Collator } from "./collator.ts";
-import { type Flow, indexed, type Scope, type Sequence, streamed } from "./flow.ts";
+import { type Flow, indexed, lengthIfEndless, orderAt, type Scope, type Sequence, streamed } from "./flow.ts";
 import { shardOf, ungrouped } from "./materialize.ts";
 
 /** Rows in a batch on each rank, or a function of the batch's number in its epoch. */
@@ -57,29 +56,33 @@ function group(
   checkBoolean(where, "dropLast", dropLast);
   const flow = ungrouped(input, scope);
   const shard = shardOf(flow, scope);
-  const rows = { ...flow, batched: false };
-  if (typeof size === "function") {
-    const batchingOf = ({ epoch }: EpochKeys) => {
-      const sizeAt = (number: number) =>
-        checkInteger(where, `the size of batch ${number}`, size(number, epoch), 1);
-      return { sizeAt, dropLast, shard };
-    };
-    const trail = [...flow.trail, `${where}(a function × ${shard.worldSize})`];
-    return {
-      ...rows,
-      ...streamedGroups(flow, undefined, batchingOf),
-      grouping: { ...collator, steps: [], size: 1 },
-      trail,
-    };
+  const fixed = typeof size === "function" ? undefined : checkInteger(where, "the size", size, 1);
+  const batchingOf = ({ epoch }: EpochKeys): Batching => {
+    const sizeAt = (number: number) =>
+      typeof size === "function"
+        ? checkInteger(where, `the size of batch ${number}`, size(number, epoch), 1)
+        : size;
+    return { sizeAt, dropLast, shard };
+  };
+  let sequence = streamedGroups(flow, lengthIfEndless(flow), batchingOf);
+  if (fixed) {
+    const batching = { sizeAt: () => fixed, dropLast, shard };
+    const full = fixed * shard.worldSize;
+    const count = countGroups(flow.length, full, batching);
+    sequence =
+      flow.order && count !== undefined
+        ? indexedGroups(flow, count, full, batching)
+        : { ...sequence, length: count };
   }
-  const full = checkInteger(where, "the size", size, 1) * shard.worldSize;
-  const batching = { sizeAt: () => size, dropLast, shard };
-  const count = countGroups(flow.length, full, batching);
-  const sequence = flow.order
-    ? indexedGroups(flow, count as number, full, batching)
-    : streamedGroups(flow, count, () => batching);
-  const trail = [...flow.trail, `${where}(${full} over all ranks)`];
-  return { ...rows, ...sequence, grouping: { ...collator, steps: [], size }, trail };
+  const sizes = fixed ? `${fixed * shard.worldSize} over all ranks` : `a function × ${shard.worldSize}`;
+  return {
+    ...flow,
+    ...sequence,
+    cut: { rows: flow, size: fixed, dropLast, batchingOf },
+    batched: false,
+    grouping: { ...collator, steps: [], size: fixed ?? 1, dropLast },
+    trail: [...flow.trail, `${where}(${sizes}${dropLast ? ", dropLast" : ""})`],
+  };
 }
 
 function countGroups(length: number | undefined, full: number, batching: Batching): number | undefined {
@@ -89,7 +92,7 @@ function countGroups(length: number | undefined, full: number, batching: Batchin
 
 function indexedGroups(flow: Flow, count: number, full: number, batching: Batching): Sequence {
   return indexed(count, (keys) => {
-    const order = flow.order?.(keys) as Order<unknown>;
+    const order = orderAt(flow, keys);
     return {
       length: count,
       at: (number) => keysAt(order, number * full, stepSize(order.length - number * full, number, batching)),

@@ -1,12 +1,22 @@
 // Hands a flow to the engine: as the chain's last stage, or as an earlier one whose rows come back as keys.
 import { andThen } from "../awaitable.ts";
 import { Delivery, type Schedule } from "../loader/delivery.ts";
-import { feedPlan, type Plan, type Progress, START, UNSHARDED } from "../loader/plan.ts";
+import { feedPlan, orderPlan, type Plan, type Progress, START, UNSHARDED } from "../loader/plan.ts";
 import type { Run } from "../loader/run.ts";
 import type { Stage } from "../loader/task.ts";
 import type { Order, Shard } from "../samplers/sampler.ts";
-import { collatorFunction, isBuiltIn } from "./collator.ts";
-import { chunkSize, deriveKeys, type Flow, Rechunker, type Scope, streamed } from "./flow.ts";
+import { type Collator, collatorFunction, isBuiltIn } from "./collator.ts";
+import {
+  type Cut,
+  chunkSize,
+  deriveKeys,
+  type Flow,
+  lengthIfEndless,
+  Rechunker,
+  type Scope,
+  streamed,
+} from "./flow.ts";
+import { inSharedTasks } from "./shared-tasks.ts";
 
 export type Scheduler = (run: Run, from: Progress) => Schedule;
 
@@ -16,31 +26,55 @@ export function shardOf(flow: Flow, scope: Scope): Shard {
 }
 
 /** Names the flow's rows for tasks. */
-function stageOf({ reader, schema, keyCount }: Flow, scope: Scope): Omit<Stage, "form"> {
-  return { dataset: reader && scope.addPart(reader), schema, streamed: keyCount === undefined };
+function stageOf({ reader, schema, keyCount, bulk }: Flow, scope: Scope): Omit<Stage, "form"> {
+  return {
+    dataset: reader && scope.addPart(reader),
+    schema,
+    streamed: keyCount === undefined,
+    preloads: bulk,
+  };
+}
+
+/** How the flow's steps come from its rows; undefined once groups have been rearranged. */
+export function cutOf(flow: Flow, scope: Scope): Cut | undefined {
+  if (flow.grouping) return flow.cut;
+  const batching = { sizeAt: () => 1, dropLast: false, shard: shardOf(flow, scope) };
+  return { rows: flow, size: 1, dropLast: false, batchingOf: () => batching };
 }
 
 /** One batch, on each rank, for each group of a grouped flow; one row for each key of any other. */
 export function scheduler(flow: Flow, scope: Scope): Scheduler {
   const shard = shardOf(flow, scope);
-  const { grouping } = flow;
-  if (!grouping) {
-    const stage: Stage = { ...stageOf(flow, scope), form: "single" };
-    const batching = { sizeAt: () => 1, dropLast: false, shard };
-    return (run, from) => {
-      const plan = feedPlan(flow.open(run, from.cursor), batching, from, flow.order && flow.length);
-      return { plan, stage, shard, batchSize: 1 };
-    };
-  }
-  const plain =
-    !grouping.perBatchMap && typeof grouping.collate !== "function" && grouping.steps.length === 0;
+  const cut = cutOf(flow, scope);
+  const { grouping, mayEnd } = flow;
   const stage: Stage = {
     ...stageOf(flow, scope),
-    form: plain && !grouping.collate ? "collated" : "list",
+    ...(grouping ? collating(grouping, scope) : { form: "single" }),
+  };
+  const sharesTasks = !grouping && !flow.batched && !flow.steered && !scope.bounded;
+  return (run, from) => {
+    const plan = cut ? cutPlan(cut, run, from) : groupsPlan(flow, run, from);
+    const schedule = { plan, stage, shard, mayEnd, batchSize: grouping?.size ?? 1 };
+    return sharesTasks ? inSharedTasks(run, schedule) : schedule;
+  };
+}
+
+function collating(grouping: Collator, scope: Scope): Stage {
+  const { perBatchMap, collate, steps, dropLast } = grouping;
+  const plain = !perBatchMap && typeof collate !== "function" && steps.length === 0;
+  return {
+    form: plain && !collate ? "collated" : "list",
     collate: plain ? undefined : scope.addPart(collatorFunction(grouping)),
     builtInCollate: isBuiltIn(grouping),
+    dropCutShort: dropLast,
   };
-  return (run, from) => ({ plan: groupsPlan(flow, run, from), stage, shard, batchSize: grouping.size });
+}
+
+function cutPlan({ rows, batchingOf }: Cut, run: Run, from: Progress): Plan {
+  const batching = batchingOf(run);
+  return rows.order
+    ? orderPlan(rows.order(run), batching, from)
+    : feedPlan(rows.open(run, from.cursor), batching, from);
 }
 
 function groupsPlan(flow: Flow, run: Run, from: Progress): Plan {
@@ -59,7 +93,7 @@ function groupsPlan(flow: Flow, run: Run, from: Progress): Plan {
 /** Makes this rank's batches, or its rows one by one. They become the keys of the flow that results. */
 export function materializeOwn(flow: Flow, scope: Scope): Flow {
   const { rank, worldSize } = shardOf(flow, scope);
-  const { length, varies, steered, grouping } = flow;
+  const { length, varies, drawsInTurn, steered, grouping } = flow;
   return {
     ...delivered(flow, scheduler(flow, scope), (batch) => [batch]),
     length: grouping || length === undefined ? length : Math.ceil(length / worldSize),
@@ -67,6 +101,7 @@ export function materializeOwn(flow: Flow, scope: Scope): Flow {
     schema: grouping ? undefined : flow.schema,
     perRank: true,
     varies,
+    drawsInTurn,
     steered,
     // From here on, progress counts this rank's rows, which other ranks cannot take over.
     trail: worldSize > 1 ? [...flow.trail, `rank ${rank} of ${worldSize}`] : flow.trail,
@@ -81,7 +116,7 @@ export function ungrouped(flow: Flow, scope: Scope): Flow {
 /** Makes the rows, on every rank. With `lists`, the reader gives any number of them for a key. */
 export function materialize(input: Flow, scope: Scope, { lists = false } = {}): Flow {
   const flow = ungrouped(input, scope);
-  const { length, schema, batched, perRank, varies, steered, trail } = flow;
+  const { length, schema, batched, perRank, varies, drawsInTurn, steered, trail } = flow;
   const stage: Stage = {
     ...stageOf(flow, scope),
     ...(lists && { schema: undefined }),
@@ -99,11 +134,12 @@ export function materialize(input: Flow, scope: Scope, { lists = false } = {}): 
   const rowsOf = (batch: unknown) => (lists ? (batch as unknown[][]).flat() : (batch as unknown[]));
   return {
     ...delivered(flow, schedule, rowsOf),
-    length: lists ? undefined : length,
+    length: lists ? lengthIfEndless(flow) : length,
     schema,
     batched,
     perRank,
     varies,
+    drawsInTurn,
     steered,
     trail,
   };

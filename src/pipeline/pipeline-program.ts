@@ -1,7 +1,7 @@
 import { OptionError } from "../errors.ts";
 import type { Schedule } from "../loader/delivery.ts";
 import { type EngineSettings, resolveEngineOptions } from "../loader/options.ts";
-import { type Progress, UNSHARDED } from "../loader/plan.ts";
+import { countBatches, type Progress, UNSHARDED } from "../loader/plan.ts";
 import type { Program } from "../loader/program.ts";
 import type { Run } from "../loader/run.ts";
 import type { SamplerLike } from "../loader/sampling.ts";
@@ -10,18 +10,29 @@ import type { OrderDescription } from "../loader/state.ts";
 import type { Parts } from "../loader/task.ts";
 import { randomSeed } from "../random/rng.ts";
 import type { TorchGenerator } from "../random/torch-generator.ts";
-import { EpochSampler, type Order, Sampler, type Shard, shardLength } from "../samplers/sampler.ts";
+import { EpochSampler, Sampler, type Shard } from "../samplers/sampler.ts";
 import { buildModuleRef, isModuleRef } from "../serialize/from-module.ts";
-import { allCallsOf, type Call, callsOf } from "./chain.ts";
+import { allCallsOf, type Call, callsOf, rootsOf } from "./chain.ts";
 import { Compiler } from "./compile.ts";
-import type { Flow } from "./flow.ts";
-import { type Scheduler, scheduler, shardOf } from "./materialize.ts";
-import { isSchemaFile, type PipelineOptions, type ResolvedSource } from "./source.ts";
+import { type Cut, type Flow, isEndless } from "./flow.ts";
+import { cutOf, type Scheduler, scheduler, shardOf } from "./materialize.ts";
+import { checkSourceOptions, isSchemaFile, type PipelineOptions, type ResolvedSource } from "./source.ts";
 import type { Barrier } from "./sync.ts";
 
 const WHERE = "Pipeline.from";
 /** A forgotten `syncUpdate` must not hang for ever. */
 const SYNC_TIMEOUT_MS = 60_000;
+
+/** The operations after which rows have another batch size. */
+const SIZING = ["batch", "paddedBatch", "bucketByLength", "unbatch"];
+
+interface Compiled {
+  readonly flow: Flow;
+  readonly cut: Cut | undefined;
+  readonly shard: Shard;
+  readonly schedule: Scheduler;
+  readonly compiler: Compiler;
+}
 
 /** One random seed for all the chains made from one "from". */
 const spareSeeds = new WeakMap<Call, number>();
@@ -46,14 +57,19 @@ export class PipelineProgram implements Program {
   readonly #samplers: readonly EpochSampler<unknown>[];
   /** The sources that `load` has built or read a schema for. */
   readonly #loaded = new Map<Call, ResolvedSource>();
-  #compiled: { flow: Flow; schedule: Scheduler; compiler: Compiler; shard: Shard } | undefined;
+  #compiled: Compiled | undefined;
   #seed = 0;
 
-  constructor(last: Call) {
+  readonly #aside: boolean;
+
+  /** With `asideSeed`, it is a copy for inspection: it has that seed, and no training loop to wait for. */
+  constructor(last: Call, asideSeed?: number) {
+    for (const root of rootsOf(last)) checkSourceOptions(argumentsOf(root)[1]);
+    this.#aside = asideSeed !== undefined;
     const calls = allCallsOf(last);
     const [from] = callsOf(last);
     this.#last = last;
-    this.#roots = calls.filter(({ input }) => !input);
+    this.#roots = rootsOf(last);
     this.#samplers = this.#roots.flatMap(samplersOf).filter((sampler) => sampler instanceof EpochSampler);
     this.generator = this.#samplers.find(({ generator }) => generator)?.generator;
     this.shard = commonShard(this.#roots);
@@ -64,6 +80,7 @@ export class PipelineProgram implements Program {
     const prefetch = callsOf(last).findLast(({ op }) => op === "prefetch")?.args[0] as number | undefined;
     this.settings = {
       ...settings,
+      seed: asideSeed ?? settings.seed,
       ...(prefetch && { prefetchFactor: Math.ceil(prefetch / Math.max(1, settings.numWorkers)) }),
       ...(calls.some(({ op }) => op === "syncWait") && {
         timeoutMs: argumentsOf(from)[1].timeoutMs ?? SYNC_TIMEOUT_MS,
@@ -82,29 +99,28 @@ export class PipelineProgram implements Program {
   }
 
   get batchSize(): number | undefined {
-    const size = callsOf(this.#last).findLast(({ op }) => /batch$|^bucket/i.test(op))?.args[0];
+    const size = callsOf(this.#last).findLast(({ op }) => SIZING.includes(op))?.args[0];
     return typeof size === "number" ? size : undefined;
   }
 
   get length(): number | undefined {
-    if (!this.#compiled) return undefined;
-    const { flow, shard } = this.#compiled;
-    const { length = Number.POSITIVE_INFINITY } = flow;
-    if (length === Number.POSITIVE_INFINITY) return undefined;
-    if (!flow.grouping) return shardLength(length, shard);
-    // With an exact tail, the last group may have nothing for this rank.
-    const uneven = shard.tail === "exact" && shard.rank > 0 && length > 0;
-    const last = uneven ? (flow.order?.({ seed: 0, epoch: 0 }).at(length - 1) as Order<unknown>) : undefined;
-    return last && last.length <= shard.rank ? length - 1 : length;
+    if (!this.#compiled || this.isEndless) return undefined;
+    const { flow, cut, shard } = this.#compiled;
+    if (cut?.size === undefined || cut.rows.length === undefined) return flow.length;
+    return countBatches(cut.rows.length, cut.size, cut.dropLast, shard);
   }
 
   /** Whether `length` is more than an estimate. */
-  get isIndexed(): boolean {
-    return this.#compiled?.flow.order !== undefined;
+  get isCounted(): boolean {
+    if (!this.#compiled) return false;
+    const { flow, cut, shard } = this.#compiled;
+    // A short group may have nothing for this rank, and once groups are rearranged it may be anywhere.
+    const uneven = !cut && shard.tail === "exact" && shard.rank > 0;
+    return flow.order !== undefined && !flow.mayEnd && !uneven && this.settings.onError === "throw";
   }
 
   get isEndless(): boolean {
-    return this.#compiled?.flow.length === Number.POSITIVE_INFINITY;
+    return this.#compiled !== undefined && isEndless(this.#compiled.flow);
   }
 
   takeRequestedEpoch(): number | undefined {
@@ -112,7 +128,9 @@ export class PipelineProgram implements Program {
   }
 
   describe(): OrderDescription | undefined {
-    return this.#compiled && { source: "pipeline", steps: this.#compiled.flow.trail };
+    if (!this.#compiled) return undefined;
+    const { flow, cut } = this.#compiled;
+    return { source: "pipeline", steps: (cut?.rows ?? flow).trail };
   }
 
   /** Planning needs a source's kind and length, so one from a module is built on this thread too. */
@@ -142,7 +160,11 @@ export class PipelineProgram implements Program {
   }
 
   schedule(run: Run, from: Progress): Schedule {
-    const schedule = (this.#compiled as { schedule: Scheduler }).schedule(run, from);
+    const schedule = (this.#compiled as Compiled).schedule(run, from);
+    if (this.#aside) {
+      for (const barrier of this.barriers) barrier.steer(run);
+      return schedule;
+    }
     return {
       ...schedule,
       plan: this.barriers.reduce((plan, barrier) => barrier.guard(plan, run), schedule.plan),
@@ -153,6 +175,7 @@ export class PipelineProgram implements Program {
     const compiler = new Compiler({
       shard: this.shard,
       numWorkers: this.settings.numWorkers,
+      bounded: allCallsOf(this.#last).some(({ op }) => op === "prefetch"),
       seed: () => this.#seed,
       sourceOf: (root) => {
         const [source, { schema, ...options }, ...children] = argumentsOf(root);
@@ -169,7 +192,13 @@ export class PipelineProgram implements Program {
     });
     const flow = compiler.compile(this.#last);
     const scope = compiler.scope(this.#last);
-    this.#compiled = { flow, schedule: scheduler(flow, scope), compiler, shard: shardOf(flow, scope) };
+    this.#compiled = {
+      flow,
+      cut: cutOf(flow, scope),
+      shard: shardOf(flow, scope),
+      schedule: scheduler(flow, scope),
+      compiler,
+    };
   }
 }
 

@@ -1,12 +1,7 @@
 import type { Awaitable } from "../awaitable.ts";
-import { checkFunction, checkInteger, invalid, isPlainObject, show } from "../checks.ts";
+import { checkFunction, invalid, isPlainObject } from "../checks.ts";
 import type { DatasetLike } from "../datasets/dataset.ts";
-import { externalTraitsOf } from "../datasets/external-traits.ts";
-import { isOneShot } from "../datasets/one-shot.ts";
 import type { AnyIterable, Stream } from "../datasets/stream.ts";
-import { OptionError } from "../errors.ts";
-import type { WriteShardsOptions, WrittenShards } from "../io/shards/write-shards.node.ts";
-import { Loader } from "../loader/loader.ts";
 import type { SamplerLike } from "../loader/sampling.ts";
 import type { CollateContext } from "../loader/task.ts";
 import type { Batch } from "../tensor/batch.ts";
@@ -15,36 +10,24 @@ import type { PadOptions } from "../tensor/pad-options.ts";
 import type { Schema } from "../tensor/schema.ts";
 import type { BucketOptions, PackOptions } from "./by-length.ts";
 import type { CacheOptions } from "./cache.ts";
-import { allCallsOf, type Call, callsOf, withRoot } from "./chain.ts";
-import { chainFromJSON, chainToJSON, type PipelineJSON } from "./chain-json.ts";
+import { type Call, callsOf, withRoot } from "./chain.ts";
+import { chainFromJSON, type PipelineJSON } from "./chain-json.ts";
+import { ChainLoader } from "./chain-loader.ts";
 import type { MixOptions } from "./combine.ts";
 import type { BatchSize } from "./group.ts";
-import { type Outline, shapesOf, typesOf } from "./inspect.ts";
-import { type ManualIterator, manualIterator } from "./manual-iterator.ts";
-import { argumentsOf, PipelineProgram } from "./pipeline-program.ts";
-import type { ShuffleOptions, SplitOptions } from "./reorder.ts";
-import type {
-  Flat,
-  Named,
-  Plain,
-  Renamed,
-  Replaced,
-  RowContext,
-  Selected,
-  Unbatched,
-  Values,
-  Zipped,
-} from "./row-types.ts";
-import { checkSourceOptions, type PipelineOptions } from "./source.ts";
-import type { SyncUpdateOptions, SyncWaitOptions } from "./sync.ts";
+import { argumentsOf } from "./pipeline-program.ts";
+import { checkSizes, type ShuffleOptions, type SplitOptions } from "./reorder.ts";
+import type * as Rows from "./row-types.ts";
+import type { PipelineOptions } from "./source.ts";
+import type { SyncWaitOptions } from "./sync.ts";
 
 type Source<Item> = DatasetLike<Item> | Stream<Item>;
 type Column<Row> = keyof Row & string;
 type Input<Row> = Column<Row> | readonly Column<Row>[];
-type Step<From, To> = (value: From, context: RowContext) => To;
+type Step<From, To> = (value: From, context: Rows.RowContext) => To;
 type PerBatch<Row, To> = (rows: Row[], context: CollateContext) => Awaitable<To>;
 type RowOf<Chain> = Chain extends AsyncIterable<infer Row> ? Row : never;
-type AnyPipeline = Loader<unknown> & { toJSON(): PipelineJSON };
+type AnyPipeline = ChainLoader<unknown>;
 
 /**
  * A lazy, immutable chain of operations over a source. Each `for await` is one epoch; workers, seeding, faults
@@ -54,32 +37,28 @@ type AnyPipeline = Loader<unknown> & { toJSON(): PipelineJSON };
  * const batches = Pipeline.from(rows, { seed: 0, numWorkers: 2 }).map(tokenize).shuffle().paddedBatch(32);
  * for await (const { batch, lengths } of batches) train(batch, lengths);
  */
-export class Pipeline<Row> extends Loader<Row> {
+export class Pipeline<Row> extends ChainLoader<Row> {
   readonly #call: Call;
-  readonly #program: PipelineProgram;
 
   private constructor(call: Call) {
-    for (const root of allCallsOf(call)) if (!root.input) checkSourceOptions(argumentsOf(root)[1]);
-    const program = new PipelineProgram(call);
-    super(program, program.settings);
+    super(call);
     this.#call = call;
-    this.#program = program;
   }
 
   /** Starts a chain on an indexed dataset, an iterable or a generator function. */
-  static from<Item, const Names extends readonly string[]>(
-    source: Source<Item[]>,
-    options: PipelineOptions & { yields: "lists"; columns: Names },
-  ): Pipeline<Batch<Named<Item, Names>>>;
-  static from<Item>(
-    source: Source<Item[]>,
-    options: PipelineOptions & { yields: "lists" },
-  ): Pipeline<Batch<Item>>;
-  static from<Item, const Names extends readonly string[]>(
+  static from<
+    Item,
+    const Names extends PipelineOptions["columns"] = undefined,
+    const S extends PipelineOptions["schema"] = undefined,
+    Yields extends PipelineOptions["yields"] = undefined,
+  >(
     source: Source<Item>,
-    options: PipelineOptions & { columns: Names },
-  ): Pipeline<Named<Plain<Item>, Names>>;
-  static from<Item>(source: Source<Item>, options?: PipelineOptions): Pipeline<Plain<Item>>;
+    options?: Omit<PipelineOptions, "columns" | "schema" | "yields"> & {
+      columns?: Names;
+      schema?: S;
+      yields?: Yields;
+    },
+  ): Pipeline<Rows.Sourced<Item, Names, [S] extends [Schema] ? S : Schema, Yields>>;
   static from(source: unknown, options: PipelineOptions = {}): Pipeline<unknown> {
     return new Pipeline({ op: "from", args: [source, isPlainObject(options) ? { ...options } : options] });
   }
@@ -104,14 +83,19 @@ export class Pipeline<Row> extends Loader<Row> {
   }
 
   /** Changes each row, or after `batch` each batch. With `input`, `output` (by default the same) replaces those columns. */
-  map<Result>(
+  map<Result, const S extends Schema = Schema>(
     fn: Step<Row, Result>,
-    options?: { schema?: Schema; input?: undefined },
-  ): Pipeline<Awaited<Result>>;
-  map<const In extends Input<Row>, Result, const Out extends string | readonly string[] = In>(
-    fn: Step<Selected<Row, NoInfer<In>>, Result>,
-    options: { input: In; output?: Out; schema?: Schema },
-  ): Pipeline<Replaced<Row, In, Out, Awaited<Result>>>;
+    options?: { schema?: S; input?: undefined },
+  ): Pipeline<Rows.Made<Awaited<Result>, S>>;
+  map<
+    const In extends Input<Row>,
+    Result,
+    const Out extends string | readonly string[] = In,
+    const S extends Schema = Schema,
+  >(
+    fn: Step<Rows.Selected<Row, NoInfer<In>>, Result>,
+    options: { input: In; output?: Out; schema?: S },
+  ): Pipeline<Rows.Typed<Rows.Replaced<Row, In, Out, Rows.Untyped<Awaited<Result>>>, S>>;
   map(fn: unknown, options?: object): unknown {
     return this.#then("map", fn, options);
   }
@@ -119,7 +103,7 @@ export class Pipeline<Row> extends Loader<Row> {
   /** Keeps the rows for which `fn` is true. From here on the chain can only be read in order. */
   filter(fn: Step<Row, unknown>): Pipeline<Row>;
   filter<const In extends Input<Row>>(
-    fn: Step<Selected<Row, NoInfer<In>>, unknown>,
+    fn: Step<Rows.Selected<Row, NoInfer<In>>, unknown>,
     options: { input: In },
   ): Pipeline<Row>;
   filter(fn: unknown, options?: object): unknown {
@@ -127,10 +111,10 @@ export class Pipeline<Row> extends Loader<Row> {
   }
 
   /** Replaces each row by any number of rows. */
-  flatMap<Result>(
+  flatMap<Result, const S extends Schema = Schema>(
     fn: Step<Row, Awaitable<AnyIterable<Result>>>,
-    options?: { schema?: Schema },
-  ): Pipeline<Result> {
+    options?: { schema?: S },
+  ): Pipeline<Rows.Made<Result, S>> {
     return this.#then("flatMap", fn, options);
   }
 
@@ -140,20 +124,20 @@ export class Pipeline<Row> extends Loader<Row> {
   }
 
   /** Keeps these columns, in this order. */
-  project<Name extends Column<Row>>(columns: readonly Name[]): Pipeline<Flat<Pick<Row, Name>>> {
+  project<Name extends Column<Row>>(columns: readonly Name[]): Pipeline<Rows.Flat<Pick<Row, Name>>> {
     return this.#then("project", columns);
   }
 
   /** Gives columns new names: `{ old: "new" }`. */
   rename<const Names extends Partial<Record<keyof Row, string>>>(
     names: Names,
-  ): Pipeline<Renamed<Row, Names>> {
+  ): Pipeline<Rows.Renamed<Row, Names>> {
     return this.#then("rename", names);
   }
 
   /** Rows as tuples of these columns, or of all. */
   tuples(): Pipeline<Row extends readonly unknown[] ? Row : Row[keyof Row][]>;
-  tuples<const Names extends readonly Column<Row>[]>(columns: Names): Pipeline<Values<Row, Names>>;
+  tuples<const Names extends readonly Column<Row>[]>(columns: Names): Pipeline<Rows.Values<Row, Names>>;
   tuples(columns?: readonly string[]): unknown {
     return this.#then("tuples", columns);
   }
@@ -162,19 +146,14 @@ export class Pipeline<Row> extends Loader<Row> {
   concat<const Chains extends readonly AnyPipeline[]>(
     ...others: Chains
   ): Pipeline<Row | RowOf<Chains[number]>> {
-    return new Pipeline({
-      op: "concat",
-      args: [],
-      input: this.#call,
-      others: Pipeline.#callsOf("concat", others),
-    });
+    return this.#join("concat", others);
   }
 
   /** Rows side by side, up to the shortest pipeline's end. Objects join their columns; other rows make a tuple. */
   zip<const Chains extends readonly AnyPipeline[]>(
     ...others: Chains
-  ): Pipeline<Zipped<[Row, ...{ [Place in keyof Chains]: RowOf<Chains[Place]> }]>> {
-    return new Pipeline({ op: "zip", args: [], input: this.#call, others: Pipeline.#callsOf("zip", others) });
+  ): Pipeline<Rows.Zipped<[Row, ...{ [Place in keyof Chains]: RowOf<Chains[Place]> }]>> {
+    return this.#join("zip", others);
   }
 
   /** Goes through the rows `count` times in each epoch, or for ever. Earlier shuffles are new each time. */
@@ -202,10 +181,10 @@ export class Pipeline<Row> extends Loader<Row> {
     sizes: Sizes,
     options: SplitOptions = {},
   ): { -readonly [Part in keyof Sizes]: Pipeline<Row> } {
-    if (!Array.isArray(sizes) || sizes.length === 0)
-      throw invalid("split", "sizes", "an array of numbers", sizes);
-    const seed = options.seed ?? this.#program.settings.seed;
-    return sizes.map((_, part) => this.#then("split", sizes, part, { ...options, seed })) as never;
+    const seed = options.seed ?? argumentsOf(this.#from)[1].seed;
+    return checkSizes(sizes).map((_, part) =>
+      this.#then("split", sizes, part, { ...options, seed }),
+    ) as never;
   }
 
   /** Keeps about this many batches under way, over all the workers. */
@@ -241,7 +220,7 @@ export class Pipeline<Row> extends Loader<Row> {
   }
 
   /** Takes batches apart into rows. */
-  unbatch(): Pipeline<Unbatched<Row>> {
+  unbatch(): Pipeline<Rows.Unbatched<Row>> {
     return this.#then("unbatch");
   }
 
@@ -265,20 +244,6 @@ export class Pipeline<Row> extends Loader<Row> {
     return this.#then("syncWait", name, options);
   }
 
-  /** Releases batches that the {@link syncWait} of this name holds back. */
-  syncUpdate(name: string, options: SyncUpdateOptions = {}): void {
-    const { barriers } = this.#program;
-    const named = barriers.filter((barrier) => barrier.name === name);
-    if (named.length === 0)
-      throw invalid(
-        "syncUpdate",
-        "name",
-        `that of a syncWait (${show(barriers.map((each) => each.name))})`,
-        name,
-      );
-    for (const barrier of named) barrier.update(options);
-  }
-
   /** The same chain with a child sampler, whose indices choose among the rows that the source gives now. */
   addSampler(sampler: SamplerLike): Pipeline<Row> {
     return new Pipeline(withRoot(this.#call, { op: "from", args: [...this.#from.args, sampler] }));
@@ -291,80 +256,12 @@ export class Pipeline<Row> extends Loader<Row> {
     return new Pipeline(withRoot(this.#call, { op: "from", args }));
   }
 
-  /** The rows of `count` epochs, one after another. */
-  async *epochs(count: number): AsyncGenerator<Row, void> {
-    for (let left = checkInteger("epochs", "count", count); left > 0; left--) yield* this;
-  }
-
-  /** An iterator with `next()` and `reset()`, for reading by hand. */
-  iterator(): ManualIterator<Row> {
-    return manualIterator(this);
-  }
-
-  /** Writes one epoch's rows as WebDataset tar shards. The folder appears only when it is complete. */
-  async save(folder: string | URL, options?: WriteShardsOptions): Promise<WrittenShards> {
-    const { writeShards } = await import("../io/shards/write-shards.node.ts");
-    return this.#aside((copy) => writeShards(copy, folder, options));
-  }
-
-  /** The size given to the last `batch` or `paddedBatch`; undefined if there is none, or it varies. */
-  get batchSize(): number | undefined {
-    return this.#program.batchSize;
-  }
-
-  /** The product of the chain's repeats. */
-  get repeatCount(): number {
-    const repeats = callsOf(this.#call).filter(({ op }) => op === "repeat");
-    return repeats.reduce(
-      (product, { args }) => product * ((args[0] as number) ?? Number.POSITIVE_INFINITY),
-      1,
-    );
-  }
-
-  /** The source's class names, if it has them. */
-  get classes(): readonly string[] | undefined {
-    return (this.#from.args[0] as { classes?: readonly string[] }).classes;
-  }
-
-  get classToIndex(): Readonly<Record<string, number>> | undefined {
-    return (this.#from.args[0] as { classToIndex?: Readonly<Record<string, number>> }).classToIndex;
-  }
-
-  /** The exact number of batches (or rows) in an epoch. Where `length` cannot tell, it reads an epoch. */
-  async count(): Promise<number> {
-    await this.#program.load();
-    if (this.#program.isEndless) return Number.POSITIVE_INFINITY;
-    if (this.#program.isIndexed) return this.length as number;
-    return this.#look(async (copy) => {
-      let count = 0;
-      for await (const _ of copy) count++;
-      return count;
-    });
-  }
-
-  /** The columns of the first row; none if rows are not objects. */
-  async columnNames(): Promise<string[]> {
-    const row = await this.#first();
-    return isPlainObject(row) ? Object.keys(row) : [];
-  }
-
-  /** The shapes in the first row or batch, in its structure. */
-  async outputShapes(): Promise<Outline<number[]>> {
-    return shapesOf(await this.#first());
-  }
-
-  /** The dtypes in the first row or batch, in its structure. */
-  async outputTypes(): Promise<Outline<string>> {
-    return typesOf(await this.#first());
-  }
-
-  /** Describes the chain, for logs and for {@link Pipeline.fromJSON}. */
-  toJSON(): PipelineJSON {
-    return chainToJSON(this.#call);
-  }
-
   get #from(): Call {
     return callsOf(this.#call)[0];
+  }
+
+  #join<Next>(op: string, others: readonly unknown[]): Pipeline<Next> {
+    return new Pipeline({ op, args: [], input: this.#call, others: Pipeline.#callsOf(op, others) });
   }
 
   #then<Next>(op: string, ...args: unknown[]): Pipeline<Next> {
@@ -375,35 +272,6 @@ export class Pipeline<Row> extends Loader<Row> {
     return pipelines.map((pipeline) => {
       if (pipeline instanceof Pipeline) return pipeline.#call;
       throw invalid(where, "each input", "a Pipeline (see Pipeline.from)", pipeline);
-    });
-  }
-
-  /** Reads a copy, so that this pipeline's place and its workers stay as they are. */
-  async #aside<T>(use: (copy: Pipeline<Row>) => Promise<T>): Promise<T> {
-    const copy = new Pipeline<Row>(this.#call);
-    copy.setEpoch(this.epoch);
-    try {
-      return await use(copy);
-    } finally {
-      await copy.close();
-    }
-  }
-
-  #look<T>(use: (copy: Pipeline<Row>) => Promise<T>): Promise<T> {
-    const sources = allCallsOf(this.#call)
-      .filter(({ input }) => !input)
-      .map(({ args }) => args[0]);
-    if (!sources.some((source) => externalTraitsOf(source)?.oneShot ?? isOneShot(source)))
-      return this.#aside(use);
-    throw new OptionError(
-      "Inspecting this pipeline would use up its source, which can be read only once. Pass a function that makes the source.",
-    );
-  }
-
-  #first(): Promise<Row> {
-    return this.#look(async (copy) => {
-      for await (const row of copy) return row;
-      throw new OptionError("The pipeline is empty, so it has no row to inspect.");
     });
   }
 }

@@ -1,5 +1,5 @@
 // Operations that choose and arrange a flow's items without reading them.
-import { checkBoolean, checkInteger, checkOptions, show } from "../checks.ts";
+import { checkBoolean, checkInteger, checkOptions, invalid, show } from "../checks.ts";
 import { splitCounts } from "../datasets/random-split.ts";
 import { OptionError } from "../errors.ts";
 import type { Feed } from "../loader/plan.ts";
@@ -9,17 +9,28 @@ import { keyedRng, Purpose } from "../random/rng.ts";
 import { checkSeed } from "../random/seeding.ts";
 import { repeatedOrder, shuffledOrder } from "../samplers/orders.ts";
 import type { Order } from "../samplers/sampler.ts";
-import { chunksOf, deriveKeys, discard, type Flow, indexed, replayed, streamed } from "./flow.ts";
+import {
+  chunksOf,
+  deriveKeys,
+  discard,
+  type Flow,
+  indexed,
+  isEndless,
+  lengthIfEndless,
+  orderAt,
+  replayed,
+  streamed,
+} from "./flow.ts";
 
 /** `length` of an indexed flow's items: at each position, the one that `pick` names. */
-export function select(
+function select(
   flow: Flow,
   name: string,
   length: number,
   pick: (keys: EpochKeys) => (position: number) => number,
 ): Flow {
   const order = (keys: EpochKeys) => {
-    const inner = flow.order?.(keys) as Order<unknown>;
+    const inner = orderAt(flow, keys);
     const at = pick(keys);
     return { length, at: (position: number) => inner.at(at(position)) };
   };
@@ -36,7 +47,7 @@ export function slice(flow: Flow, name: string, start: number, end: number): Flo
     let read = from?.read ?? 0;
     return {
       async take(count) {
-        if (read < start) await discard(feed, start - read);
+        if (read < start) await discard(feed, start - read, run);
         read = Math.max(read, start);
         const items = read < end ? await feed.take(Math.min(count, end - read)) : [];
         read += items.length;
@@ -49,22 +60,49 @@ export function slice(flow: Flow, name: string, start: number, end: number): Flo
 }
 
 export function repeat(flow: Flow, count = Number.POSITIVE_INFINITY): Flow {
-  if (count !== Number.POSITIVE_INFINITY) checkInteger("repeat", "count", count, 1);
+  const forever = count === Number.POSITIVE_INFINITY;
+  if (!forever) checkInteger("repeat", "count", count, 1);
+  if (isEndless(flow)) return flow;
   const passLength = flow.length;
-  if (passLength === Number.POSITIVE_INFINITY) return flow;
-  const length = passLength && passLength * count;
+  const length = passLength === undefined ? (forever ? count : undefined) : passLength && passLength * count;
   const trail = [...flow.trail, `repeat(${count})`];
-  // Each pass has keys of its own, so that a shuffle before the repeat is new each time.
-  const keysOf = (keys: EpochKeys, pass: number) => (pass === 0 ? keys : deriveKeys(keys, "repeat", pass));
-  const { order } = flow;
-  if (order && passLength !== undefined && length !== undefined) {
+  if (flow.order && passLength !== undefined && length !== undefined) {
     const passes = (keys: EpochKeys) =>
-      repeatedOrder(length, passLength, (pass) => order(keysOf(keys, pass)));
+      repeatedOrder(
+        length,
+        passLength,
+        remembering((pass) => orderAt(flow, keysOfPass(keys, pass))),
+      );
     return { ...flow, ...indexed(length, passes), trail };
   }
-  const open = (run: Run, cursor: unknown) =>
-    inSequence(run, cursor, count, (pass) => [flow, keysOf(run, pass)]);
-  return { ...flow, ...streamed(length, open), trail };
+  const passes = streamed(length, (run, cursor) =>
+    inSequence(run, cursor, count, (pass) => [flow, keysOfPass(run, pass)]),
+  );
+  const sequence = flow.drawsInTurn
+    ? replayed(length, (run) => chunksOf({ ...flow, ...passes }, run))
+    : passes;
+  return { ...flow, ...sequence, trail };
+}
+
+/** Each pass has keys of its own, so that a shuffle before the repeat is new each time. */
+function keysOfPass(keys: EpochKeys, number: number): EpochKeys {
+  if (number === 0) return keys;
+  const pass = keyedRng(keys.pass ?? 0, 0, number, Purpose.step).uint32();
+  return { ...deriveKeys(keys, "repeat", number), pass };
+}
+
+const MAX_REMEMBERED_PASSES = 1024;
+
+/** Keeps the passes' orders once they are read out of turn, as under a shuffle: making one may be costly. */
+function remembering(make: (pass: number) => Order<unknown>): (pass: number) => Order<unknown> {
+  const orders = new Map<number, Order<unknown>>();
+  let furthest = 0;
+  return (pass) => {
+    const order = orders.get(pass) ?? make(pass);
+    if (pass < furthest && orders.size < MAX_REMEMBERED_PASSES) orders.set(pass, order);
+    furthest = Math.max(furthest, pass);
+    return order;
+  };
 }
 
 /** Reads `count` flows one after another, each in a run of its own. */
@@ -115,11 +153,11 @@ export function shuffle(flow: Flow, options: ShuffleOptions = {}): Flow {
   const earlier = flow.trail.filter((name) => name.startsWith("shuffle")).length;
   if (options.bufferSize !== undefined)
     return shuffleByBuffer(flow, checkInteger("shuffle", "bufferSize", options.bufferSize, 1), earlier);
-  const { length = Number.POSITIVE_INFINITY } = flow;
-  if (!flow.order || length === Number.POSITIVE_INFINITY) {
+  const { length } = flow;
+  if (!flow.order || length === undefined || isEndless(flow)) {
     throw new OptionError(
       "shuffle: a global shuffle needs a chain of known length that can be read at any position, and " +
-        `${flow.trail.join(" → ")} is not one. Shuffle earlier, or pass { bufferSize }.`,
+        `${flow.trail.join(" → ")} is not one. Shuffle earlier, or call shuffle({ bufferSize }).`,
     );
   }
   return {
@@ -157,8 +195,19 @@ export interface SplitOptions {
   readonly seed?: number;
 }
 
+export function checkSizes(sizes: readonly number[]): readonly number[] {
+  if (Array.isArray(sizes) && sizes.length > 0) return sizes;
+  throw invalid("split", "sizes", "an array of numbers", sizes);
+}
+
 /** One part of a split. */
-export function splitPart(flow: Flow, sizes: readonly number[], part: number, options: SplitOptions): Flow {
+export function splitPart(
+  flow: Flow,
+  sizes: readonly number[],
+  part: number,
+  options: SplitOptions = {},
+): Flow {
+  checkInteger("split", "the part", part, 0, checkSizes(sizes).length - 1);
   checkOptions("split", options, ["randomize", "seed"]);
   const seed = checkSeed("split", options.seed) ?? 0;
   const randomize = checkBoolean("split", "randomize", options.randomize ?? true);
@@ -166,7 +215,7 @@ export function splitPart(flow: Flow, sizes: readonly number[], part: number, op
     throw new OptionError(
       "split: the rows' order changes with each epoch, so the parts would overlap. Split first, then shuffle.",
     );
-  const name = `split(${show(sizes)}, ${part}, ${randomize && seed})`;
+  const name = `split([${sizes}], ${part}, ${randomize && seed})`;
   const { length = Number.POSITIVE_INFINITY } = flow;
   if (flow.order && length < Number.POSITIVE_INFINITY) {
     const counts = splitCounts("split", sizes, length);
@@ -184,7 +233,9 @@ export function splitPart(flow: Flow, sizes: readonly number[], part: number, op
   }
   const low = sizes.slice(0, part).reduce((sum, size) => sum + size, 0);
   const high = part === sizes.length - 1 ? 1 : low + sizes[part];
-  const sequence = replayed(undefined, async function* (run) {
+  const sequence = replayed(lengthIfEndless(flow), async function* (outer) {
+    // A stream may order itself by its context, and rows would then change sides from epoch to epoch.
+    const run = outer.fork({ seed, epoch: 0 });
     const rng = keyedRng(seed, 0, 0, Purpose.split);
     const isOurs = (drawn: number) => drawn >= low && drawn < high;
     for await (const items of chunksOf(flow, run)) yield items.filter(() => isOurs(rng.random()));

@@ -1,15 +1,15 @@
 // Per-row steps, as they run in a worker. Neighbouring steps share one reader, and so one task.
 import { type Awaitable, andThen, isPromise } from "../awaitable.ts";
 import { invalid } from "../checks.ts";
-import type { SampleContext } from "../datasets/context.ts";
-import { type Dataset, getSample } from "../datasets/dataset.ts";
+import type { BatchContext, SampleContext } from "../datasets/context.ts";
 import { END_OF_EPOCH } from "../datasets/external-traits.ts";
-import { isIterable } from "../datasets/stream.ts";
-import { openItem } from "../loader/bad-item.ts";
+import { type AnyIterable, isIterable } from "../datasets/stream.ts";
+import { PRELOAD } from "../loader/task.ts";
 import { portable } from "../portable.ts";
 import { type Slot, slotFor, takesSlot } from "../tensor/slot.ts";
 import { type Columns, readColumns, writeColumns } from "./columns.ts";
 import type { Reader } from "./flow.ts";
+import { preload, readRow } from "./read-row.ts";
 
 export interface RowStep {
   readonly kind: "map" | "filter" | "flatMap";
@@ -18,15 +18,6 @@ export interface RowStep {
   readonly output?: Columns;
   /** One of ours, which only rearranges or checks the row and keeps none of it. */
   readonly structural?: boolean;
-}
-
-export function readRow(
-  reader: Reader | undefined,
-  key: unknown,
-  context: SampleContext,
-  slot?: Slot,
-): unknown {
-  return reader ? getSample(reader as Dataset<unknown, unknown>, key, context, slot) : openItem(key);
 }
 
 function call({ kind, fn, input, output }: RowStep, row: unknown, context: unknown, slot?: Slot): unknown {
@@ -55,34 +46,8 @@ export function mapRow(
   return value;
 }
 
-/** Gives one row for each key. */
-export class MapReader implements Reader {
-  readonly source: Reader | undefined;
-  readonly steps: readonly RowStep[];
-  /** The last step that is not structural: only its result goes to the batch unseen by the user's code. */
-  readonly slotAt: number;
-
-  constructor(source: Reader | undefined, steps: readonly RowStep[]) {
-    const inner = source instanceof MapReader ? source : undefined;
-    this.source = inner ? inner.source : source;
-    this.steps = [...(inner?.steps ?? []), ...steps];
-    this.slotAt = this.steps.findLastIndex((step) => !step.structural);
-  }
-
-  get(key: unknown, context: SampleContext, slot?: Slot): unknown {
-    const row = readRow(this.source, key, context, this.slotAt < 0 ? slot : undefined);
-    return mapRow(this.steps, row, context, slot, this.slotAt);
-  }
-
-  describe(key: unknown): string | undefined {
-    return this.source?.describe?.(key);
-  }
-}
-
-takesSlot(MapReader.prototype.get);
-
-/** Gives a list of any number of rows for each key. */
-export class ExpandReader implements Reader {
+/** Runs steps on the rows of another reader. */
+abstract class StepReader {
   readonly source: Reader | undefined;
   readonly steps: readonly RowStep[];
 
@@ -91,15 +56,41 @@ export class ExpandReader implements Reader {
     this.steps = steps;
   }
 
+  describe(key: unknown): string | undefined {
+    return this.source?.describe?.(key);
+  }
+
+  [PRELOAD](keys: readonly unknown[], context: BatchContext): Promise<readonly unknown[]> {
+    return preload(this.source, keys, context);
+  }
+}
+
+/** Gives one row for each key. */
+export class MapReader extends StepReader implements Reader {
+  /** The last step that is not structural: only its result goes to the batch unseen by the user's code. */
+  readonly slotAt: number;
+
+  constructor(source: Reader | undefined, steps: readonly RowStep[]) {
+    const inner = source instanceof MapReader ? source : { source, steps: [] };
+    super(inner.source, [...inner.steps, ...steps]);
+    this.slotAt = this.steps.findLastIndex((step) => !step.structural);
+  }
+
+  get(key: unknown, context: SampleContext, slot?: Slot): unknown {
+    const row = readRow(this.source, key, context, this.slotAt < 0 ? slot : undefined);
+    return mapRow(this.steps, row, context, slot, this.slotAt);
+  }
+}
+
+takesSlot(MapReader.prototype.get);
+
+/** Gives a list of any number of rows for each key. */
+export class ExpandReader extends StepReader implements Reader {
   get(key: unknown, context: SampleContext): unknown {
     const rows: unknown[] = [];
     return andThen(readRow(this.source, key, context), (row) =>
       row === END_OF_EPOCH ? row : andThen(this.expand(row, 0, context, rows), () => rows),
     );
-  }
-
-  describe(key: unknown): string | undefined {
-    return this.source?.describe?.(key);
   }
 
   expand(row: unknown, at: number, context: SampleContext, rows: unknown[]): Awaitable<unknown> {
@@ -109,14 +100,23 @@ export class ExpandReader implements Reader {
     return andThen(call(step, row, context), (result) => {
       if (step.kind === "map") return goOn(result);
       if (step.kind === "filter") return result && goOn(row);
-      return forEach(result, goOn);
+      if (Array.isArray(result)) return forEachOf(result, goOn, 0);
+      if (isIterable(result)) return forEachAwaited(result, goOn);
+      throw invalid("flatMap", "the function's result", "an array or another iterable", result);
     });
   }
 }
 
-async function forEach(items: unknown, use: (item: unknown) => unknown): Promise<void> {
-  if (!isIterable(items))
-    throw invalid("flatMap", "the function's result", "an array or another iterable", items);
+/** Synchronous until an item or its use is not. */
+function forEachOf(items: readonly unknown[], use: (item: unknown) => unknown, from: number): unknown {
+  for (let place = from; place < items.length; place++) {
+    const used = andThen(items[place], use);
+    if (isPromise(used)) return used.then(() => forEachOf(items, use, place + 1));
+  }
+  return undefined;
+}
+
+async function forEachAwaited(items: AnyIterable<unknown>, use: (item: unknown) => unknown): Promise<void> {
   for await (const item of items) await use(item);
 }
 

@@ -1,7 +1,9 @@
 // How each operation changes the type of a pipeline's rows.
 import type { SampleContext } from "../datasets/context.ts";
 import type { Finished } from "../datasets/external-traits.ts";
-import type { ElementOf } from "../tensor/dtype.ts";
+import type { Batch, IsContainer } from "../tensor/batch.ts";
+import type { Declared, DType, ElementOf } from "../tensor/dtype.ts";
+import type { Schema } from "../tensor/schema.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 
 /** What a pipeline's functions get. After `batch`, it has no `indexInEpoch` or `indexInBatch`. */
@@ -12,7 +14,45 @@ export interface RowContext extends SampleContext {
 
 export type Flat<T> = { [Key in keyof T]: T[Key] } & {};
 
-export type Plain<Item> = Item extends Finished<infer Whole> ? Whole : Item;
+/** The rows that `Pipeline.from` makes of a source's items. */
+export type Sourced<Item, Names, S, Yields> = [Yields] extends ["lists"]
+  ? Batch<Admitted<Item extends readonly (infer Row)[] ? Row : never, Names, S>>
+  : Admitted<Item extends Finished<infer Whole> ? Whole : Item, Names, S>;
+
+type Admitted<Row, Names, S> = Names extends readonly string[]
+  ? [S] extends [readonly unknown[]]
+    ? Named<Typed<Row, S>, Names>
+    : Typed<Named<Row, Names>, S>
+  : Typed<Row, S>;
+
+/** Marks a row's values with the dtypes that schema `S` collates them to. */
+export type Typed<Row, S> = Schema extends S
+  ? Row
+  : S extends "any" | "string"
+    ? Row
+    : S extends DType
+      ? Declared<Unmarked<Row>, S>
+      : S extends { dtype: infer D extends DType }
+        ? Row extends Tensor | ArrayBufferView
+          ? Row
+          : Declared<Unmarked<Row>, D>
+        : S extends { arrayOf: infer Each }
+          ? { [Key in keyof Row]: Typed<Row[Key], Each> }
+          : { [Key in keyof Row]: Key extends keyof S ? Typed<Row[Key], S[Key]> : Row[Key] };
+
+type Unmarked<Value> = Value extends number ? ("~dtype" extends keyof Value ? number : Value) : Value;
+
+/** A function's result leaves its input's schema behind, so a label in it collates as any other number. */
+export type Untyped<Row> = [Marked<Row | Fields<Row> | Fields<Fields<Row>>>] extends [never]
+  ? Row
+  : IsContainer<Row> extends true
+    ? { [Key in keyof Row]: Untyped<Row[Key]> }
+    : Unmarked<Row>;
+
+type Marked<Value> = Value extends number ? ("~dtype" extends keyof Value ? Value : never) : never;
+type Fields<Row> = Row extends readonly (infer Item)[] ? Item : Row extends object ? Row[keyof Row] : never;
+
+export type Made<Result, S> = Typed<Untyped<Result>, S>;
 
 /** A tuple's fields under their names. */
 export type Named<Row, Names extends readonly string[]> = {

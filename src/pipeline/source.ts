@@ -1,6 +1,7 @@
 // The start of a chain: its source, and the samplers that choose from it.
 import { checkBoolean, checkChoice, checkInteger, checkOptions, invalid, show } from "../checks.ts";
 import { asDataset } from "../datasets/dataset.ts";
+import { externalTraitsOf } from "../datasets/external-traits.ts";
 import type { Stream } from "../datasets/stream.ts";
 import { OptionError } from "../errors.ts";
 import { ENGINE_OPTIONS, type EngineOptions } from "../loader/options.ts";
@@ -16,14 +17,26 @@ import {
   samplerLength,
 } from "../loader/sampling.ts";
 import { type DatasetInfo, inspectSource, type StreamInfo } from "../loader/source-info.ts";
+import { keyedRng, Purpose } from "../random/rng.ts";
 import { sequentialOrder, tableOrder } from "../samplers/orders.ts";
 import { RandomSampler } from "../samplers/random-sampler.ts";
-import { type Order, Sampler } from "../samplers/sampler.ts";
+import { EpochSampler, type Order, Sampler } from "../samplers/sampler.ts";
+import { SequentialSampler } from "../samplers/sequential-sampler.ts";
+import { SubsetSampler } from "../samplers/subset-samplers.ts";
 import type { Schema } from "../tensor/schema.ts";
 import { schemaTree } from "../tensor/schema-tree.ts";
 import { checkColumns } from "./apply-steps.ts";
 import { nameFields } from "./columns.ts";
-import { chunksOf, type Flow, indexed, type Reader, type Scope, streamed } from "./flow.ts";
+import {
+  chunksOf,
+  type Flow,
+  indexed,
+  isEndless,
+  orderAt,
+  type Reader,
+  type Scope,
+  streamed,
+} from "./flow.ts";
 import { materialize } from "./materialize.ts";
 import { shuffle, slice } from "./reorder.ts";
 import { MapReader } from "./row-steps.ts";
@@ -114,17 +127,19 @@ export function sourceFlow({ source, built, options, children }: ResolvedSource,
   }
   flow = { ...flow, schema: lists ? undefined : schema, batched: yields !== "samples" };
   // Only reading it tells where such a source ends.
-  const openEnded = info.kind === "dataset" && info.mayEnd && flow.length === Number.POSITIVE_INFINITY;
-  return openEnded ? { ...materialize(flow, scope), length: undefined } : flow;
+  if (!flow.mayEnd || !isEndless(flow)) return flow;
+  return { ...materialize(flow, scope), length: undefined, trail: [...flow.trail, "up to its end"] };
 }
 
-function datasetFlow(source: unknown, { length }: DatasetInfo): Flow {
+function datasetFlow(source: unknown, { length, mayEnd }: DatasetInfo): Flow {
   if (length === undefined) throw invalid(WHERE, "the dataset's length", "an integer", length);
   const reader = (Array.isArray(source) ? asDataset(source) : source) as Reader;
   const keyCount = Number.isFinite(length) ? length : undefined;
   return {
     ...indexed(length, () => sequentialOrder(length)),
     reader,
+    bulk: reader.getBatch !== undefined,
+    mayEnd,
     keyCount,
     trail: [`dataset(${length})`],
   };
@@ -138,7 +153,8 @@ function streamFlow(source: unknown, built: unknown, info: StreamInfo, scope: Sc
   const shards = info.everyWorker
     ? `in each of ${scope.numWorkers} workers`
     : `${info.shards} shards by ${Math.min(info.shards, info.interleave)}`;
-  return { ...streamed(info.length, open), trail: [`stream(${shards})`] };
+  const length = externalTraitsOf(built)?.endless ? Number.POSITIVE_INFINITY : info.length;
+  return { ...streamed(length, open), trail: [`stream(${shards})`] };
 }
 
 function sampled(flow: Flow, sampler: SamplerLike): Flow {
@@ -151,24 +167,33 @@ function sampled(flow: Flow, sampler: SamplerLike): Flow {
     order.at(checkInteger("sampler", "each index", position, 0, order.length - 1));
   const shard = sampler instanceof Sampler ? sampler.shard : undefined;
   const length = shard ? (sampler as Sampler).order(0, 0).length : samplerLength(sampler);
+  const fixed =
+    sampler instanceof Sampler
+      ? sampler instanceof SequentialSampler || sampler instanceof SubsetSampler
+      : hasOrder(sampler);
+  const drawsInTurn = sampler instanceof EpochSampler && sampler.generator !== undefined;
   const traits = {
-    varies: flow.varies || !Array.isArray(sampler),
+    varies: flow.varies || !fixed,
+    drawsInTurn: flow.drawsInTurn || drawsInTurn,
     trail: [...flow.trail, JSON.stringify(describeSampler(sampler))],
+  };
+  // A sampler with its own seed ignores ours, so only another epoch gives it a new order for each repeat.
+  const keysFor = ({ seed, epoch, pass }: EpochKeys): EpochKeys => {
+    const isAgain = pass !== undefined && sampler instanceof EpochSampler;
+    return { seed, epoch: isAgain ? keyedRng(pass, epoch, 0, Purpose.step).int(0, 2 ** 31) : epoch };
   };
 
   // A generator's orders must be drawn one after another, so they cannot be jumped among.
-  if (flow.order && hasOrder(sampler) && !(sampler instanceof Sampler && sampler.generator)) {
+  if (flow.order && length !== undefined && hasOrder(sampler) && !drawsInTurn) {
     const order = (keys: EpochKeys) => {
-      const [choose, positions] = [
-        choosing(flow.order?.(keys) as Order<unknown>),
-        orderOf(sampler, keys) as Order<unknown>,
-      ];
+      const choose = choosing(orderAt(flow, keys));
+      const positions = orderOf(sampler, keysFor(keys)) as Order<unknown>;
       return { length: positions.length, at: (position: number) => choose(positions.at(position)) };
     };
-    return { ...flow, ...indexed(length as number, order), ...traits };
+    return { ...flow, ...indexed(length, order), ...traits };
   }
   const open = (run: Run, cursor: unknown): Feed => {
-    const positions = feedOf(sampler, run, cursor);
+    const positions = feedOf(sampler, run.fork(keysFor(run)), cursor);
     let choose: ((position: unknown) => unknown) | undefined;
     return {
       async take(count) {

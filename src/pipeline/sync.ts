@@ -46,6 +46,11 @@ export class Barrier {
     this.#wake();
   }
 
+  /** Gives the run's next tasks a grant's data, or the latest. */
+  steer(run: Run, { data } = { data: this.#data }): void {
+    run.steering.sync = { ...run.steering.sync, [this.name]: data };
+  }
+
   /** The plan of a new epoch, with each step waiting for its grant. */
   guard(plan: Plan, run: Run): Plan {
     const grants = [{ left: this.#batches, data: this.#data }];
@@ -57,7 +62,7 @@ export class Barrier {
         });
         await run.track(`syncUpdate(${JSON.stringify(this.name)}) to release a batch`, update);
       }
-      run.steering.sync = { ...run.steering.sync, [this.name]: grants[0].data };
+      this.steer(run, grants[0]);
       if (--grants[0].left === 0) grants.shift();
       return plan();
     };

@@ -1,6 +1,7 @@
 import { isPlainObject, show } from "../checks.ts";
 import { ShapeError } from "../errors.ts";
 import { portable } from "../portable.ts";
+import { defaultDType } from "../tensor/elements.ts";
 import { isTensor } from "../tensor/tensor.ts";
 
 /** The rows of a batch. A tensor of one axis gives plain values, as they were before collation. */
@@ -23,23 +24,33 @@ export function splitBatch(batch: unknown): unknown[] {
   );
 }
 
-// Collation leaves lists only of what it cannot stack or go into, such as strings.
+/** Tells a collated tuple from a list of rows, whose numbers would have become tensors. */
 function isTupleOfColumns(batch: readonly unknown[]): boolean {
-  return (
-    batch.length > 0 &&
-    batch.every((field) => isTensor(field) || Array.isArray(field) || isPlainObject(field))
-  );
+  return batch.length > 0 && batch.every(isColumn);
 }
 
+function isColumn(field: unknown): boolean {
+  if (isTensor(field)) return field.shape.length > 0;
+  if (isPlainObject(field)) return Object.values(field).every((inner) => inner === null || isColumn(inner));
+  return Array.isArray(field) && !field.some((item) => defaultDType(item) !== undefined);
+}
+
+/** A null field, as in a padded batch's `lengths`, is null in each row. */
 function zipColumns(fields: readonly unknown[]): unknown[][] {
-  const columns = fields.map(splitBatch);
-  const sizes = columns.map(({ length }) => length);
+  const columns = fields.map((field) => (holdsOnlyNulls(field) ? undefined : splitBatch(field)));
+  const sizes = columns.flatMap((column) => column?.length ?? []);
   if (new Set(sizes).size > 1)
     throw new ShapeError(
       "NOT_A_BATCH",
       `unbatch: the batch's fields have different numbers of rows: ${show(sizes)}.`,
     );
-  return Array.from({ length: sizes[0] ?? 0 }, (_, row) => columns.map((column) => column[row]));
+  return Array.from({ length: sizes[0] ?? 0 }, (_, row) =>
+    columns.map((column, at) => (column ? column[row] : fields[at])),
+  );
+}
+
+function holdsOnlyNulls(field: unknown): boolean {
+  return field === null || (isPlainObject(field) && Object.values(field).every(holdsOnlyNulls));
 }
 
 portable(import.meta.url, { splitBatch });

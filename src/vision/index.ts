@@ -1,3 +1,5 @@
+import "./transforms/json-steps.ts";
+
 export * from "./datasets/index.ts";
 export * from "./image/index.ts";
 export * as transforms from "./transforms/index.ts";

@@ -85,7 +85,7 @@ export function withDrawing<T extends object, Params, Fixed extends object>(
   return Object.assign(transform, drawing);
 }
 
-function transformWithParams(transform: Drawing<unknown, unknown>, params: unknown): unknown {
+export function transformWithParams(transform: Drawing<unknown, unknown>, params: unknown): unknown {
   return transform.withParams(params);
 }
 

@@ -1,0 +1,6 @@
+// Whatever `transforms` exports can be rebuilt from a pipeline's JSON.
+import { declareSteps } from "../../portable.ts";
+import { transformWithParams } from "./define.ts";
+import * as transforms from "./index.ts";
+
+declareSteps({ ...transforms, transformWithParams });
