@@ -40,6 +40,11 @@ export function referenceTo(value: object): Reference | undefined {
   return references.get(value);
 }
 
+/** The portable value of this name, if its module has been loaded. */
+export function portableNamed(name: string): object | undefined {
+  return values.get(name);
+}
+
 /** Lets a pipeline's JSON call these portable factories. Others are kept from it: they open files or run code. */
 export function declareSteps(factories: Record<string, object>): void {
   for (const factory of Object.values(factories)) steps.add(factory);
