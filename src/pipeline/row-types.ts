@@ -19,11 +19,14 @@ export type Sourced<Item, Names, S, Yields> = [Yields] extends ["lists"]
   ? Batch<Admitted<Item extends readonly (infer Row)[] ? Row : never, Names, S>>
   : Admitted<Item extends Finished<infer Whole> ? Whole : Item, Names, S>;
 
-type Admitted<Row, Names, S> = Names extends readonly string[]
-  ? [S] extends [readonly unknown[]]
-    ? Named<Typed<Row, S>, Names>
-    : Typed<Named<Row, Names>, S>
-  : Typed<Row, S>;
+// Options that are typed only as `PipelineOptions` say nothing of columns.
+type Admitted<Row, Names, S> = readonly string[] extends Names
+  ? Typed<Row, S>
+  : Names extends readonly string[]
+    ? [S] extends [readonly unknown[]]
+      ? Named<Typed<Row, S>, Names>
+      : Typed<Named<Row, Names>, S>
+    : Typed<Row, S>;
 
 /** Marks a row's values with the dtypes that schema `S` collates them to. */
 export type Typed<Row, S> = Schema extends S
@@ -55,13 +58,15 @@ type Fields<Row> = Row extends readonly (infer Item)[] ? Item : Row extends obje
 export type Made<Result, S> = Typed<Untyped<Result>, S>;
 
 /** A tuple's fields under their names. */
-export type Named<Row, Names extends readonly string[]> = {
-  [Place in keyof Names & `${number}` as Names[Place] & string]: Row extends readonly unknown[]
-    ? Place extends keyof Row
-      ? Row[Place]
-      : Row[number]
-    : Row;
-};
+export type Named<Row, Names extends readonly string[]> = number extends Names["length"]
+  ? Record<string, Row extends readonly (infer Field)[] ? Field : Row>
+  : {
+      [Place in keyof Names & `${number}` as Names[Place] & string]: Row extends readonly unknown[]
+        ? Place extends keyof Row
+          ? Row[Place]
+          : Row[number]
+        : Row;
+    };
 
 export type Values<Row, Names extends readonly (keyof Row)[]> = {
   -readonly [Place in keyof Names]: Row[Names[Place] & keyof Row];
