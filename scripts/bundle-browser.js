@@ -8,6 +8,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { parse } from "acorn";
 import { build } from "esbuild";
+import { withEagerImports } from "./eager-imports.js";
 
 const OUTDIR = "dist/browser";
 const ENTRIES = {
@@ -36,19 +37,15 @@ const browserTwins = {
   },
 };
 
+/** In a user's bundle, none of our modules has an address by which it could be imported later. */
 const withoutAddresses = {
   name: "without-addresses",
   setup(builder) {
     builder.onLoad({ filter: /\.ts$/ }, ({ path }) => {
+      const source = withEagerImports(readFileSync(path, "utf8"), path).replaceAll("(import.meta.url", '(""');
       // A worker may send an Image to a page that has no other image code.
-      const imports = basename(path) === "wire.ts" ? ['import "../vision/image/image.ts";'] : [];
-      const body = readFileSync(path, "utf8")
-        .replaceAll("(import.meta.url", '(""')
-        .replace(/(?<!typeof )\bimport\(("\.[^"]+")\)/g, (_, specifier) => {
-          imports.push(`import * as eager${imports.length} from ${specifier};`);
-          return `Promise.resolve(eager${imports.length - 1})`;
-        });
-      return { contents: imports.join("") + body, loader: "ts" };
+      const image = basename(path) === "wire.ts" ? 'import "../vision/image/image.ts";' : "";
+      return { contents: image + source, loader: "ts" };
     });
   },
 };
@@ -73,9 +70,7 @@ function runOnce(code) {
 /** `formatNames` are the exports of batchmill/formats: a bundler must find them, so that the page can say why it fails. */
 export async function bundleForBrowsers(formatNames) {
   const { outputFiles } = await build({
-    entryPoints: Object.fromEntries(
-      Object.entries({ ...ENTRIES, ...PARTS }).filter(([, path]) => existsSync(path)),
-    ),
+    entryPoints: { ...ENTRIES, ...PARTS },
     outdir: OUTDIR,
     platform: "browser",
     target: "es2022",

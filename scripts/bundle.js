@@ -1,6 +1,8 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
+import { resolve } from "node:path";
 import { build } from "esbuild";
 import { bundleForBrowsers } from "./bundle-browser.js";
+import { withEagerImports } from "./eager-imports.js";
 
 const ENTRIES = {
   index: "src/index.ts",
@@ -13,19 +15,52 @@ const ENTRIES = {
   worker: "src/loader/worker-main.node.ts",
 };
 
-/** A few chunks load much faster than a file per module, and every worker pays for each file again. */
+const OPTIONS = {
+  outdir: "dist/node",
+  platform: "node",
+  target: "node20",
+  format: "esm",
+  packages: "external",
+  bundle: true,
+  splitting: true,
+  metafile: true,
+  logLevel: "warning",
+};
+
+/** The sources of what every worker loads, and of what the core shares with the other libraries. */
+async function findBase() {
+  const { index, vision, formats, worker } = ENTRIES;
+  const entryPoints = { index, vision, formats, worker };
+  const { outputs } = (await build({ ...OPTIONS, entryPoints, write: false })).metafile;
+  const unpack = "src/serialize/unpack.ts";
+  const chunks = Object.values(outputs)
+    .filter(({ entryPoint }) => [index, worker, unpack].includes(entryPoint))
+    .flatMap(({ imports }) =>
+      imports.filter(({ kind, external }) => kind === "import-statement" && !external),
+    );
+  const sources = chunks.flatMap(({ path }) => Object.keys(outputs[path].inputs));
+  return new Set([...sources, unpack].map((path) => resolve(path)));
+}
+
+/**
+ * Node spends more on finding and linking a small file than on its code, and every worker pays again. esbuild
+ * makes a chunk for each set of importers, so every other module imports all of `base`, which makes it one.
+ */
+const asOneChunk = (base) => ({
+  name: "as-one-chunk",
+  setup(builder) {
+    const importBase = [...base].map((path) => `import ${JSON.stringify(path)};`).join("");
+    builder.onResolve({ filter: /^base$/ }, () => ({ path: "base", namespace: "batchmill" }));
+    builder.onLoad({ filter: /^base$/ }, () => ({ contents: importBase, resolveDir: "." }));
+    builder.onLoad({ filter: /\.ts$/ }, ({ path }) => {
+      const source = withEagerImports(readFileSync(path, "utf8"), path, (target) => base.has(target));
+      return { contents: base.has(path) ? source : `${source}\nimport "base";`, loader: "ts" };
+    });
+  },
+});
+
 export async function bundle() {
-  const { metafile } = await build({
-    entryPoints: Object.fromEntries(Object.entries(ENTRIES).filter(([, path]) => existsSync(path))),
-    outdir: "dist/node",
-    platform: "node",
-    target: "node20",
-    format: "esm",
-    packages: "external",
-    bundle: true,
-    splitting: true,
-    metafile: true,
-    logLevel: "warning",
-  });
+  const entryPoints = Object.fromEntries(Object.entries(ENTRIES).filter(([, path]) => existsSync(path)));
+  const { metafile } = await build({ ...OPTIONS, entryPoints, plugins: [asOneChunk(await findBase())] });
   await bundleForBrowsers(metafile.outputs["dist/node/formats.js"].exports);
 }

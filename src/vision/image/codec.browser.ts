@@ -1,4 +1,5 @@
 import { FormatError, messageOf } from "../../errors.ts";
+import { readOrientation } from "./exif.ts";
 import type { Image } from "./image.ts";
 import { convertChannels, type Raster } from "./raster.ts";
 import { checkSize, type ResolvedImageOptions } from "./read-options.ts";
@@ -7,11 +8,13 @@ import { sniffFormat } from "./sniff-format.ts";
 const APP1 = 0xe1;
 const COMMENT = 0xfe;
 const START_OF_SCAN = 0xda;
+const RIFF_HEADER_BYTES = 12;
 
-/** The browser's decoders. They turn the picture upright themselves, and tell its size only afterwards. */
+/** The browser's decoders. They turn most pictures upright themselves, and tell its size only afterwards. */
 export async function decodeWithCodec(bytes: Uint8Array, options: ResolvedImageOptions): Promise<Raster> {
   const format = sniffFormat(bytes);
   if (format === "jpeg" && !options.exifOrientation) hideExif(bytes);
+  const orientation = format === "webp" ? takeWebpOrientation(bytes) : undefined;
   const bitmap = await createImageBitmap(new Blob([bytes as Uint8Array<ArrayBuffer>]), {
     colorSpaceConversion: "none",
     premultiplyAlpha: "none",
@@ -24,7 +27,7 @@ export async function decodeWithCodec(bytes: Uint8Array, options: ResolvedImageO
     checkSize(width, height, options);
     const data = (await copyPixels(bitmap)) ?? drawPixels(bitmap);
     const opaque = options.mode === "unchanged" && data.every((value, i) => i % 4 < 3 || value === 255);
-    return { width, height, channels: 4, data, nativeChannels: opaque ? 3 : 4 };
+    return { width, height, channels: 4, data, nativeChannels: opaque ? 3 : 4, orientation };
   } finally {
     bitmap.close();
   }
@@ -66,6 +69,24 @@ function hideExif(jpeg: Uint8Array): void {
     if (jpeg[at + 1] === APP1) jpeg[at + 1] = COMMENT;
     at += 2 + ((jpeg[at + 2] << 8) | jpeg[at + 3]);
   }
+}
+
+/** Chromium ignores a WebP's orientation. Its data is blanked here, so that no other browser applies it as well. */
+function takeWebpOrientation(webp: Uint8Array): number | undefined {
+  const view = new DataView(webp.buffer, webp.byteOffset, webp.length);
+  const textAt = (at: number) => String.fromCharCode(...webp.subarray(at, at + 4));
+  for (let at = RIFF_HEADER_BYTES; at + 8 <= webp.length; ) {
+    const end = at + 8 + view.getUint32(at + 4, true);
+    if (textAt(at) === "EXIF") {
+      // Some writers keep the prefix that EXIF data has in a JPEG.
+      const exif = webp.subarray(at + (textAt(at + 8) === "Exif" ? 14 : 8), end);
+      const orientation = readOrientation(exif);
+      exif.fill(0);
+      return orientation;
+    }
+    at = end + (end % 2);
+  }
+  return undefined;
 }
 
 function contextOf(width: number, height: number): OffscreenCanvasRenderingContext2D {

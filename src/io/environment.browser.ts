@@ -1,1 +1,0 @@
-export const environment = (): Readonly<Record<string, string | undefined>> => ({});

@@ -1,0 +1,51 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { build } from "esbuild";
+import { expect, test } from "vitest";
+import { ROOT } from "../support/outside.ts";
+
+const bundle = (options) =>
+  build({ absWorkingDir: ROOT, bundle: true, format: "esm", write: false, logLevel: "error", ...options });
+
+/** The files and packages that Node loads before `entry` runs, and the sources that went into the files. */
+async function loadedBy(entry) {
+  const { metafile } = await bundle({
+    entryPoints: [entry],
+    platform: "node",
+    packages: "external",
+    metafile: true,
+  });
+  const loaded = new Set([entry]);
+  for (const file of loaded) {
+    for (const { kind, path } of metafile.inputs[file]?.imports ?? []) {
+      if (kind === "import-statement") loaded.add(path);
+    }
+  }
+  const files = [...loaded].filter((path) => path.startsWith("dist/"));
+  const text = files.map((file) => readFileSync(join(ROOT, file), "utf8")).join("");
+  const packages = [...loaded].filter((path) => !files.includes(path));
+  return { files, packages, sources: text.match(/(?<=^\/\/ )src\/\S+$/gm) };
+}
+
+test.each([
+  ["index", "src/loader/data-loader.ts", ["node:module", "node:url"]],
+  ["worker", "src/loader/task-runner.ts", ["node:module", "node:url", "node:worker_threads"]],
+])("%s.js loads two files, and no image code, parser or package", async (name, own, builtIns) => {
+  const { files, packages, sources } = await loadedBy(`dist/node/${name}.js`);
+  expect(files).toHaveLength(2);
+  expect(packages.sort()).toEqual(builtIns);
+  expect(sources).toContain(own);
+  expect(sources.filter((path) => /^src\/(vision|formats|io|cli|serialize\/closures)\//.test(path))).toEqual(
+    [],
+  );
+});
+
+test.each([
+  ["{ DataLoader, fromModule, tensor }", 40_000],
+  ["*", 64_000],
+])("a page that takes %s from the core gets at most %i bytes, minified and gzipped", async (names, limit) => {
+  const stdin = { contents: `export ${names} from "batchmill";`, resolveDir: ROOT };
+  const { outputFiles } = await bundle({ stdin, platform: "browser", minify: true });
+  expect(gzipSync(outputFiles[0].contents).length).toBeLessThanOrEqual(limit);
+});
