@@ -21,10 +21,17 @@ const ENTRIES = {
   "vision-worker": "src/vision/worker-main.browser.ts",
 };
 /** Built only so that the chunks divide along them, and a user's bundler can leave out those that go unused. */
-const PARTS = {
-  "part-loader": "src/loader/index.ts",
-  "part-pipeline": "src/pipeline/index.ts",
-};
+const PARTS = Object.fromEntries(
+  [
+    "tensor/index",
+    "datasets/index",
+    "datasets/external-source",
+    "samplers/index",
+    "serialize/index",
+    "loader/index",
+    "pipeline/index",
+  ].map((name, i) => [`part-${i}`, `src/${name}.ts`]),
+);
 
 const browserTwins = {
   name: "browser-twins",
@@ -62,7 +69,7 @@ function runOnce(code) {
   const statements = body.filter((node) => !imports.includes(node) && !exports.includes(node));
   const names = exports.flatMap(({ specifiers }) => specifiers.map(({ local }) => local.name)).join(", ");
   // The chunks that it imports are named by their hashes, so two versions of the package stay apart.
-  const key = `batchmill.chunk.${createHash("sha256").update(code).digest("hex").slice(0, 16)}`;
+  const key = `batchmill.${createHash("sha256").update(code).digest("hex").slice(0, 10)}`;
   const run = `(() => {\n${textOf(statements)}\nreturn [${names}];\n})()`;
   return `${textOf(imports)}\nconst [${names}] = globalThis[Symbol.for("${key}")] ??= ${run};\n${textOf(exports)}\n`;
 }

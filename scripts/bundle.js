@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { build } from "esbuild";
 import { bundleForBrowsers } from "./bundle-browser.js";
@@ -60,7 +60,10 @@ const asOneChunk = (base) => ({
 });
 
 export async function bundle() {
-  const entryPoints = Object.fromEntries(Object.entries(ENTRIES).filter(([, path]) => existsSync(path)));
-  const { metafile } = await build({ ...OPTIONS, entryPoints, plugins: [asOneChunk(await findBase())] });
+  const { metafile } = await build({
+    ...OPTIONS,
+    entryPoints: ENTRIES,
+    plugins: [asOneChunk(await findBase())],
+  });
   await bundleForBrowsers(metafile.outputs["dist/node/formats.js"].exports);
 }

@@ -5,8 +5,8 @@ import type { Browser } from "playwright-core";
 import { build, createLogger, createServer, type InlineConfig, type PreviewServer, preview } from "vite";
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
 import { testNeeding } from "../support/outside.ts";
-import { digestsInNode } from "./node-jobs.ts";
-import { CHROMIUM, IMAGES, launchChromium, makeProject, PHOTOS } from "./site.ts";
+import { digestsInNode, IMAGES, PHOTOS } from "./node-jobs.ts";
+import { CHROMIUM, launchChromium, makeProject } from "./site.ts";
 
 const test = testNeeding("chromium", CHROMIUM);
 const LOOPBACK = { host: "127.0.0.1", port: 0 };
@@ -141,7 +141,7 @@ test("what a browser cannot do fails with the way out", async () => {
   });
 });
 
-test("images decode to Node's pixels, but for TIFF, and small differences in the browser's own decoders", async () => {
+test("images decode to Node's pixels, except TIFF, and CMYK by one level", async () => {
   const names = readdirSync(IMAGES);
   const page = await visit(plain);
   const found = await page.evaluate((names) => {

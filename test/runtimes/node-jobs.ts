@@ -2,7 +2,9 @@
 import { join } from "node:path";
 import { ROOT } from "../support/outside.ts";
 import { runProgram } from "../support/scratch.ts";
-import { IMAGES, PHOTOS } from "./site.ts";
+
+export const IMAGES = join(ROOT, "test/image/fixtures/files");
+export const PHOTOS = ["rgb.jpg", "large.jpg", "grey.jpg", "orientation-6.jpg", "rgb.png"];
 
 export async function runJobs(program, flags, calls) {
   const photos = PHOTOS.map((name) => join(IMAGES, name));

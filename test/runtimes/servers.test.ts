@@ -1,11 +1,19 @@
+import { dirname } from "node:path";
 import { beforeAll, describe, expect } from "vitest";
 import { runtimes, testNeeding } from "../support/outside.ts";
 import { runProgram, scratchProject } from "../support/scratch.ts";
-import { digestsInNode, runJobs } from "./node-jobs.ts";
+import { IMAGES, runJobs } from "./node-jobs.ts";
+
+/** Its one class, "files", has images of every format, so sharp is loaded too. */
+const folder = dirname(IMAGES);
+const work = (options) => [
+  ["digests", options],
+  ["imageFolder", { folder, ...options }],
+];
 
 let expected: unknown;
 beforeAll(async () => {
-  expected = await digestsInNode();
+  expected = await runJobs(process.execPath, [], work({}));
 });
 
 describe.each([
@@ -16,7 +24,7 @@ describe.each([
 
   for (const workerType of ["thread", "process"]) {
     test(`${workerType} workers give Node's bytes`, async () => {
-      expect(await runJobs(program, flags, [["digests", { numWorkers: 1, workerType }]])).toEqual([expected]);
+      expect(await runJobs(program, flags, work({ numWorkers: 2, workerType }))).toEqual(expected);
     });
   }
 

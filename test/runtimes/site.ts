@@ -4,10 +4,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { chromium } from "playwright-core";
 import { findProgram, ROOT } from "../support/outside.ts";
+import { IMAGES } from "./node-jobs.ts";
 
 export const CHROMIUM = findProgram("chromium");
-export const IMAGES = join(ROOT, "test/image/fixtures/files");
-export const PHOTOS = ["rgb.jpg", "large.jpg", "grey.jpg", "orientation-6.jpg", "rgb.png"];
 
 /** The package is copied, not linked: Vite's dev server pre-bundles only what is really in node_modules. */
 export function makeProject(): string {

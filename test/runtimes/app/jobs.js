@@ -12,7 +12,7 @@ import {
   tensor,
   WeightedRandomSampler,
 } from "batchmill";
-import { Image, transforms as T } from "batchmill/vision";
+import { Image, ImageFolder, transforms as T } from "batchmill/vision";
 
 export async function digest(value) {
   const text = JSON.stringify(value, (_, part) =>
@@ -59,6 +59,17 @@ export async function digests({ data, photos, ...engine }) {
     augmented: await twoEpochs(Pipeline.from(photos, options).shuffle().map(augment).batch(2)),
     noisy: await twoEpochs(Pipeline.from(numbers, options).map(fromModule(data, "addNoise")).batch(4)),
   };
+}
+
+export async function imageFolder({ folder, numWorkers, workerType }) {
+  const transform = T.compose([
+    T.randomResizedCrop(32),
+    T.randomHorizontalFlip(),
+    T.toTensor(),
+    T.normalize([0.485, 0.456, 0.406], [0.229, 0.224, 0.225]),
+  ]);
+  const photos = await ImageFolder.open(folder, { transform });
+  return twoEpochs(new DataLoader(photos, { batchSize: 8, shuffle: true, seed: 0, numWorkers, workerType }));
 }
 
 export function workerFacts({ data }) {
