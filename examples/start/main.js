@@ -25,7 +25,9 @@ async function run(folder) {
   const loader = new DataLoader(photos, { batchSize: 32, shuffle: true, seed: 0, numWorkers: 2 });
 
   const epochs = Math.min(10, Math.ceil(MIN_IMAGES / photos.length));
-  console.log(`Loading ${photos.length} photos in ${photos.classes.length} classes, for ${epochs} epoch(s).`);
+  console.log(
+    `Loading ${photos.length} photos in ${photos.classes.length} classes${epochs > 1 ? `, ${epochs} times over` : ""}.`,
+  );
   const bar = new bars.SingleBar({ format: "{bar} {value}/{total} images" }, bars.Presets.shades_classic);
   bar.start(epochs * photos.length, 0);
   const start = performance.now();

@@ -8,6 +8,8 @@ import { plainText } from "./plain-text.ts";
 /** Of the JSON. It changes only if a field is renamed, removed or given another meaning. */
 const JSON_VERSION = 1;
 const EXIT = { ok: 0, problemsFound: 1, failed: 2, interrupted: 130 };
+/** The library's errors end with options to pass, and these have no flag. */
+const ADVICE_FOR_PROGRAMS = /\s(Pass download: true .*|Repair or remove it, or pass onError.*)$/;
 
 const wantsJson = process.argv.includes("--json");
 const print = process.stdout.write.bind(process.stdout);
@@ -32,11 +34,10 @@ function fail(error: unknown): number {
   }
   const known = error instanceof BatchmillError;
   const code = known ? error.code : "UNEXPECTED";
-  if (wantsJson) printJson({ error: { code, message: messageOf(error) } });
+  const message = messageOf(error).replace(ADVICE_FOR_PROGRAMS, "");
+  if (wantsJson) printJson({ error: { code, message } });
   // One line, since a line break in a known error's message may come from a file's name.
-  const text = known
-    ? plainText(error.message)
-    : plainLines((error as Error | undefined)?.stack ?? String(error));
+  const text = known ? plainText(message) : plainLines((error as Error | undefined)?.stack ?? String(error));
   process.stderr.write(`error: ${text}\n`);
   return code === "INTERRUPTED" ? EXIT.interrupted : EXIT.failed;
 }

@@ -28,3 +28,9 @@ export function skippedLines(skipped: readonly Damage[]): string[] {
     ...damageLines(skipped),
   ];
 }
+
+export function ignoredLines(ignored: readonly string[]): string[] {
+  if (ignored.length === 0) return [];
+  const title = `${counted(ignored.length, "path")} not read: only images in class folders are samples`;
+  return ["", `${faint("·")} ${title}`, ...firstFew(ignored, plainText)];
+}

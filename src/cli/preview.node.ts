@@ -67,11 +67,12 @@ export async function preview(location: string, flags: PreviewFlags): Promise<Ou
   const skipped: Damage[] = [];
   let applied = "";
   await withBar("Drawing", Math.min(count, split.indexed?.length ?? count), async (advance) => {
+    // In batches of one, because a pipeline otherwise reads dozens of rows at a time, and photos are large.
     await using examples = examplesOf(split, {
       seed,
       shuffle: true,
       onError: (error) => skipped.push(damageOf(split, error, relative)),
-    });
+    }).batch(1, { collate: ([example]) => example });
     let withoutImage = 0;
     for await (const example of examples) {
       const { image, boxes, masks, labels } = example;
@@ -103,9 +104,7 @@ export async function preview(location: string, flags: PreviewFlags): Promise<Ou
     throw new BatchmillError("NO_IMAGES", `${path} has no image that can be shown. ${reason}`);
   }
 
-  const title = [basename(path), ...(name === WHOLE ? [] : [name]), applied || "no augmentation added"].join(
-    "  ·  ",
-  );
+  const title = [basename(path), name !== WHOLE && name, applied].filter(Boolean).join(" · ");
   await save(
     out,
     await drawContactSheet(tiles, { title, format, tileSize: size, classes: split.classes }),

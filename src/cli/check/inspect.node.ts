@@ -20,8 +20,9 @@ export interface Facts {
   /** The index, which takes less memory to remember, or else the name. */
   readonly place: number | string;
   readonly label?: number | string;
-  /** The class of each object, or the classes in a mask. */
+  /** The class of each object. */
   readonly labels?: number[];
+  readonly inMask?: number[];
   readonly pixels?: PixelFacts;
   /** The true format, if the name claims another. */
   readonly misnamed?: string;
@@ -59,7 +60,8 @@ export function inspectExample({ index, name, image, encoded, label, labels, mas
   return {
     place: index ?? name,
     label,
-    labels: labels ?? (masks?.shape.length === 2 ? classesIn(masks) : undefined),
+    labels,
+    inMask: masks?.shape.length === 2 ? classesIn(masks) : undefined,
     pixels: image && image.data.length > 0 ? measure(image) : undefined,
     misnamed: format === encoded?.claimed ? undefined : format,
   };

@@ -1,5 +1,5 @@
 import { WHOLE } from "../data/split.ts";
-import { damageLines, heading } from "../outcome.node.ts";
+import { damageLines, heading, ignoredLines } from "../outcome.node.ts";
 import { plainText, shorten } from "../plain-text.ts";
 import { bar, bold, counted, faint, figure, firstFew, green, red, table, yellow } from "../terminal.node.ts";
 import { weigh } from "./findings.ts";
@@ -25,7 +25,7 @@ function splitTable(splits: readonly SplitReport[]): string[] {
   return table([titles.map(faint), ...rows], "lr");
 }
 
-function balance({ dataset, splits }: CheckReport): string[] {
+function balance({ splits }: CheckReport): string[] {
   const classes = new Map<number | string, { name: string; counts: number[]; total: number }>();
   for (const [at, split] of splits.entries()) {
     for (const { label, name, count } of split.classes) {
@@ -46,7 +46,7 @@ function balance({ dataset, splits }: CheckReport): string[] {
   const hidden = rows.length - MAX_CLASS_ROWS;
   if (hidden > 1) rows.splice(MAX_CLASS_ROWS / 2, hidden, [faint(`(${figure(hidden)} more)`)]);
   if (splits.length > 1) rows.unshift(["", ...splits.map(({ name }) => faint(plainText(name)))]);
-  const unit = dataset.kind === "coco" || dataset.kind === "voc" ? "objects" : "samples";
+  const unit = splits[0].counting;
   const spread =
     most === least ? `${figure(most)} ${unit} each` : `${figure(least)} to ${figure(most)} ${unit} each`;
   return [
@@ -107,13 +107,7 @@ function problems(report: CheckReport): string[] {
     ),
     section(warning, warnings.repeats, ["repeated image"], "", each(copies)),
     section(warning, warnings.unusedClasses, emptyClass, "", each(classLine)),
-    section(
-      faint("·"),
-      report.ignored,
-      ["file"],
-      " not read, for want of an image extension",
-      each(plainText),
-    ),
+    ignoredLines(report.ignored),
   ].flat();
 }
 

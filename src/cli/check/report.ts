@@ -12,6 +12,8 @@ export interface SplitReport {
   readonly largest: readonly [number, number] | null;
   readonly mean: readonly number[] | null;
   readonly std: readonly number[] | null;
+  /** What the classes' counts are of. */
+  readonly counting: "samples" | "objects";
   readonly classes: readonly {
     readonly label: number | string;
     readonly name: string;

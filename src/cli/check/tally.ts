@@ -33,6 +33,7 @@ class Moments {
 /** What one split's samples add up to. */
 export class Tally {
   private readable = 0;
+  private counting: SplitReport["counting"] = "samples";
   private readonly counts = new Map<number | string, number>();
   private readonly byChannels = new Map<number, Moments>();
   private smallest: [number, number] | null = null;
@@ -44,9 +45,10 @@ export class Tally {
     for (const label of classes?.keys() ?? []) this.counts.set(label, 0);
   }
 
-  add({ label, labels, pixels }: Facts): void {
+  add({ label, labels, inMask, pixels }: Facts): void {
+    if (label === undefined && labels) this.counting = "objects";
     this.readable++;
-    for (const found of label === undefined ? (labels ?? []) : [label])
+    for (const found of label === undefined ? (labels ?? inMask ?? []) : [label])
       this.counts.set(found, (this.counts.get(found) ?? 0) + 1);
     if (!pixels) return;
     const { height, width, means } = pixels;
@@ -67,16 +69,17 @@ export class Tally {
     const classes = [...this.counts]
       .sort(([a], [b]) => (a < b ? -1 : 1))
       .map(([label, count]) => ({ label, name: this.nameOf(label), count }));
-    const { smallest, largest } = this;
+    const { smallest, largest, counting } = this;
+    const { mean, std } = commonest?.result ?? { mean: null, std: null };
     return {
       name,
       samples: this.readable + damaged,
       damaged,
       smallest,
       largest,
-      mean: null,
-      std: null,
-      ...(commonest?.result as object),
+      mean,
+      std,
+      counting,
       classes,
     };
   }

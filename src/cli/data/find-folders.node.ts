@@ -1,4 +1,4 @@
-import { basename, join } from "node:path";
+import { basename, join, sep } from "node:path";
 import { IMAGE_EXTENSIONS, ImageFolder } from "../../vision/datasets/folder/image-folder.ts";
 import { fileFilter } from "../../vision/datasets/folder/list-classes.ts";
 import { contentsOf } from "./contents.node.ts";
@@ -7,12 +7,18 @@ import { type Finder, type FoundSplit, inSplitOrder, namedInOrder, WHOLE } from 
 const SPLIT_NAME =
   /^(seg_)?(train(ing)?|val(id(ation)?)?|dev|eval|test(ing)?)([_-]?(set|data|images|\d+))?$/i;
 
-function classFolders(name: string, path: string, classes: readonly string[]): FoundSplit {
+function classFolders(
+  name: string,
+  path: string,
+  classes: readonly string[],
+  leftOut: string[] = [],
+): FoundSplit {
   return {
     name,
     async open({ transform }) {
       const hasImageName = fileFilter("ImageFolder", {}, IMAGE_EXTENSIONS);
-      const ignored: string[] = [];
+      const loose = (await contentsOf(path)).files.filter((file) => hasImageName("", file));
+      const ignored = [...leftOut, ...loose.map((file) => join(path, file))];
       const isValidFile = (file: string) => {
         const isImage = hasImageName("", basename(file));
         if (!isImage) ignored.push(file);
@@ -49,5 +55,8 @@ export const findSplitFolders: Finder = async (path, { kind }) => {
     if (inside.length > 0) splits.push(name);
     for (const found of inside) classes.add(found);
   }
-  return splits.map((name) => classFolders(name, join(path, name), [...classes]));
+  const leftOut = folders.filter((name) => !splits.includes(name)).map((name) => join(path, name) + sep);
+  return splits.map((name, at) =>
+    classFolders(name, join(path, name), [...classes], at === 0 ? leftOut : []),
+  );
 };

@@ -13,7 +13,7 @@ export interface Split {
   /** Whether `describe` gives the path of each sample's image. */
   readonly inFiles?: boolean;
   readonly classes?: ClassNames;
-  /** Files in class folders that are not samples, because of their extensions. */
+  /** What is passed over among class folders: files of other extensions, images in no class, and folders that are no split. */
   readonly ignored?: readonly string[];
   readonly collate?: (samples: unknown[]) => unknown;
 }

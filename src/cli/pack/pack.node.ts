@@ -9,7 +9,7 @@ import { type Damage, damageOf, examplesOf } from "../data/examples.ts";
 import { type FoundDataset, findDataset } from "../data/find-dataset.node.ts";
 import { CLASSES_FILE } from "../data/find-shards.node.ts";
 import type { DatasetFlags, FoundSplit } from "../data/split.ts";
-import { heading, type Outcome, skippedLines } from "../outcome.node.ts";
+import { heading, ignoredLines, type Outcome, skippedLines } from "../outcome.node.ts";
 import { plainText } from "../plain-text.ts";
 import { withBar } from "../progress.node.ts";
 import { byteSize, counted, faint, figure, green, table } from "../terminal.node.ts";
@@ -30,12 +30,18 @@ interface Job {
   readonly flags: PackFlags;
   readonly signal: AbortSignal;
   readonly skipped: Damage[];
+  readonly ignored: string[];
 }
 
-async function packSplit({ name, open }: FoundSplit, into: string, { dataset, flags, signal, skipped }: Job) {
+async function packSplit(
+  { name, open }: FoundSplit,
+  into: string,
+  { dataset, flags, signal, skipped, ignored }: Job,
+) {
   const { resize, format, quality, maxSamples, maxBytes, shuffle, seed } = flags;
   const split = await open({ masks: flags.masks });
   const folder = (isFolder(dataset.path) ? dataset.path : dirname(dataset.path)) + sep;
+  for (const path of split.ignored ?? []) ignored.push(dataset.relative(path));
   const fields = new Set<string>();
   const written = await withBar(`Packing ${name}`, split.indexed?.length, async (advance) => {
     await using rows = examplesOf(split, {
@@ -102,7 +108,7 @@ export async function pack(location: string, target: string, flags: PackFlags): 
       stop.abort(new BatchmillError("INTERRUPTED", "Interrupted. Nothing was written.")),
     );
   }
-  const job: Job = { dataset, flags, signal: stop.signal, skipped: [] };
+  const job: Job = { dataset, flags, signal: stop.signal, skipped: [], ignored: [] };
   const splits = await createFolder(out, async (staging) => {
     const packed = [];
     for (const split of dataset.splits) {
@@ -125,7 +131,7 @@ export async function pack(location: string, target: string, flags: PackFlags): 
   const isMixed = splits.some(({ fields }) => fields.filter(formatClaimedBy).length > 1);
   const total = splits.reduce((sum, { samples }) => sum + samples, 0);
   return {
-    report: { dataset: { path, kind }, out, splits, skipped: job.skipped },
+    report: { dataset: { path, kind }, out, splits, skipped: job.skipped, ignored: job.ignored },
     lines: [
       heading(dataset),
       "",
@@ -133,6 +139,7 @@ export async function pack(location: string, target: string, flags: PackFlags): 
       ...(isMixed && !flags.format
         ? [faint("  Each image kept its format. With --format they would all be in one field.")]
         : []),
+      ...ignoredLines(job.ignored),
       ...skippedLines(job.skipped),
       "",
       `${green("✓")} ${counted(total, "sample")} packed in ${plainText(out)}`,

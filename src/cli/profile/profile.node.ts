@@ -37,7 +37,7 @@ function shares<Part extends string>(
   const rows = parts.map((part) => {
     const [ms, share] = [times[part], times[part] / total];
     const time = total < 0.1 ? `${figure(1000 * ms, 1)} µs` : `${figure(ms, 2)} ms`;
-    return [names[part], time, `${figure(100 * share)}%`, bar(share)];
+    return [names[part], time, `${figure(100 * share)}%`, share < 0.005 ? "" : bar(share)];
   });
   return ["", `${bold(title)}  ${faint(note)}`, ...table(rows, "lrr")];
 }
@@ -58,9 +58,10 @@ function trialTable(trials: readonly Trial[], best: Trial): string[] {
   return table([["settings", "first batch", "samples/s"].map(faint), ...rows], "lrr");
 }
 
-function cautions({ numWorkers, reuseBuffers }: Settings): string[] {
+function cautions({ numWorkers, reuseBuffers }: Settings, triedWorkers: boolean): string[] {
   return [
     numWorkers === 0 &&
+      triedWorkers &&
       "Workers gained little here. One may still help, by loading while your model computes.",
     reuseBuffers && "With reuseBuffers, a batch is valid only until the loop asks for the next.",
   ].flatMap((note) => (note ? [faint(`  ${note}`)] : []));
@@ -112,7 +113,7 @@ export async function profile(location: string, flags: ProfileFlags): Promise<Ou
       ...skippedLines(skipped),
       "",
       `${green("✓")} Recommended: ${bold(`{ batchSize: ${batchSize}, ${asCode(best)} }`)}`,
-      ...cautions(best),
+      ...cautions(best, counts.length > 1),
     ],
   };
 }

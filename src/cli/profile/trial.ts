@@ -1,4 +1,4 @@
-import { BatchmillError, type SampleError } from "../../errors.ts";
+import { BatchmillError, type SampleError, ShapeError } from "../../errors.ts";
 import type { Loader } from "../../loader/loader.ts";
 import type { Workload } from "./workload.ts";
 
@@ -30,7 +30,15 @@ export const significant = (value: number) => Number(value.toPrecision(4));
 async function* endless(loader: Loader<unknown>): AsyncGenerator<void> {
   for (;;) {
     const before = loader.stats().batches;
-    for await (const _ of loader) yield;
+    try {
+      for await (const _ of loader) yield;
+    } catch (error) {
+      if (!(error instanceof ShapeError) || error.code !== "RAGGED_BATCH") throw error;
+      throw new ShapeError(
+        error.code,
+        `${error.message} To profile with one, export it from a module as collate.`,
+      );
+    }
     if (loader.stats().batches === before)
       throw new BatchmillError(
         "NO_SAMPLES",

@@ -38,7 +38,7 @@ const MARGIN = 20;
 const GAP = 10;
 const HEADER = 34;
 const LINE = 16;
-const MIN_WIDTH = 480;
+const MIN_WIDTH = 640;
 /** Sheets are about twice as wide as high, like screens. */
 const ASPECT = 2;
 /** Of a typical character, in font sizes. Text is clipped as well, since the font is the machine's. */
@@ -99,7 +99,14 @@ export async function drawContactSheet(tiles: readonly Tile[], options: SheetOpt
   const width = Math.max(MIN_WIDTH, 2 * MARGIN + columns * across - GAP);
   const height = 2 * MARGIN + HEADER + rows * down - GAP;
 
-  const marks = [text(title, { left: MARGIN, top: MARGIN - 2, width: width - 2 * MARGIN }, 16, INK.text)];
+  const marks = [
+    text(
+      title,
+      { left: MARGIN, top: MARGIN - 2, width: width - 2 * MARGIN },
+      width < 1000 ? 11 : 16,
+      INK.text,
+    ),
+  ];
   const layers: Parameters<ReturnType<typeof sharp>["composite"]>[0] = [];
   for (const [index, tile] of tiles.entries()) {
     const pixels = pixelsOf(tile.image);
