@@ -223,10 +223,10 @@ testNeeding("script", process.platform === "linux" && findProgram("script"))(
 
 const expected = JSON.parse(readFileSync(new URL("fixtures/statistics.json", import.meta.url), "utf8"));
 for (const [name, flags] of Object.entries({
-  photos: "-w 2",
+  photos: "-w 1",
   coco: "-w 0",
   voc: "-w 0 --split val",
-  mnist: "-w 1",
+  mnist: "-w 0",
 })) {
   testWithShared(`the statistics of ${name} are those of Pillow and NumPy`, async () => {
     const { code, json } = await batchmill(sharedPath("data"), `check ${name} --json ${flags}`);

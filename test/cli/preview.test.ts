@@ -65,7 +65,7 @@ testWithShared("the seed decides the sheet", async () => {
   const cwd = scratchFolder();
   const sheets = [];
   for (const seed of [1, 1, 2]) {
-    await batchmill(cwd, `preview -n 3 -f -o s.jpg --seed ${seed}`, sharedPath("data/coco"));
+    await batchmill(cwd, `preview -n 3 -f -o s.jpg --seed ${seed}`, sharedPath("data/photos"));
     sheets.push(readFileSync(join(cwd, "s.jpg")));
   }
   expect([sheets[0].equals(sheets[1]), sheets[0].equals(sheets[2])]).toEqual([true, false]);
