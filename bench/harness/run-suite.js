@@ -27,6 +27,7 @@ import { warmFiles } from "./warm-files.js";
  * @property {string} [peer] A key of `PEERS`; absent for batchmill.
  * @property {(python: string) => Promise<object>} [prepare] Untimed work, which gives more params.
  * @property {Record<string, unknown[]>} [choices] Settings to tune, with the params changed by `trial`.
+ * @property {Contender} [base] The same peer on another job, whose best settings this one starts from.
  * @property {number} [copies] Processes that run at once, whose figures are added.
  * @property {number} [budgetSeconds] It takes no more turns once it has used this long.
  */

@@ -42,8 +42,10 @@ async function search(contender, first) {
   return best.settings;
 }
 
+const searchedInThisRun = new Set();
+
 /** A peer's settings are remembered until its version, the trial or the choices change. */
-export async function bestSettings(contender, { quick, retune }) {
+async function chosenSettings(contender, { quick, retune }) {
   const { peer, script, params, trial, choices = {}, versions } = contender;
   const first = Object.fromEntries(Object.entries(choices).map(([name, values]) => [name, values[0]]));
   if (Object.values(choices).every((values) => values.length === 1)) return first;
@@ -52,7 +54,17 @@ export async function bestSettings(contender, { quick, retune }) {
 
   const job = Object.entries({ ...params, ...trial }).filter(([, value]) => value !== undefined);
   const key = JSON.stringify([script, job.sort(), choices, versions, CORES]);
-  const settings = (!retune && readJson(TUNED)[key]) || (await search(contender, first));
+  const isStale = retune && !searchedInThisRun.has(key);
+  const settings = (!isStale && readJson(TUNED)[key]) || (await search(contender, first));
+  searchedInThisRun.add(key);
   mergeJson(TUNED, key, settings);
   return settings;
+}
+
+/** A contender with a `base` takes from it the settings that it has no choices for, which saves trials. */
+export async function bestSettings(contender, options) {
+  const { base, python, versions } = contender;
+  const inherited = base && (await chosenSettings({ ...base, python, versions }, options));
+  const params = { ...contender.params, ...inherited };
+  return { ...inherited, ...(await chosenSettings({ ...contender, params }, options)) };
 }

@@ -11,7 +11,7 @@ const RANGES = { float32: [-2.2, 2.7], uint8: [0, 255] };
 
 const WORKER_COUNTS = [CORES, CORES + 1, CORES + 2];
 
-export const TORCH_CHOICES = { decoder: ["decode_jpeg", "pillow"], workers: WORKER_COUNTS };
+export const TORCH_DECODERS = { decoder: ["decode_jpeg", "pillow"] };
 
 /** What every contender is asked to deliver. */
 export function photoJob({ quick }, { dtype = "float32", ...changes } = {}) {
@@ -44,7 +44,7 @@ export async function photoContenders(options, changes = {}, folderOf = photoFol
     prepare: async (python) => ({ file: await ffcvFile(python, job.root, mode) }),
   });
   const recipes = {
-    torch: { choices: TORCH_CHOICES },
+    torch: { choices: { ...TORCH_DECODERS, workers: WORKER_COUNTS } },
     dali: { choices: { threads: WORKER_COUNTS } },
     spdl: { choices: { threads: WORKER_COUNTS } },
     grain: { choices: { parallelism: ["threads", "processes"], workers: [CORES, 2 * CORES] } },
@@ -72,6 +72,11 @@ export async function photoContenders(options, changes = {}, folderOf = photoFol
     return { ...defaults, ...recipe, params: { ...job, epochs: 1, ...recipe.params, ...params } };
   }
   return { ours, peer };
+}
+
+/** A peer on the training recipe, as the `base` of the same peer on another job. */
+export async function trainingPeer(options, id) {
+  return (await photoContenders(options)).peer(id);
 }
 
 /** The peer with the highest median of a figure, among those that decode in every epoch. */

@@ -1,7 +1,13 @@
 import { largePhotoFolder } from "../data/photos.js";
 import { columns } from "../harness/epoch-figures.js";
 import { atLeast, shown } from "../harness/targets.js";
-import { EPOCH_IMAGES, fastestPeer, photoContenders } from "./photo-contenders.js";
+import {
+  EPOCH_IMAGES,
+  fastestPeer,
+  photoContenders,
+  TORCH_DECODERS,
+  trainingPeer,
+} from "./photo-contenders.js";
 
 const tables = [columns("firstPass", "afterFirstBatch", "later", "firstCpu", "fromLoader", "peak")];
 
@@ -23,12 +29,18 @@ function besideAll(medians, rows) {
   ];
 }
 
+/** On other work only the decoder is chosen afresh. */
+async function retuned(contender, options) {
+  const choices = contender.peer === "torch" ? TORCH_DECODERS : {};
+  return { ...contender, choices, base: await trainingPeer(options, contender.id) };
+}
+
 function withRecipe(recipe, goal) {
   return {
     tables,
     async contenders(options) {
       const { ours, peer } = await photoContenders(options, { recipe });
-      return [ours("ours", "batchmill"), peer("torch", { budgetSeconds: 15 })];
+      return [ours("ours", "batchmill"), await retuned(peer("torch", { budgetSeconds: 22 }), options)];
     },
     targets: (medians) => besidePyTorch(medians, goal),
   };
@@ -66,18 +78,18 @@ export const large = {
   name: "large",
   title: "12-megapixel photos",
   about:
-    "The training recipe on 192 JPEGs of 4,000 × 3,000 pixels, each a mosaic of 64 photos, in batches of 16. " +
+    "The training recipe on 96 JPEGs of 4,000 × 3,000 pixels, each a mosaic of 64 photos, in batches of 8. " +
     "`reducedDecode` does not give Pillow's bytes, and neither does DALI.",
   tables,
   rounds: 2,
   async contenders(options) {
-    const sizes = options.quick ? { count: 8, batchSize: 4 } : { count: 192, batchSize: 16, trialCount: 48 };
+    const sizes = options.quick ? { count: 8, batchSize: 4 } : { count: 96, batchSize: 8, trialCount: 16 };
     const { ours, peer } = await photoContenders(options, sizes, largePhotoFolder);
     return [
       ours("ours", "batchmill"),
       ours("reduced", "batchmill, reducedDecode", { datasetOptions: { reducedDecode: true } }),
-      peer("torch"),
-      peer("dali"),
+      await retuned(peer("torch"), options),
+      await retuned(peer("dali"), options),
     ];
   },
   targets: (medians, rows) => [

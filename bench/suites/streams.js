@@ -3,7 +3,7 @@ import { photoShards } from "../data/shards.js";
 import { columns } from "../harness/epoch-figures.js";
 import { atLeast, atMost } from "../harness/targets.js";
 import { CORES } from "../harness/tuning.js";
-import { photoJob, TORCH_CHOICES } from "./photo-contenders.js";
+import { photoJob, trainingPeer } from "./photo-contenders.js";
 import { rowJob } from "./rows.js";
 
 const SHUFFLE_BUFFER = 1000;
@@ -38,9 +38,8 @@ export const shards = {
         peer: "torch",
         script: "torch-shards.py",
         params,
-        choices: TORCH_CHOICES,
-        trial: { epochs: 1 },
-        budgetSeconds: 20,
+        base: await trainingPeer(options, "torch"),
+        budgetSeconds: 30,
       },
     ];
   },
