@@ -108,7 +108,7 @@ function cacheStream(input: Flow, scope: Scope, maxBytes: number): Flow {
   const kept = scope.once((): { chunks?: Uint8Array[] } => ({}));
   const sequence = replayed(flow.length, async function* (outer) {
     if (kept.chunks) {
-      for (const bytes of kept.chunks) yield (await deserialize(bytes.slice())) as unknown[];
+      for (const bytes of kept.chunks) yield await deserialize<unknown[]>(bytes.slice());
       return;
     }
     const run = outer.fork({ seed: scope.seed(), epoch: 0 });

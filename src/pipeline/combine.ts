@@ -2,7 +2,7 @@
 import { checkChoice, checkNumber, checkOptions, invalid } from "../checks.ts";
 import { boundariesOf, partAt } from "../datasets/boundaries.ts";
 import type { Feed } from "../loader/plan.ts";
-import type { EpochKeys, Run } from "../loader/run.ts";
+import type { Run } from "../loader/run.ts";
 import { keyedRng, Purpose } from "../random/rng.ts";
 import type { Order } from "../samplers/sampler.ts";
 import type { Schema } from "../tensor/schema.ts";
@@ -20,6 +20,7 @@ import {
   type Rows,
   replayed,
   type Scope,
+  type Sequence,
   streamed,
 } from "./flow.ts";
 import { joinRows, SwitchReader, ZipReader } from "./joined-readers.ts";
@@ -67,33 +68,35 @@ function tagged(flow: Flow, part: number): Flow {
   return { ...flow, ...streamed(flow.length, open) };
 }
 
+/** Indexed if all the flows are. */
+function joined(
+  flows: readonly Flow[],
+  length: number | undefined,
+  keyAt: (orders: readonly Order<unknown>[], position: number) => unknown,
+  open: Sequence["open"],
+): Sequence {
+  if (length === undefined || !flows.every((flow) => flow.order)) return streamed(length, open);
+  return indexed(length, (keys) => {
+    const orders = flows.map((flow) => orderAt(flow, keys));
+    return { length, at: (position) => keyAt(orders, position) };
+  });
+}
+
 export function concat(inputs: readonly Flow[], scope: Scope): Flow {
   const { flows, rows } = align("concat", inputs, scope);
   const starts = boundariesOf(lengthsOf(flows));
-  const length = totalLength(flows);
-  const order = (keys: EpochKeys): Order<unknown> => {
-    const orders = flows.map((flow) => orderAt(flow, keys));
-    const at = (position: number) => {
-      const part = partAt(starts, position);
-      return [part, orders[part].at(position - starts[part])];
-    };
-    return { length: length as number, at };
+  const keyAt = (orders: readonly Order<unknown>[], position: number) => {
+    const part = partAt(starts, position);
+    return [part, orders[part].at(position - starts[part])];
   };
-  const sequence = flows.every((flow) => flow.order)
-    ? indexed(length as number, order)
-    : streamed(length, (run, cursor) =>
-        inSequence(run, cursor, flows.length, (part) => [tagged(flows[part], part), run]),
-      );
+  const sequence = joined(flows, totalLength(flows), keyAt, (run, cursor) =>
+    inSequence(run, cursor, flows.length, (part) => [tagged(flows[part], part), run]),
+  );
   return { ...rows, ...sequence, reader: new SwitchReader(readersOf(flows)), schema: commonSchema(flows) };
 }
 
 export function zip(inputs: readonly Flow[], scope: Scope): Flow {
   const { flows, rows } = align("zip", inputs, scope);
-  const length = known(Math.min(...lengthsOf(flows)));
-  const order = (keys: EpochKeys): Order<unknown> => {
-    const orders = flows.map((flow) => orderAt(flow, keys));
-    return { length: length as number, at: (position) => orders.map((each) => each.at(position)) };
-  };
   const open = (run: Run, cursor: unknown): Feed => {
     const feeds = flows.map((flow, part) =>
       flow.open(run, (cursor as unknown[] | undefined)?.[part] ?? undefined),
@@ -107,9 +110,9 @@ export function zip(inputs: readonly Flow[], scope: Scope): Flow {
       cursor: () => feeds.map((feed) => feed.cursor()),
     };
   };
-  const sequence = flows.every((flow) => flow.order)
-    ? indexed(length as number, order)
-    : streamed(length, open);
+  const keyAt = (orders: readonly Order<unknown>[], position: number) =>
+    orders.map((each) => each.at(position));
+  const sequence = joined(flows, known(Math.min(...lengthsOf(flows))), keyAt, open);
   return { ...rows, ...sequence, reader: new ZipReader(readersOf(flows)), schema: zippedSchema(flows) };
 }
 

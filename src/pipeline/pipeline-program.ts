@@ -39,7 +39,9 @@ const spareSeeds = new WeakMap<Call, number>();
 
 type FromArguments = [source: unknown, options: PipelineOptions, ...children: SamplerLike[]];
 
-export const argumentsOf = (from: Call) => from.args as FromArguments;
+export function argumentsOf({ args: [source, options = {}, ...children] }: Call): FromArguments {
+  return [source, options, ...children] as FromArguments;
+}
 
 function samplersOf(from: Call): unknown[] {
   const [, { sampler }, ...children] = argumentsOf(from);

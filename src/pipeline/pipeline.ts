@@ -246,7 +246,7 @@ export class Pipeline<Row> extends ChainLoader<Row> {
 
   /** The same chain with a child sampler, whose indices choose among the rows that the source gives now. */
   addSampler(sampler: SamplerLike): Pipeline<Row> {
-    return new Pipeline(withRoot(this.#call, { op: "from", args: [...this.#from.args, sampler] }));
+    return new Pipeline(withRoot(this.#call, { op: "from", args: [...argumentsOf(this.#from), sampler] }));
   }
 
   /** The same chain with this sampler in place of the source's samplers, `shuffle` and `numSamples`. */

@@ -40,7 +40,8 @@ function select(
 /** The items from `start` up to `end`. */
 export function slice(flow: Flow, name: string, start: number, end: number): Flow {
   const length = flow.length === undefined ? undefined : Math.max(0, Math.min(end, flow.length) - start);
-  if (flow.order) return select(flow, name, length as number, () => (position) => start + position);
+  if (flow.order && length !== undefined)
+    return select(flow, name, length, () => (position) => start + position);
   const open = (run: Run, cursor: unknown): Feed => {
     const from = cursor as { read: number; inner: unknown } | undefined;
     const feed = flow.open(run, from?.inner);

@@ -165,8 +165,9 @@ function sampled(flow: Flow, sampler: SamplerLike): Flow {
     );
   const choosing = (order: Order<unknown>) => (position: unknown) =>
     order.at(checkInteger("sampler", "each index", position, 0, order.length - 1));
-  const shard = sampler instanceof Sampler ? sampler.shard : undefined;
-  const length = shard ? (sampler as Sampler).order(0, 0).length : samplerLength(sampler);
+  // A sampler that shards itself gives its whole order here: the ranks divide it later.
+  const length =
+    sampler instanceof Sampler && sampler.shard ? sampler.order(0, 0).length : samplerLength(sampler);
   const fixed =
     sampler instanceof Sampler
       ? sampler instanceof SequentialSampler || sampler instanceof SubsetSampler

@@ -47,23 +47,38 @@ test.each([
 });
 
 const mpirun = findProgram("mpirun");
-const ON_LOOPBACK = "--allow-run-as-root --oversubscribe --bind-to none --mca oob_tcp_if_include lo --mca btl self".split(" ");
+const ON_LOOPBACK =
+  "--allow-run-as-root --oversubscribe --bind-to none --mca oob_tcp_if_include lo --mca btl self".split(" ");
 
-testNeeding("mpirun", mpirun)("under mpirun, 4 ranks read each sample once; killed, 2 ranks finish the epoch", async () => {
-  const folder = scratchFolder();
-  async function launch(ranks, logName, ...fatalStep) {
-    const job = [process.execPath, join(ROOT, "test/pipeline/fixtures/rank.mjs"), folder, logName, ...fatalStep];
-    const { code, stderr } = await runProgram(mpirun, [...ON_LOOPBACK, "-np", String(ranks), ...job]);
-    expect(code, stderr).toBe(fatalStep.length > 0 ? 128 + 9 : 0);
-    const logOf = (rank) => readFileSync(join(folder, `${logName}-${rank}.jsonl`), "utf8");
-    return range(ranks).map((rank) => logOf(rank).trim().split("\n").map((line) => JSON.parse(line)));
-  }
+testNeeding("mpirun", mpirun)(
+  "under mpirun, 4 ranks read each sample once; killed, 2 ranks finish the epoch",
+  async () => {
+    const folder = scratchFolder();
+    async function launch(ranks, logName, ...fatalStep) {
+      const job = [
+        process.execPath,
+        join(ROOT, "test/pipeline/fixtures/rank.mjs"),
+        folder,
+        logName,
+        ...fatalStep,
+      ];
+      const { code, stderr } = await runProgram(mpirun, [...ON_LOOPBACK, "-np", String(ranks), ...job]);
+      expect(code, stderr).toBe(fatalStep.length > 0 ? 128 + 9 : 0);
+      const logOf = (rank) => readFileSync(join(folder, `${logName}-${rank}.jsonl`), "utf8");
+      return range(ranks).map((rank) =>
+        logOf(rank)
+          .trim()
+          .split("\n")
+          .map((line) => JSON.parse(line)),
+      );
+    }
 
-  const whole = (await launch(4, "whole")).flat(2);
-  expect(sorted(whole.map((sample) => Number.parseInt(sample, 10)))).toEqual(range(200));
+    const whole = (await launch(4, "whole")).flat(2);
+    expect(sorted(whole.map((sample) => Number.parseInt(sample, 10)))).toEqual(range(200));
 
-  // The checkpoint is from step 5; what was trained on after it is lost with the job.
-  const kept = (await launch(4, "killed", "7")).flatMap((steps) => steps.slice(0, 5));
-  const rest = await launch(2, "resumed");
-  expect([...kept.flat(), ...rest.flat(2)].sort()).toEqual(whole.sort());
-});
+    // The checkpoint is from step 5; what was trained on after it is lost with the job.
+    const kept = (await launch(4, "killed", "7")).flatMap((steps) => steps.slice(0, 5));
+    const rest = await launch(2, "resumed");
+    expect([...kept.flat(), ...rest.flat(2)].sort()).toEqual(whole.sort());
+  },
+);

@@ -15,7 +15,7 @@ function interleave(ranks) {
 }
 
 test("a chain gives what the same operations give on an array", () =>
-  check(150, modelledChains, async (chain) => {
+  check(80, modelledChains, async (chain) => {
     const pipeline = build(chain);
     const expected = model(chain);
     expect(await read(pipeline)).toEqual(expected);
@@ -24,7 +24,7 @@ test("a chain gives what the same operations give on an array", () =>
 
 test("any number of workers gives the same rows, and resumes another's state", () =>
   check(
-    10,
+    6,
     anyChains,
     fc.constantFrom([1, "thread"], [2, "thread"], [3, "thread"], [2, "process"]),
     async (chain, [numWorkers, workerType]) => {

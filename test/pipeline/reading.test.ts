@@ -69,6 +69,14 @@ describe("unbatched rows", () => {
     expect([pipeline.stats().skipped, await pipeline.count()]).toEqual([300, 600]);
   });
 
+  test("a row that kills its worker is skipped alone", async () => {
+    const dataset = { length: 20, get: (index) => index, getBatch: (indices) => indices };
+    const rows = Pipeline.from(dataset, { numWorkers: 1, onError: "skip" }).map((number) =>
+      number === 7 ? process.exit(1) : number,
+    );
+    expect(await read(closing(rows))).toEqual(range(20).toSpliced(7, 1));
+  });
+
   test("inOrder: false gives each row once", async () => {
     const pipeline = closing(
       Pipeline.from(range(50), { numWorkers: 2, inOrder: false }).map((number) => number + 1),
