@@ -1,4 +1,5 @@
 import { OptionError } from "../errors.ts";
+import { boxMuller } from "./box-muller.ts";
 
 /** What a generator is for. Generators of different purposes share no draws, whatever their other keys. */
 export const Purpose = { sample: 0, batch: 1, order: 2, stream: 3, worker: 4, split: 5, step: 6 } as const;
@@ -71,8 +72,7 @@ export class Rng {
 
   /** A normally distributed number. */
   normal(mean = 0, deviation = 1): number {
-    const radius = Math.sqrt(-2 * Math.log(1 - this.random()));
-    return mean + deviation * radius * Math.cos(2 * Math.PI * this.random());
+    return mean + deviation * boxMuller(this.random(), this.random());
   }
 
   /** One of `items`, each equally likely. */

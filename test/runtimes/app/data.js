@@ -10,7 +10,8 @@ export function openPhotos(files, finish) {
 
 export const openImages = (files) => ({ length: files.length, get: (i) => readImage(files[i]) });
 
-export const addNoise = () => (value, context) => tensor([value, context.rng.random()]);
+export const addNoise = () => (value, context) =>
+  tensor(Float64Array.from({ length: 50 }, () => context.rng.normal(value)));
 
 export const openFacts = (sent) => ({
   length: 1,

@@ -2,7 +2,8 @@ import type { Rng } from "../../../random/rng.ts";
 
 /** A draw from Beta(alpha, alpha): the share of one of two gamma draws in their sum. */
 export function symmetricBeta(alpha: number, rng: Rng): number {
-  return 1 / (1 + Math.exp(logOfGammaDraw(alpha, rng) - logOfGammaDraw(alpha, rng)));
+  // Rounded, because JavaScript engines disagree on the last bits of exp and log.
+  return Math.fround(1 / (1 + Math.exp(logOfGammaDraw(alpha, rng) - logOfGammaDraw(alpha, rng))));
 }
 
 // Marsaglia and Tsang's method. It gives the logarithm, because a small shape's draws underflow to zero.
