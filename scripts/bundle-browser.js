@@ -96,6 +96,8 @@ export async function bundleForBrowsers(formatNames) {
     const name = basename(path);
     if (name.startsWith("part-")) continue;
     const missing = name === "formats.js" ? `export let ${formatNames.join(", ")};\n` : "";
-    writeFileSync(path, name.startsWith("chunk-") ? runOnce(text) : text + missing);
+    // A chunk matters only to those who use its names, and bundlers warn of imports that they then ignore.
+    const code = text.replace(/^import "\.\/chunk-\w+\.js";\n/gm, "");
+    writeFileSync(path, name.startsWith("chunk-") ? runOnce(code) : code + missing);
   }
 }
