@@ -4,4 +4,4 @@ export {
   type TfExample,
   toTfDataset,
 } from "./tf-dataset.ts";
-export { type TfTensorOptions, type TfTensors, toTfTensors } from "./tf-tensors.ts";
+export { type TfCore, type TfTensorOptions, type TfTensors, toTfTensors } from "./tf-tensors.ts";

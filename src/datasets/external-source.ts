@@ -30,7 +30,10 @@ export interface ExternalContext extends SampleContext {
 }
 
 type Answer<T> = Awaitable<T | typeof END_OF_EPOCH>;
-type Stateful<T> = AnyIterable<T> | ((context: StreamContext) => Generator<T> | AsyncGenerator<T>);
+// The first overload that is tried fixes an inline function's parameter type, even if a later one is chosen.
+// So it must name the callback's context, although a generator function gets only a StreamContext.
+type Stateful<T, Context = StreamContext> =
+  AnyIterable<T> | ((context: Context) => Generator<T> | AsyncGenerator<T>);
 type PerSample = ExternalSourceOptions & { readonly batch?: false };
 type PerBatch = ExternalSourceOptions & { readonly batch: true };
 
@@ -43,8 +46,14 @@ const WHERE = "externalSource";
  *
  * @example externalSource(({ indexInEpoch, rng }) => (indexInEpoch < 1000 ? rng.normal() : END_OF_EPOCH));
  */
-export function externalSource<T>(source: Stateful<T>, options: PerBatch): ShardedStream<Finished<T>>;
-export function externalSource<T>(source: Stateful<T>, options?: PerSample): ShardedStream<T>;
+export function externalSource<T>(
+  source: Stateful<T, BatchContext>,
+  options: PerBatch,
+): ShardedStream<Finished<T>>;
+export function externalSource<T>(
+  source: Stateful<T, ExternalContext>,
+  options?: PerSample,
+): ShardedStream<T>;
 export function externalSource<T>(
   source: (context: BatchContext) => Answer<T>,
   options: PerBatch,

@@ -89,7 +89,6 @@ export class SharedStore implements HasRecipe {
     );
   }
 
-  /** @internal */
   [RECIPE]({ sharesMemory }: { sharesMemory: boolean }): Recipe {
     if (sharesMemory) return [SharedStore.attach, this.#table, this.#pages];
     return [SharedStore.create, this.#count, this.#maxBytes];

@@ -7,7 +7,7 @@ import { BLOCK_BYTES } from "./disk-cache.node.ts";
 import { listFiles } from "./list-files.node.ts";
 import { localPath } from "./local.node.ts";
 import { LocalSource } from "./local-source.node.ts";
-import { checkLocation, displayName, isRemote, type Location, splitQuery } from "./location.ts";
+import { checkLocation, displayName, type FileLocation, isRemote, splitQuery } from "./location.ts";
 import type { RemoteOptions } from "./remote.ts";
 import { type DiskCacheOptions, RemoteSource } from "./remote-source.ts";
 import type { Source } from "./source.ts";
@@ -16,7 +16,7 @@ import type { Source } from "./source.ts";
  * One or more files. Each entry is a path or address, which may hold braces (`train-{000..127}.tar`). A local
  * one may also be a folder, or have `*` in its last part.
  */
-export type Files = Location | readonly Location[];
+export type Files = FileLocation | readonly FileLocation[];
 
 /** How remote files are read. Local files ignore it. */
 export interface SourceOptions extends RemoteOptions {
@@ -58,7 +58,7 @@ export class FileSet implements HasRecipe {
   }
 
   /** Exactly these files: nothing is expanded. */
-  static exactly(where: string, files: readonly Location[], options: SourceOptions): FileSet {
+  static exactly(where: string, files: readonly FileLocation[], options: SourceOptions): FileSet {
     const locations = files
       .map((file) => checkLocation(where, file))
       .map((location) => (isRemote(location) ? location : localPath(location)));

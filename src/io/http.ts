@@ -1,6 +1,6 @@
 import { IoError } from "../errors.ts";
 import { type Endpoint, Exchange, httpEndpoint, type RequestOptions } from "./http-exchange.ts";
-import type { Location } from "./location.ts";
+import type { FileLocation } from "./location.ts";
 import { Backoff, type RetryOptions, TransientFailure } from "./retry.ts";
 
 /** What a server tells of an object. */
@@ -33,7 +33,7 @@ const RANGE_NOT_SATISFIABLE = 416;
  * `NOT_FOUND`, `ACCESS_DENIED`, `HTTP_ERROR`, `UNREACHABLE` or `SOURCE_CHANGED`.
  */
 export async function* httpBytes(
-  target: Location | Endpoint,
+  target: FileLocation | Endpoint,
   options: HttpOptions = {},
 ): AsyncGenerator<Uint8Array> {
   const isAddress = typeof target === "string" || target instanceof URL;

@@ -2,7 +2,7 @@ import { invalid } from "../checks.ts";
 import { OptionError } from "../errors.ts";
 
 /** A path, or a `file:`, `http:`, `https:` or `s3:` address. */
-export type Location = string | URL;
+export type FileLocation = string | URL;
 
 const SCHEME = /^([a-z][a-z0-9+.-]+):\/\//i;
 
@@ -10,12 +10,12 @@ export function schemeOf(location: string): string | undefined {
   return SCHEME.exec(location)?.[1].toLowerCase();
 }
 
-export function isRemote(location: Location): boolean {
+export function isRemote(location: FileLocation): boolean {
   return /^(https?|s3):\/\//i.test(String(location));
 }
 
 /** The location as errors, states and descriptions may show it: without user-info, query or fragment. */
-export function displayName(location: Location): string {
+export function displayName(location: FileLocation): string {
   const text = String(location);
   const scheme = schemeOf(text);
   if (scheme === undefined || scheme === "file") return text;

@@ -1,10 +1,10 @@
 import { collectBytes } from "./bytes.ts";
-import { checkLocation, isRemote, type Location } from "./location.ts";
+import { checkLocation, type FileLocation, isRemote } from "./location.ts";
 import type { RemoteOptions } from "./remote.ts";
 
 /** The whole of a file or object. Fails with an IoError, whose code is `NOT_FOUND` if there is none. */
 export async function readBytes(
-  location: Location,
+  location: FileLocation,
   options: RemoteOptions & { readonly signal?: AbortSignal } = {},
 ): Promise<Uint8Array> {
   const address = checkLocation("batchmill", location);

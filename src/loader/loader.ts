@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import { checkInteger } from "../checks.ts";
 import { randomSeed } from "../random/rng.ts";
 import { EngineKeeper } from "./engine-keeper.ts";

@@ -1,4 +1,4 @@
-interface Arrays {
+type Arrays = {
   bool: Uint8Array;
   uint8: Uint8Array;
   int8: Int8Array;
@@ -10,7 +10,7 @@ interface Arrays {
   int64: BigInt64Array;
   float32: Float32Array;
   float64: Float64Array;
-}
+};
 
 /** The type of a tensor's elements. */
 export type DType = keyof Arrays;

@@ -1,7 +1,7 @@
 import { FormatError, messageOf } from "../../errors.ts";
 import { collectBytes } from "../../io/bytes.ts";
 import { checkOptionNames, FileSet, SOURCE_OPTIONS, type SourceOptions } from "../../io/file-set.ts";
-import type { Location } from "../../io/location.ts";
+import type { FileLocation } from "../../io/location.ts";
 import { decodeNpy } from "../../io/npy.ts";
 import { crc32 } from "../../io/zlib.node.ts";
 import type { DType } from "../../tensor/dtype.ts";
@@ -15,7 +15,7 @@ export interface NpzOptions extends SourceOptions {
 
 const DIRECTORY_RECORD = { signature: 0x02014b50, checksumAt: 16, length: 46 };
 
-async function readWhole(where: string, file: Location, options: SourceOptions) {
+async function readWhole(where: string, file: FileLocation, options: SourceOptions) {
   const source = FileSet.exactly(where, [file], options).at(0);
   const bytes = source.isLocal
     ? await source.stat().then((info) => source.read([0, info.size], info))
@@ -36,7 +36,7 @@ function checksumsOf(zip: Uint8Array, count: number): Set<number> {
 
 /** A whole `.npy` file. float16 becomes float32. */
 export async function readNpy<D extends DType = DType>(
-  file: Location,
+  file: FileLocation,
   options: SourceOptions = {},
 ): Promise<Tensor<D>> {
   checkOptionNames("readNpy", options, SOURCE_OPTIONS);
@@ -50,7 +50,7 @@ export async function readNpy<D extends DType = DType>(
  * @example new TensorDataset(await readNpz("mnist.npz", { columns: ["x_train", "y_train"] }))
  */
 export async function readNpz<Arrays extends Record<keyof Arrays, Tensor> = Record<string, Tensor>>(
-  file: Location,
+  file: FileLocation,
   options: NpzOptions = {},
 ): Promise<Arrays> {
   checkOptionNames("readNpz", options, ["columns", ...SOURCE_OPTIONS]);

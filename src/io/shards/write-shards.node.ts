@@ -4,7 +4,7 @@ import { type AnyIterable, isIterable } from "../../datasets/stream.ts";
 import { OptionError, SerializationError } from "../../errors.ts";
 import { concatBytes } from "../bytes.ts";
 import { localPath } from "../local.node.ts";
-import { checkLocation, displayName, isRemote, type Location } from "../location.ts";
+import { checkLocation, displayName, type FileLocation, isRemote } from "../location.ts";
 import { splitMemberName } from "./fields.ts";
 import { formatManifest, MANIFEST_NAME, type ShardEntry } from "./manifest.ts";
 import { encodeRow, KEY_FIELD } from "./saved-row.ts";
@@ -52,7 +52,7 @@ const MAX_MEMBER_BYTES = 8 ** 11 - 1;
  */
 export async function writeShards(
   samples: AnyIterable<unknown>,
-  folder: Location,
+  folder: FileLocation,
   options: WriteShardsOptions = {},
 ): Promise<WrittenShards> {
   checkOptions(WHERE, options, ["maxSamples", "maxBytes", "prefix", "signal"]);

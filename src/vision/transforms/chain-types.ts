@@ -99,9 +99,13 @@ type Likely<Steps> =
       ? Tensor<"float32">
       : InputOf<Steps>;
 
-/** Any step. The first half only gives an inline function its parameter types; {@link Fits} does the checking. */
+/**
+ * Any step. The first half only gives an inline function its parameter types; {@link Fits} does the checking.
+ * Without `NoInfer`, TypeScript 5 takes exponential time in the number of steps.
+ */
 export type StepAfter<Steps> =
-  ((input: Awaited<Through<Steps, Likely<Steps>>>, context: TransformContext) => unknown) | CallableFunction;
+  | ((input: NoInfer<Awaited<Through<Steps, Likely<Steps>>>>, context: TransformContext) => unknown)
+  | CallableFunction;
 
 /** `unknown` if some input passes through all the steps; otherwise a type that says where an image stops. */
 export type Fits<Steps> = [InputOf<Steps>] extends [never]
