@@ -79,6 +79,8 @@ export async function bundleForBrowsers(formatNames) {
   const { outputFiles } = await build({
     entryPoints: { ...ENTRIES, ...PARTS },
     outdir: OUTDIR,
+    // In a folder that "sideEffects" in package.json leaves out.
+    chunkNames: "chunks/chunk-[hash]",
     platform: "browser",
     target: "es2022",
     format: "esm",
@@ -89,15 +91,13 @@ export async function bundleForBrowsers(formatNames) {
     plugins: [browserTwins, withoutAddresses],
     logLevel: "warning",
   });
-  mkdirSync(OUTDIR, { recursive: true });
-  const sideEffects = Object.keys(ENTRIES).map((name) => `./${name}.js`);
-  writeFileSync(`${OUTDIR}/package.json`, JSON.stringify({ type: "module", sideEffects }));
+  mkdirSync(`${OUTDIR}/chunks`, { recursive: true });
   for (const { path, text } of outputFiles) {
     const name = basename(path);
     if (name.startsWith("part-")) continue;
     const missing = name === "formats.js" ? `export let ${formatNames.join(", ")};\n` : "";
     // A chunk matters only to those who use its names, and bundlers warn of imports that they then ignore.
-    const code = text.replace(/^import "\.\/chunk-\w+\.js";\n/gm, "");
+    const code = text.replace(/^import "\.\/(chunks\/)?chunk-\w+\.js";\n/gm, "");
     writeFileSync(path, name.startsWith("chunk-") ? runOnce(code) : code + missing);
   }
 }

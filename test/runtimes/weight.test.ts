@@ -1,16 +1,19 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
-import { expect, test } from "vitest";
+import { build as viteBuild } from "vite";
+import { expect, onTestFinished, test } from "vitest";
 import { ROOT } from "../support/outside.ts";
-
-const bundle = (options) =>
-  build({ absWorkingDir: ROOT, bundle: true, format: "esm", write: false, logLevel: "error", ...options });
+import { makeProject } from "./site.ts";
 
 /** The files and packages that Node loads before `entry` runs, and the sources that went into the files. */
 async function loadedBy(entry) {
-  const { metafile } = await bundle({
+  const { metafile } = await build({
+    absWorkingDir: ROOT,
+    bundle: true,
+    format: "esm",
+    write: false,
     entryPoints: [entry],
     platform: "node",
     packages: "external",
@@ -43,9 +46,19 @@ test.each([
 
 test.each([
   ["{ DataLoader, fromModule, tensor }", 40_000],
-  ["*", 70_000],
+  ["* as all", 70_000],
 ])("a page that takes %s from the core gets at most %i bytes, minified and gzipped", async (names, limit) => {
-  const stdin = { contents: `export ${names} from "batchmill";`, resolveDir: ROOT };
-  const { outputFiles } = await bundle({ stdin, platform: "browser", minify: true });
-  expect(gzipSync(outputFiles[0].contents).length).toBeLessThanOrEqual(limit);
+  const root = makeProject();
+  onTestFinished(() => rmSync(root, { recursive: true, force: true }));
+  const input = join(root, "main.js");
+  writeFileSync(input, `import ${names} from "batchmill"; console.log(${names.replace("* as ", "")});`);
+  const { output } = await viteBuild({
+    root,
+    configFile: false,
+    logLevel: "error",
+    build: { write: false, rolldownOptions: { input } },
+  });
+  const scripts = output.filter(({ type }) => type === "chunk").map(({ code }) => code);
+  expect(scripts.join("")).toContain("LOADER_CLOSED");
+  expect(gzipSync(scripts.join("")).length).toBeLessThanOrEqual(limit);
 });
