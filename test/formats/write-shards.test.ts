@@ -168,3 +168,28 @@ testNeeding("tar", findProgram("tar"))("tar lists long and accented names in ful
   });
   expect(stdout.trim().split("\n")).toEqual(keys.map((key) => `${key}.cls`));
 });
+
+test("a truncated shard is read through once, and the other shards still serve", async () => {
+  const folder = newFolder();
+  await writeShards(
+    range(8).map((cls) => ({ cls })),
+    folder,
+    { maxSamples: 4 },
+  );
+  const first = join(
+    folder,
+    readdirSync(folder)
+      .filter((name) => name.endsWith(".tar"))
+      .sort()[0],
+  );
+  writeFileSync(first, readFileSync(first).subarray(0, 1300));
+  const shards = await TarDataset.open(folder);
+  const errorAt = (index) =>
+    Promise.resolve()
+      .then(() => shards.get(index))
+      .catch((error) => error);
+  const [one, other] = [await errorAt(0), await errorAt(3)];
+  expect(one.name).toBe("FormatError");
+  expect(other).toBe(one);
+  expect((await shards.get(4)).cls).toBe(4);
+});

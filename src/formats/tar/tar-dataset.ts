@@ -43,7 +43,8 @@ type Scanned = Map<number, Omit<OpenShard, "source">>;
 export class TarDataset<Row = TarSample> extends SpanDataset<Row> {
   private readonly scanned: Scanned;
   private readonly options: TarOptions;
-  private readonly opened = new Lru<number, OpenShard>(INDEX_CACHE_BYTES);
+  /** Damage is kept too, or skipping a damaged shard's samples would read it through once for each. */
+  private readonly opened = new Lru<number, OpenShard | FormatError>(INDEX_CACHE_BYTES);
 
   private constructor(files: FileSet, counts: number[], scanned: Scanned, options: TarOptions) {
     super(files, counts);
@@ -75,8 +76,10 @@ export class TarDataset<Row = TarSample> extends SpanDataset<Row> {
 
   /** @internal */
   spanOf(shard: number, sample: number): Awaitable<Span<Row>> {
-    const opened = this.opened.get(shard) ?? this.opened.load(shard, () => this.openShard(shard), costOf);
-    return andThen(opened, ({ source, info, index }) => {
+    const open = () => this.openShard(shard).catch(keepDamage);
+    return andThen(this.opened.get(shard) ?? this.opened.load(shard, open, costOf), (opened) => {
+      if (opened instanceof FormatError) throw opened;
+      const { source, info, index } = opened;
       const entry = entryOf(index, sample);
       const decode = (bytes: Uint8Array) => {
         const found = indexedSample(bytes, entry);
@@ -112,8 +115,13 @@ export class TarDataset<Row = TarSample> extends SpanDataset<Row> {
   }
 }
 
-function costOf({ index }: OpenShard): number {
-  return index.byteLength + SHARD_OVERHEAD_BYTES;
+function keepDamage(error: unknown): FormatError {
+  if (error instanceof FormatError) return error;
+  throw error;
+}
+
+function costOf(opened: OpenShard | FormatError): number {
+  return (opened instanceof FormatError ? 0 : opened.index.byteLength) + SHARD_OVERHEAD_BYTES;
 }
 
 portable(import.meta.url, { TarDataset });
