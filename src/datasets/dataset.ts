@@ -11,9 +11,9 @@ export interface Dataset<Sample, Key = number> {
   readonly length: number;
   get(index: Key, context: SampleContext): Awaitable<Sample>;
   /** One sample per index, for sources that are faster in bulk. A loader then calls this and not `get`. */
-  getBatch?(indices: Key[], context: BatchContext): Awaitable<readonly Sample[]>;
+  getBatch?: ((indices: Key[], context: BatchContext) => Awaitable<readonly Sample[]>) | undefined;
   /** Declares dtypes and shapes; a loader checks each sample against it. */
-  readonly schema?: Schema;
+  readonly schema?: Schema | undefined;
   /** Names a sample in errors, for example by its file. */
   describe?(index: Key): string | undefined;
 }

@@ -15,8 +15,8 @@ export interface Resumable {
 /** What any stream may declare. */
 export interface StreamTraits {
   /** An estimate of the number of samples. */
-  readonly length?: number;
-  readonly schema?: Schema;
+  readonly length?: number | undefined;
+  readonly schema?: Schema | undefined;
 }
 
 /** An iterable that one worker reads. */

@@ -19,7 +19,7 @@ export interface EpochKeys {
   readonly seed: number;
   readonly epoch: number;
   /** Tells a pipeline's repeats apart for a sampler that has its own seed. Absent on the first. */
-  readonly pass?: number;
+  readonly pass?: number | undefined;
 }
 
 /** Something that a consumer may be waiting for; a string says what. */

@@ -85,7 +85,7 @@ type NamesIn<Columns> = Columns extends readonly (infer Name extends string)[] ?
 
 export type Renamed<Row, Names> = {
   [Key in keyof Row as Key extends keyof Names ? Names[Key] & string : Key]: Row[Key];
-};
+} & {};
 
 type IsColumns<Row> = Row extends readonly unknown[] | ArrayBufferView | Tensor
   ? false
