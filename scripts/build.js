@@ -3,8 +3,12 @@ import { execSync } from "node:child_process";
 import { rmSync } from "node:fs";
 import { buildKernels } from "./build-kernels.js";
 import { bundle } from "./bundle.js";
+import { pruneTypes } from "./prune-types.js";
 
 rmSync("dist", { recursive: true, force: true });
 await buildKernels();
 await bundle();
-if (!process.argv.includes("--no-types")) execSync("npx --no tsc", { stdio: "inherit" });
+if (!process.argv.includes("--no-types")) {
+  execSync("npx --no tsc", { stdio: "inherit" });
+  pruneTypes();
+}
