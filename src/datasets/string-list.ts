@@ -8,7 +8,8 @@ const PAGE_STRINGS = 2 ** 16;
 const OFFSET_BYTES = 4;
 /** UTF-8 needs at most this many bytes for a UTF-16 code unit. */
 const MAX_BYTES_PER_UNIT = 3;
-const LONE_SURROGATE = /\p{Surrogate}/u;
+// Not \p{Surrogate}, which loads Unicode tables at every import.
+const LONE_SURROGATE = /[\ud800-\udfff]/u;
 
 const encoder = new TextEncoder();
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });

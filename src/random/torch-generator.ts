@@ -51,12 +51,12 @@ export class TorchGenerator {
     return BigInt.asUintN(63, this.#uint64());
   }
 
-  /** @internal One element of `torch.randint(high, …)`. */
+  /** @internal One element of `torch.randint(high, ...)`. */
   randint(high: number): number {
     return high < WIDE_RANGE ? this.#uint32() % high : this.#wideBelow(high);
   }
 
-  /** @internal One element of `torch.rand(…, dtype=torch.float64)`. */
+  /** @internal One element of `torch.rand(..., dtype=torch.float64)`. */
   rand(): number {
     return ((this.#uint32() & 0x1fffff) * 2 ** 32 + this.#uint32()) / 2 ** 53;
   }
