@@ -5,12 +5,19 @@ const printer = ts.createPrinter({ removeComments: true });
 
 export const hasMembers = (node) => ts.isClassDeclaration(node) || ts.isInterfaceDeclaration(node);
 
-/** A node's text on one line, without comments or the keywords that every declaration has. */
+/** The names under which a file imports whole modules of ours. */
+function namespacesIn({ text }) {
+  return Array.from(text.matchAll(/^import (?:type )?\* as (\w+) from "\./gm), ([, name]) => name);
+}
+
+/** A node's text on one line, without comments, and without what only says where a type is declared. */
 export function textOf(node) {
+  const namespaces = namespacesIn(node.getSourceFile());
   return printer
     .printNode(ts.EmitHint.Unspecified, node, node.getSourceFile())
     .replace(/\s+/g, " ")
     .replace(/^(export |declare )+|;$/g, "")
+    .replace(/\b(\w+)\.(?=\w)/g, (qualifier, name) => (namespaces.includes(name) ? "" : qualifier))
     .replace(/import\("\.[^"]*"\)\./g, "")
     .replace(/[;,] \}/g, " }")
     .replace(/\[ | \]/g, (bracket) => bracket.trim());

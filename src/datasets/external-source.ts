@@ -34,8 +34,8 @@ type Answer<T> = Awaitable<T | typeof END_OF_EPOCH>;
 // So it must name the callback's context, although a generator function gets only a StreamContext.
 type Stateful<T, Context = StreamContext> =
   AnyIterable<T> | ((context: Context) => Generator<T> | AsyncGenerator<T>);
-type PerSample = ExternalSourceOptions & { readonly batch?: false };
-type PerBatch = ExternalSourceOptions & { readonly batch: true };
+type SampleOptions = ExternalSourceOptions & { readonly batch?: false };
+type BatchOptions = ExternalSourceOptions & { readonly batch: true };
 
 const WHERE = "externalSource";
 
@@ -48,19 +48,19 @@ const WHERE = "externalSource";
  */
 export function externalSource<T>(
   source: Stateful<T, BatchContext>,
-  options: PerBatch,
+  options: BatchOptions,
 ): ShardedStream<Finished<T>>;
 export function externalSource<T>(
   source: Stateful<T, ExternalContext>,
-  options?: PerSample,
+  options?: SampleOptions,
 ): ShardedStream<T>;
 export function externalSource<T>(
   source: (context: BatchContext) => Answer<T>,
-  options: PerBatch,
+  options: BatchOptions,
 ): Dataset<Finished<T>>;
 export function externalSource<T>(
   source: (context: ExternalContext) => Answer<T>,
-  options?: PerSample,
+  options?: SampleOptions,
 ): Dataset<T>;
 export function externalSource(source: unknown, options: ExternalSourceOptions = {}): unknown {
   checkOptions(WHERE, options, ["batch", "cycle", "length", "schema"]);

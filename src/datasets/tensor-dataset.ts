@@ -8,10 +8,10 @@ import { gatherRows } from "../tensor/gather.ts";
 import { isTensor, type Tensor } from "../tensor/tensor.ts";
 import { checkIndex, type Dataset, offerGather } from "./dataset.ts";
 
-type Column = Tensor | DataOf | Uint8ClampedArray;
-type Columns = readonly Column[] | readonly [Readonly<Record<string, Column>>];
+type TensorColumn = Tensor | DataOf | Uint8ClampedArray;
+type Columns = readonly TensorColumn[] | readonly [Readonly<Record<string, TensorColumn>>];
 type Rows<Group> = { -readonly [Key in keyof Group]: Tensor<StackedDType<Group[Key]>> };
-type Row<C extends Columns> = C extends readonly Column[] ? Rows<C> : Rows<C[0]>;
+type Row<C extends Columns> = C extends readonly TensorColumn[] ? Rows<C> : Rows<C[0]>;
 
 const WHERE = "TensorDataset";
 

@@ -1,7 +1,6 @@
 export type { BucketOptions, PackOptions } from "./by-length.ts";
 export type { CacheOptions } from "./cache.ts";
 export type { PipelineJSON, StepJSON } from "./chain-json.ts";
-export type { ChainLoader } from "./chain-loader.ts";
 export type { MixOptions } from "./combine.ts";
 export type { BatchSize } from "./group.ts";
 export type { Outline } from "./inspect.ts";

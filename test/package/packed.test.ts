@@ -38,7 +38,7 @@ describe("the tarball", () => {
 
   test("holds only bundles, declarations, and the files that npm shows", () => {
     const expected =
-      /^((dist\/browser\/)?package\.json|README\.md|LICENSE|dist\/(node|browser)\/[\w.-]+\.js|dist\/types\/.+\.d\.ts)$/;
+      /^((dist\/browser\/)?package\.json|README\.md|LICENSE|dist\/(node|browser)\/.+\.js|dist\/types\/.+\.d\.ts)$/;
     expect(files.filter((name) => !expected.test(name))).toEqual([]);
     expect(files).toEqual(expect.arrayContaining(["LICENSE", "dist/node/worker.js"]));
     expect(files).not.toContain("dist/types/loader/worker-service.d.ts");

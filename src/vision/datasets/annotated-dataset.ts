@@ -35,10 +35,9 @@ type Joined<Sample, J> = Awaited<Through<[J], Sample>>;
 export type FieldOf<Sample, J, Name extends string> =
   Joined<Sample, J> extends Record<Name, infer Value> ? Value : never;
 export type ImageOf<Sample, J> = FieldOf<Sample, J, "image">;
-// `& {}` makes the compiler spell the fields out, in place of a name that users cannot import.
-export type FieldsOf<Sample, J> = {
-  [Name in keyof Joined<Sample, J> as Exclude<Name, "image">]: Joined<Sample, J>[Name];
-} & {};
+// Not `Omit`: this way the compiler spells the fields out, in place of a name that users cannot import.
+export type FieldsOf<Sample, J> =
+  Joined<Sample, J> extends infer All ? { [Name in keyof All as Exclude<Name, "image">]: All[Name] } : never;
 
 /** `jointTransform` runs first, on the whole `Sample`; what it gives is then split for the other two. */
 export interface JointOptions<Sample, J, Target, I, T>
