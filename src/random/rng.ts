@@ -19,9 +19,22 @@ export class Rng {
   #b = 0x13198a2e;
   #c = 0x299f31d0;
   #d = 0x082efa98;
+  readonly #seed: number;
+  readonly #epoch: number;
+  readonly #position: number;
+  /** Undefined once the keys are hashed, which waits for the first draw: most samples never make one. */
+  #purpose: number | undefined;
 
   /** @internal */
   constructor(seed: number, epoch: number, position: number, purpose: number) {
+    this.#seed = seed;
+    this.#epoch = epoch;
+    this.#position = position;
+    this.#purpose = purpose;
+  }
+
+  #hashKeys(seed: number, epoch: number, position: number, purpose: number): void {
+    this.#purpose = undefined;
     this.#absorb(seed | 0, Math.floor(seed / TWO_32) | 0);
     this.#absorb(epoch | 0, purpose);
     this.#absorb(position | 0, Math.floor(position / TWO_32) | 0);
@@ -38,6 +51,7 @@ export class Rng {
 
   /** An integer in [0, 2^32). */
   uint32(): number {
+    if (this.#purpose !== undefined) this.#hashKeys(this.#seed, this.#epoch, this.#position, this.#purpose);
     const result = (this.#a + this.#b + this.#d) | 0;
     this.#d = (this.#d + 1) | 0;
     this.#a = this.#b ^ (this.#b >>> 9);
