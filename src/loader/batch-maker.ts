@@ -166,17 +166,19 @@ export class BatchMaker {
         context,
         slotted ? new RowSlot(this.#memory, place) : undefined,
       );
-      if (isPromise(sample)) {
-        return Promise.resolve(sample).then(
-          (value) => this.#accept(place, value),
-          (thrown) => this.#fail(place, thrown),
-        );
-      }
+      if (isPromise(sample)) return this.#acceptLater(place, sample);
       this.#accept(place, sample);
     } catch (thrown) {
       this.#fail(place, thrown);
     }
     return undefined;
+  }
+
+  #acceptLater(place: number, sample: Promise<unknown>): Promise<void> {
+    return Promise.resolve(sample).then(
+      (value) => this.#accept(place, value),
+      (thrown) => this.#fail(place, thrown),
+    );
   }
 
   async #getInBulk(dataset: Dataset<unknown, unknown>): Promise<void> {

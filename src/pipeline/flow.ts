@@ -208,9 +208,12 @@ export function replayed(
 }
 
 /** All of a flow's items, from the start. */
-export async function* chunksOf(flow: Flow, run: Run): AsyncGenerator<unknown[], void> {
+export async function* chunksOf(
+  flow: Flow,
+  run: Run,
+  size = chunkSize(flow),
+): AsyncGenerator<unknown[], void> {
   const feed = flow.open(run, undefined);
-  const size = chunkSize(flow);
   for (;;) {
     await breathe();
     run.signal.throwIfAborted();

@@ -10,6 +10,7 @@ import { checkSeed } from "../random/seeding.ts";
 import { repeatedOrder, shuffledOrder } from "../samplers/orders.ts";
 import type { Order } from "../samplers/sampler.ts";
 import {
+  chunkSize,
   chunksOf,
   deriveKeys,
   discard,
@@ -168,11 +169,13 @@ export function shuffle(flow: Flow, options: ShuffleOptions = {}): Flow {
 }
 
 function shuffleByBuffer(flow: Flow, size: number, earlier: number): Flow {
+  // Larger reads are faster, and add little to what a large buffer holds anyway.
+  const readSize = chunkSize(flow) * Math.min(Math.ceil(size / 1024), 8);
   const sequence = replayed(flow.length, async function* (run) {
     const { seed, epoch } = deriveKeys(run, "buffer", earlier);
     const rng = keyedRng(seed, epoch, 0, Purpose.order);
     const buffer: unknown[] = [];
-    for await (const items of chunksOf(flow, run)) {
+    for await (const items of chunksOf(flow, run, readSize)) {
       const out: unknown[] = [];
       for (const item of items) {
         if (buffer.length < size) buffer.push(item);

@@ -20,13 +20,22 @@ export interface RowStep {
   readonly structural?: boolean;
 }
 
-function call({ kind, fn, input, output }: RowStep, row: unknown, context: unknown, slot?: Slot): unknown {
+// What needs a closure is kept out of `call` and `mapRow`: its variables would be allocated for every row.
+function call(step: RowStep, row: unknown, context: unknown, slot?: Slot): unknown {
+  const { kind, fn, input } = step;
   const argument = input === undefined ? row : readColumns(kind, row, input);
   const offered = slotFor(fn, slot);
   const result = offered ? fn(argument, context, offered) : fn(argument, context);
-  if (input === undefined || kind !== "map") return result;
-  return andThen(result, (value) => writeColumns(row as object, input, output ?? input, value));
+  return input === undefined || kind !== "map"
+    ? result
+    : replaceColumns(row, input, step.output ?? input, result);
 }
+
+function replaceColumns(row: unknown, input: Columns, output: Columns, result: unknown): unknown {
+  return andThen(result, (value) => writeColumns(row as object, input, output, value));
+}
+
+const mapLater: typeof mapRow = async (steps, row, ...rest) => mapRow(steps, await row, ...rest);
 
 /** Runs maps from `from` on; the one at `slotAt` may write into `slot`. */
 export function mapRow(
@@ -39,7 +48,7 @@ export function mapRow(
 ): unknown {
   let value = row;
   for (let at = from; at < steps.length; at++) {
-    if (isPromise(value)) return value.then((settled) => mapRow(steps, settled, context, slot, slotAt, at));
+    if (isPromise(value)) return mapLater(steps, value, context, slot, slotAt, at);
     if (value === END_OF_EPOCH) break;
     value = call(steps[at], value, context, at === slotAt ? slot : undefined);
   }
