@@ -12,14 +12,14 @@ const exported = surface.modules.flatMap(({ items }) => items);
 const namesOf = (items) => items.map(({ name }) => name);
 const read = (...parts) => readFileSync(join(ROOT, ...parts), "utf8").replaceAll("\r\n", "\n");
 
-test.skip("no name or signature in the API report has disappeared", () => {
+test("no name or signature in the API report has disappeared", () => {
   const advice =
     "Released programs must keep working, so bring these back. If a signature only became more lenient, " +
     "run `npm run api` and say so in the commit";
   expect(missingFrom(renderReport(surface), read(REPORT_PATH)), advice).toEqual([]);
 });
 
-test.skip("the API report and the reference are up to date", () => {
+test("the API report and the reference are up to date", () => {
   const advice = "Run `npm run api`, and commit what it writes";
   expect(missingFrom(read(REPORT_PATH), renderReport(surface)), advice).toEqual([]);
   const pages = readdirSync(join(ROOT, REFERENCE_FOLDER)).map((name) => [name, read(REFERENCE_FOLDER, name)]);
