@@ -36,21 +36,21 @@ export const treeCpuMs = (pid) => sum(treeOf(pid).map((id) => cpuMs(`${id}/stat`
 
 export const mainThreadCpuMs = (pid) => cpuMs(`${pid}/task/${pid}/stat`, 2);
 
-function bytesOf(path, field) {
-  return 1024 * Number(readProc(path).match(new RegExp(`^${field}:\\s+(\\d+)`, "m"))?.[1] ?? 0);
-}
+const bytesIn = (text, field) => 1024 * Number(text.match(new RegExp(`^${field}:\\s+(\\d+)`, "m"))?.[1] ?? 0);
 
 /**
- * The proportional set size, so that a page which forked workers share is counted once. It is at least the
- * first process's resident size: our cases would otherwise charge half of Node's code to the harness.
+ * The proportional set size, so that a page which forked workers share is counted once. Mapped files count for at
+ * least what the first process holds of them: our cases would otherwise charge half of Node's code to the harness.
  */
 export function treeBytes(pid) {
-  const proportional = sum(treeOf(pid).map((id) => bytesOf(`${id}/smaps_rollup`, "Pss")));
-  return Math.max(proportional, bytesOf(`${pid}/smaps_rollup`, "Rss"));
+  const rollups = treeOf(pid).map((id) => readProc(`${id}/smaps_rollup`));
+  const total = (field) => sum(rollups.map((text) => bytesIn(text, field)));
+  const discounted = bytesIn(readProc(`${pid}/status`), "RssFile") - total("Pss_File");
+  return total("Pss") + Math.max(0, discounted);
 }
 
 /** The most that one process has ever held, which sampling could miss. */
-export const highWaterBytes = (pid) => bytesOf(`${pid}/status`, "VmHWM");
+export const highWaterBytes = (pid) => bytesIn(readProc(`${pid}/status`), "VmHWM");
 
 /** Gives a function that tells what share of the machine's time has since gone to work outside this tree. */
 export function watchOtherLoad() {

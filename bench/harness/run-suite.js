@@ -17,6 +17,7 @@ import { warmFiles } from "./warm-files.js";
  * @property {(medians: Function, rows: object[]) => object[]} targets `medians(id, figure)` is NaN if it did not run.
  * @property {(run: object, params: object) => object} [figures] By default those of `epochFigures`.
  * @property {(options: object) => Record<string, string>} [facts] For the table of conditions.
+ * @property {(rows: object[]) => string} [rival] The row that decides a target so far. It takes every turn.
  * @property {number} [rounds] Default 3.
  *
  * @typedef {object} Contender
@@ -124,8 +125,9 @@ export async function runSuite(suite, options, borrowedRows) {
   const rounds = options.rounds ?? (options.quick ? 1 : (suite.rounds ?? 3));
   for (let round = 1; round <= rounds; round++) {
     if (process.stdout.isTTY) process.stdout.write(`  round ${round} of ${rounds}\r`);
+    const rival = suite.rival?.(entries.filter(({ turns }) => turns.length > 0).map(rowOf));
     for (const entry of entries) {
-      if (!isSpent(entry, options)) await attempt(entry, () => takeTurn(entry, suite));
+      if (entry.id === rival || !isSpent(entry, options)) await attempt(entry, () => takeTurn(entry, suite));
     }
   }
   return {

@@ -22,7 +22,12 @@ export const bundleSize = {
     })),
   figures: (run) => ({ size: run.mark("done").gzipped / 1000 }),
   targets: (medians) => [
-    atMost("The core without vision", medians("core", "size"), 40, " kB"),
-    shown("With its worker's script", medians("core", "size") + medians("worker", "size"), " kB"),
+    atMost("The core without vision, every export", medians("core", "size"), 40, " kB"),
+    atMost("DataLoader alone", medians("loader", "size"), 40, " kB"),
+    shown(
+      "Every export, with the worker's script",
+      medians("core", "size") + medians("worker", "size"),
+      " kB",
+    ),
   ],
 };

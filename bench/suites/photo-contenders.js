@@ -84,5 +84,5 @@ export function fastestPeer(rows, figure) {
   const peers = rows.filter(({ peer, id }) => peer && id !== "ffcvRaw");
   const [fastest] = peers.toSorted((a, b) => b.figures[figure].median - a.figures[figure].median);
   const name = `the fastest peer${fastest ? ` of ${peers.length} (${fastest.label})` : ""}`;
-  return { name, rate: fastest?.figures[figure].median };
+  return { id: fastest?.id, name, rate: fastest?.figures[figure].median };
 }

@@ -52,6 +52,7 @@ export const uint8 = {
   about: "The same crop and flip, without normalisation. TensorFlow.js has no uint8 tensors.",
   tables,
   rounds: 2,
+  rival: (rows) => fastestPeer(rows, "afterFirstBatch").id,
   async contenders(options) {
     const { ours, peer } = await photoContenders(options, { dtype: "uint8" });
     const peers = ["torch", "dali", "spdl", "grain", "mindspore", "paddle", "ffcv"];

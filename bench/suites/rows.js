@@ -19,7 +19,8 @@ export const rows = {
   about:
     "Rows of two numbers, in batches of 256. A generator is shuffled through a buffer of 10,000, and an indexed " +
     "source as a whole (in tfjs-data, through the buffer). Each peer gets the faster of the two sources. " +
-    "MindSpore is stopped after 5 seconds. The targets leave start-up out for the peers, and count it for batchmill.",
+    "MindSpore is stopped 5 seconds after its first batch, so start-up weighs more in its first pass and CPU time. " +
+    "The targets leave start-up out for the peers, and count it for batchmill.",
   tables: [columns("firstPass", "afterFirstBatch", "firstCpu", "peak")],
   async contenders({ quick }) {
     const count = quick ? 20_000 : 1_000_000;

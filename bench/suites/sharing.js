@@ -11,13 +11,13 @@ function growthTo(field) {
 }
 
 /** What a figure gains over the same run on tiny data, in which the workers are all that takes memory. */
-const excess = (medians, id, figure) => medians(id, figure) - medians(`${id}, tiny`, figure);
+const excess = (medians, id, figure) => medians(id, figure) - medians(`${id}Tiny`, figure);
 
 function withTinyTwin(contender, size) {
   const { id, label, params } = contender;
   return [
     contender,
-    { ...contender, id: `${id}, tiny`, label: `${label}, tiny data`, params: { ...params, size } },
+    { ...contender, id: `${id}Tiny`, label: `${label}, tiny data`, params: { ...params, size } },
   ];
 }
 

@@ -17,6 +17,7 @@ export const training = {
     columns("fromProcess", "fromLoader", "peak"),
   ],
   facts: ({ photos }) => ({ Photos: describePhotos(photos, EPOCH_IMAGES) }),
+  rival: (rows) => fastestPeer(rows, "later").id,
 
   async contenders(options) {
     const { ours, peer } = await photoContenders(options);
