@@ -1,8 +1,8 @@
 import { formatNumber } from "./tables.js";
 
 const WIDTH = 760;
-const LABELS_END = 250;
-const LONGEST_BAR = 440;
+const LABELS_END = 285;
+const LONGEST_BAR = 405;
 const ROW_HEIGHT = 24;
 const BAR_HEIGHT = 15;
 
