@@ -1,4 +1,4 @@
-import { checkInteger } from "../checks.ts";
+import { checkFunction, checkInteger } from "../checks.ts";
 import { OptionError } from "../errors.ts";
 import type { EpochKeys } from "../loader/run.ts";
 import type { Shard } from "../samplers/sampler.ts";
@@ -25,6 +25,10 @@ const OPERATIONS: Readonly<Record<string, Operation>> = {
   split: (flow, _, sizes, part, options) => splitPart(flow, sizes, part, options),
   prefetch(flow, _, batches) {
     checkInteger("prefetch", "batches", batches, 1);
+    return flow;
+  },
+  toDevice(flow, _, fn) {
+    checkFunction("toDevice", "its argument", fn);
     return flow;
   },
   syncWait(flow, scope, name, options) {

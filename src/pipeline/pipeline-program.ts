@@ -69,6 +69,8 @@ export class PipelineProgram implements Program {
     for (const root of rootsOf(last)) checkSourceOptions(argumentsOf(root)[1]);
     this.#aside = asideSeed !== undefined;
     const calls = allCallsOf(last);
+    if (calls.some((call) => call.op === "toDevice" && call !== last))
+      throw new OptionError(`${last.op} cannot follow toDevice, which ends a chain. Put it before.`);
     const [from] = callsOf(last);
     this.#last = last;
     this.#roots = rootsOf(last);
@@ -84,6 +86,7 @@ export class PipelineProgram implements Program {
       ...settings,
       seed: asideSeed ?? settings.seed,
       ...(prefetch && { prefetchFactor: Math.ceil(prefetch / Math.max(1, settings.numWorkers)) }),
+      ...(last.op === "toDevice" && !this.#aside && { toDevice: last.args[0] as EngineSettings["toDevice"] }),
       ...(calls.some(({ op }) => op === "syncWait") && {
         timeoutMs: argumentsOf(from)[1].timeoutMs ?? SYNC_TIMEOUT_MS,
       }),

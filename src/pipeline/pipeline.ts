@@ -239,6 +239,11 @@ export class Pipeline<Row> extends ChainLoader<Row> {
     return this.#then("perDevice", devices, options);
   }
 
+  /** Ends a chain with an async step on this thread, one batch ahead of the loop. Inspecting and saving leave it out. */
+  toDevice<Result>(fn: (batch: Row) => Result): Pipeline<Awaited<Result>> {
+    return this.#then("toDevice", fn);
+  }
+
   /** Holds batches back until {@link syncUpdate} releases them. Later functions find its data in `context.sync`. */
   syncWait(name: string, options?: SyncWaitOptions): Pipeline<Row> {
     return this.#then("syncWait", name, options);

@@ -85,8 +85,8 @@ export class Rng {
   }
 
   /** A normally distributed number. */
-  normal(mean = 0, deviation = 1): number {
-    return mean + deviation * boxMuller(this.random(), this.random());
+  normal(mean = 0, std = 1): number {
+    return mean + std * boxMuller(this.random(), this.random());
   }
 
   /** One of `items`, each equally likely. */

@@ -232,3 +232,17 @@ test("a long stream leaves nothing behind in the heap", async () => {
   // The 80,000 rows in between take over 5 MB.
   expect(Number(growth)).toBeLessThan(1e6);
 });
+
+test("toDevice ends a chain, on this thread, and inspecting leaves it out", async () => {
+  const uploaded = [];
+  const batches = closing(
+    Pipeline.from(range(5), { numWorkers: 1 })
+      .map((row) => 2 * row)
+      .batch(2)
+      .toDevice(async (batch) => uploaded.push(batch.toArray())),
+  );
+  expect([await batches.outputShapes(), uploaded.length]).toEqual([[2], 0]);
+  expect(await read(batches)).toEqual([1, 2, 3]);
+  expect(uploaded).toEqual([[0, 2], [4, 6], [8]]);
+  expect(() => batches.take(1)).toThrow("take cannot follow toDevice");
+});
