@@ -15,6 +15,9 @@ const SAMPLE_REST = 50;
 /** The monotonic clock, which the cases read too. */
 const now = () => Number(process.hrtime.bigint()) / 1e6;
 
+// Reading extra certificates can triple Node's start-up, which would flatter every share of it.
+const { NODE_EXTRA_CA_CERTS: _certificates, ...env } = process.env;
+
 function watchMemory(pid) {
   let peak = 0;
   let timer = setTimeout(sample, MIN_SAMPLE_GAP_MS);
@@ -54,7 +57,7 @@ function causeOf(output, ending) {
 export async function runCase({ script, params = {}, python }) {
   const path = join(PROJECT, "bench/cases", python ? "python" : "node", script);
   const startedAt = now();
-  const child = spawn(python ?? process.execPath, [path, JSON.stringify(params)]);
+  const child = spawn(python ?? process.execPath, [path, JSON.stringify(params)], { env });
   const memory = watchMemory(child.pid);
   const marks = [];
   let output = "";
