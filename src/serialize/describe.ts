@@ -129,7 +129,7 @@ export class Describer implements ClassFacts {
   }
 
   async isOfRuntime(owner: Callable): Promise<boolean> {
-    if (referenceTo(owner) || this.#known.has(owner)) return false;
+    if (this.#known.has(owner)) return false;
     if (isNative(owner)) return true;
     if (findImported(owner)) return false;
     const reader = await this.#read().catch(() => undefined);
@@ -138,7 +138,7 @@ export class Describer implements ClassFacts {
 
   async hasPrivates(owner: Callable): Promise<boolean> {
     if (privateAccess.has(owner)) return accessTo(owner).hasInstanceMembers;
-    if (referenceTo(owner) || !/\.#[\p{ID_Start}$_]/u.test(textOf(owner))) return false;
+    if (!/\.#[\p{ID_Start}$_]/u.test(textOf(owner))) return false;
     return (await this.#read()).hasPrivates(owner);
   }
 

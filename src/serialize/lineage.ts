@@ -1,5 +1,6 @@
 // What all objects with one prototype have in common.
 import { isPlainObject } from "../checks.ts";
+import { referenceTo } from "../portable.ts";
 import { COPYABLE } from "./describe-data.ts";
 import { type Callable, classOf, isGlobalClass, ownValue, prototypesOf } from "./reflect.ts";
 
@@ -26,6 +27,7 @@ export async function traceLineage(prototype: object, facts: ClassFacts): Promis
     prototype: isImplied ? undefined : chain[0],
     owners,
   });
+  let isOurs = false;
   for (let depth = 0; depth < chain.length; depth++) {
     const owner = classOf(chain[depth]);
     const tag = ownValue(chain[depth], Symbol.toStringTag);
@@ -34,6 +36,9 @@ export async function traceLineage(prototype: object, facts: ClassFacts): Promis
       // One kind of node stands for all error classes.
       return restingOn(owner.name, depth === 0 && (!isError || owner.name === "DOMException"));
     }
+    // The bases of a portable class are ours too, and asking about them would load the inspector.
+    isOurs ||= Boolean(owner && referenceTo(owner));
+    if (isOurs) continue;
     const isOfRuntime = owner ? await facts.isOfRuntime(owner) : isError;
     // Node gives its errors hidden classes, so they go as the standard class beneath.
     if (isOfRuntime && isError && depth === 0) return traceLineage(chain[1], facts);

@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { DataLoader } from "batchmill";
 import {
   CIFAR10,
@@ -69,6 +70,18 @@ test.each(Object.keys(OPEN))("%s gives the same batches in a worker", async (nam
   const batches = await batchesOf(dataset, {});
   expect(batches[0][0].shape).toEqual([2, name === "MNIST" ? 1 : 3, 4, 4]);
   expect(await batchesOf(dataset, { numWorkers: 1 })).toEqual(batches);
+});
+
+test("a built-in dataset reaches its workers without the inspector, and a closure with it", () => {
+  const script = `
+    import { DataLoader } from "batchmill";
+    import { ImageFolder } from "batchmill/vision";
+    for (const options of [{}, { targetTransform: (label) => label }]) {
+      for await (const _ of new DataLoader(await ImageFolder.open(process.argv[1], options), { numWorkers: 1 }));
+      console.log(process.moduleLoadList.includes("NativeModule inspector"));
+    }`;
+  const args = ["--input-type=module", "-e", script, `${scratchFolder(FILES)}/train`];
+  expect(execFileSync(process.execPath, args, { encoding: "utf8" })).toBe("false\ntrue\n");
 });
 
 test("labels are batched as int32, in a worker process too", async () => {
