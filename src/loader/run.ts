@@ -76,8 +76,9 @@ export class Run implements EpochKeys {
   load(request: BatchRequest): Promise<Loaded> {
     const { stage, keys, iteration } = request;
     const { numWorkers } = this.engine.settings;
-    // Only while the workers would otherwise all be busy with later batches, and the consumer idle.
-    const first = stage.spread === "first" && iteration === 0 && stage.collate === undefined;
+    // Joining the pieces costs a copy, which pays only while cold workers make every sample slow.
+    const isCold = iteration === 0 && !Number.isFinite(this.engine.readyAt);
+    const first = stage.spread === "first" && isCold && stage.collate === undefined;
     const pieces = stage.spread === "always" || first ? Math.min(numWorkers, keys.length) : 1;
     return this.track(request, pieces > 1 ? this.#loadSpread(request, pieces) : this.#load(request));
   }

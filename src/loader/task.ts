@@ -34,7 +34,7 @@ export interface Stage {
   readonly partial?: boolean;
   /** The keys are a stream's items, so errors name positions instead. */
   readonly streamed?: boolean;
-  /** Spread the samples of a batch over the workers: always, or only for an epoch's first batch. */
+  /** Spread the samples of a batch over the workers: always, or only for the first batch of new workers. */
   readonly spread?: "always" | "first";
   /** Each key is a step of its own, though they share a task. */
   readonly stepwise?: boolean;
