@@ -36,3 +36,30 @@ function zipLow(a: v128, b: v128): v128 {
 function zipHigh(a: v128, b: v128): v128 {
   return i8x16.shuffle(a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
 }
+
+/**
+ * Transposes a rectangle of `width` by `height` source bytes, writing nothing outside the result. A negative
+ * stride walks that side's rows backwards.
+ */
+export function transposeRows(
+  source: usize,
+  sourceStride: isize,
+  target: usize,
+  targetStride: isize,
+  width: usize,
+  height: usize,
+): void {
+  const inBlocks = width >= 16 && height >= 16;
+  const step: usize = inBlocks ? 16 : 1;
+  for (let top: usize = 0; top < height; top += step) {
+    for (let left: usize = 0; left < width; left += step) {
+      // The last block overlaps the one before it.
+      const x = min(left, width - step);
+      const y = min(top, height - step);
+      const from = source + y * usize(sourceStride) + x;
+      const to = target + x * usize(targetStride) + y;
+      if (inBlocks) transposeBlock(from, sourceStride, to, targetStride);
+      else store<u8>(to, load<u8>(from));
+    }
+  }
+}

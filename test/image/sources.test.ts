@@ -1,6 +1,7 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
+import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { RECIPE } from "../../src/portable.ts";
 import { Image } from "../../src/vision/image/image.ts";
@@ -64,6 +65,15 @@ test("so is a narrow region of a wide image, which leaves the cache row by row",
   const pixels = new Uint8Array(4001 * 5 * 3).map((_, i) => i % 251);
   const folder = scratchFolder({ "wide.ppm": Buffer.concat([Buffer.from("P6 4001 5 255\n"), pixels]) });
   await expectRegionsToBeCrops(join(folder, "wide.ppm"), "rgb");
+});
+
+test.each([2, 3, 4, 5, 6, 7, 8])("orientation %i of a larger photo is libvips's", async (orientation) => {
+  const raw = { width: 53, height: 37, channels: 3 };
+  const pixels = new Uint8Array(53 * 37 * 3).map((_, i) => i % 251);
+  const file = await sharp(pixels, { raw }).withMetadata({ orientation }).jpeg().toBuffer();
+  const turned = await sharp(file, { ignoreIcc: true }).rotate().raw().toBuffer();
+  expect(Buffer.from((await readImage(file)).data).equals(turned)).toBe(true);
+  await expectRegionsToBeCrops(join(scratchFolder({ "turned.jpg": file }), "turned.jpg"), "rgb");
 });
 
 test("a baseline JPEG opens without a promise, and survives the opening of another", () => {

@@ -1,5 +1,5 @@
 import { deserialize, sampleContext, serialize, Tensor, tensor } from "batchmill";
-import { transforms as T } from "batchmill/vision";
+import { Image, transforms as T } from "batchmill/vision";
 import { expect, test } from "vitest";
 import { hasRecipe } from "../../src/portable.ts";
 import { picture, summary } from "./pictures.ts";
@@ -175,4 +175,14 @@ test.each([
   expect(act).toThrow(
     expect.objectContaining({ code: "INVALID_OPTION", message: expect.stringContaining(message) }),
   );
+});
+
+test.each(["chw", "hwc"])("a large picture is normalised to its last pixel, as %s", (layout) => {
+  const [height, width, means] = [301, 347, [0.25, 0.5, 0.75]];
+  const data = new Uint8Array(height * width * 3).map((_, i) => i % 251);
+  const chain = T.compose([T.toTensor({ layout }), T.normalize(means, 0.5, { layout })]);
+  const floats = chain(new Image({ width, height, channels: 3, data })).data;
+  const placeOf = (i) => (layout === "hwc" ? i : (i % 3) * height * width + Math.floor(i / 3));
+  const isWrong = (byte, i) => floats[placeOf(i)] !== Math.fround(Math.fround(byte / 255) - means[i % 3]) * 2;
+  expect(data.findIndex(isWrong)).toBe(-1);
 });

@@ -1,4 +1,5 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import { isAbsolute } from "node:path";
 import { fileError, localPath } from "../../io/local.node.ts";
 
 const MIN_BUFFER_BYTES = 2 ** 20;
@@ -24,7 +25,7 @@ export function withLocalFile<T>(location: string, use: (bytes: Uint8Array) => T
 function read(location: string): Uint8Array {
   let file: number | undefined;
   try {
-    file = openSync(localPath(location), "r");
+    file = openSync(isAbsolute(location) ? location : localPath(location), "r");
     spare ??= new Uint8Array(MIN_BUFFER_BYTES);
     for (let length = 0; ; ) {
       const count = readSync(file, spare, length, spare.length - length, null);

@@ -11,8 +11,8 @@ export interface Statistics {
 }
 
 const PATTERN_LENGTH = 12;
-/** Floats are made this many at a time, so that they are still in the nearest cache when they are copied out. */
-const CHUNK_LENGTH = PATTERN_LENGTH * 256;
+/** Floats are made a 224 × 224 plane at a time, so that they are still in the processor's cache when copied out. */
+const CHUNK_LENGTH = PATTERN_LENGTH * 4200;
 
 /** `planes` have no gaps. */
 export function writeBytes(planes: Planes, layout: Layout, target: Uint8Array): void {
@@ -28,6 +28,7 @@ export function writeFloats(
   target: Float32Array,
 ): void {
   const source = inLayout(planes, layout);
+  const { bytesToFloats } = kernels();
   const runs = layout === "chw" ? planes.channels : 1;
   const runLength = target.length / runs;
   const pattern = kernel().allocate((2 * PATTERN_LENGTH + CHUNK_LENGTH) * 4);
@@ -42,7 +43,7 @@ export function writeFloats(
     for (let done = 0; done < runLength; done += CHUNK_LENGTH) {
       const length = Math.min(CHUNK_LENGTH, runLength - done);
       const offset = run * runLength + done;
-      kernels().bytesToFloats(source + offset, chunk, length, pattern);
+      bytesToFloats(source + offset, chunk, length, pattern);
       target.set(floatsAt(chunk, length, chunkView), offset);
     }
   }

@@ -21,6 +21,19 @@ interface Sampling {
   readonly stretchY: number;
 }
 
+/** The image's MCUs, and those that a region needs. */
+interface Grid {
+  readonly columns: number;
+  readonly rows: number;
+  readonly firstColumn: number;
+  readonly firstRow: number;
+  readonly endRow: number;
+  /** In decoded pixels. */
+  readonly mcuHeight: number;
+  /** How many rows of pixels wait for the next row of MCUs. */
+  readonly reachY: number;
+}
+
 /** The zeros that kernels/jpeg/stream.ts puts after the data. */
 const STREAM_PADDING = 2560;
 /** Room in a strip's row for repeated edge samples and a vector's overrun. */
@@ -29,13 +42,9 @@ const ROW_PADDING = 32;
 const OUT_OF_DATA = 1;
 const INVALID_CODE = 2;
 
-/**
- * Decodes a region of the image, shrunk by `factor`, into `planes`. The kernel is called for one row of MCUs
- * at a time, because V8 switches to optimized code only between calls.
- */
+/** Decodes a region of the image, shrunk by `factor`, into `planes`. */
 export function decodeRegion(jpeg: Jpeg, factor: number, region: Region, planes: Planes): void {
   const { bytes, header } = jpeg;
-  const { jpegSeek, jpegDecodeMcus, jpegWriteRows, jpegDamage } = jpegKernels();
   const columns = Math.ceil(header.width / (header.maxAcross * 8));
   const rows = Math.ceil(header.height / (header.maxDown * 8));
   const mcuWidth = (header.maxAcross * 8) / factor;
@@ -54,26 +63,37 @@ export function decodeRegion(jpeg: Jpeg, factor: number, region: Region, planes:
   setFrame(header, factor, samplings, firstColumn, endColumn - firstColumn);
   startScan(jpeg, file, columns * rows);
   const lookup = jpeg.entryPoints && useEntryPoints(jpeg.entryPoints, file, bytes.length, columns * rows);
+  const grid = { columns, rows, firstColumn, firstRow, endRow, mcuHeight, reachY };
   // Entry points exist only for sound files. Any other is read to its end, so that no error depends on the crop.
-  const isSound = lookup === "found";
-  const fatal = jpeg.allowTruncated ? INVALID_CODE : INVALID_CODE | OUT_OF_DATA;
+  decodeRows(jpeg, grid, region, planes, lookup === "found");
+  if (typeof lookup === "object" && jpegKernels().jpegDamage() === 0) lookup.save();
+}
 
-  let y = region.top;
+/**
+ * The kernel is called for one row of MCUs at a time, because V8 switches to optimized code only between calls.
+ * The loop has a function to itself, or V8 would spend longer on optimizing the set-up than that ever takes.
+ */
+function decodeRows(jpeg: Jpeg, grid: Grid, region: Region, planes: Planes, isSound: boolean): void {
+  const { jpegSeek, jpegDecodeMcus, jpegWriteRows, jpegDamage } = jpegKernels();
+  const { columns, rows, firstColumn, firstRow, endRow, mcuHeight, reachY } = grid;
+  const { top, left, width, height } = region;
+  const { pointer, rowStride, planeStride } = planes;
+  const bottom = top + height;
+  const fatal = jpeg.allowTruncated ? INVALID_CODE : INVALID_CODE | OUT_OF_DATA;
+  let y = top;
   for (let row = isSound ? firstRow : 0; row < (isSound ? endRow : rows); row++) {
     if (row >= firstRow && row < endRow) {
       jpegSeek(row * columns + firstColumn);
       jpegDecodeMcus(row);
       const ready = row === rows - 1 ? bottom : Math.min(bottom, (row + 1) * mcuHeight - reachY);
-      const target = planes.pointer + (y - region.top) * planes.rowStride;
-      jpegWriteRows(y, ready, region.left, region.width, target, planes.rowStride, planes.planeStride);
+      jpegWriteRows(y, ready, left, width, pointer + (y - top) * rowStride, rowStride, planeStride);
       y = Math.max(y, ready);
     }
     if (isSound) continue;
     jpegSeek((row + 1) * columns);
     const damage = jpegDamage() & fatal;
-    if (damage) throw scanError(damage, row * header.maxDown * 8, header.height);
+    if (damage) throw scanError(damage, row * jpeg.header.maxDown * 8, jpeg.header.height);
   }
-  if (typeof lookup === "object" && jpegDamage() === 0) lookup.save();
 }
 
 /** At a reduced size, a subsampled component gets larger blocks in place of upsampling. */
