@@ -1,7 +1,7 @@
 import { isPromise } from "../awaitable.ts";
 import type { Shard } from "../samplers/sampler.ts";
 import { type Plan, type Progress, type Step, shareOf } from "./plan.ts";
-import type { Run } from "./run.ts";
+import type { Hold, Run } from "./run.ts";
 import { sampleError } from "./sample-errors.ts";
 import type { Loaded, Stage } from "./task.ts";
 
@@ -47,6 +47,8 @@ export interface Delivered {
 interface Entry {
   readonly step?: Step;
   readonly before: Progress;
+  /** Released when the entry is the next to be delivered. */
+  readonly hold?: Hold;
   outcome?: { loaded: Loaded } | { error: unknown };
 }
 
@@ -108,6 +110,7 @@ export class Delivery {
 
   async #deliver(place: number): Promise<Delivered> {
     const [{ step, before, outcome }] = this.#entries.splice(place, 1) as Required<Entry>[];
+    this.#entries[0]?.hold?.release();
     if ("error" in outcome) throw outcome.error;
     const { loaded } = outcome;
     const { onError } = this.#run.engine.settings;
@@ -183,29 +186,31 @@ export class Delivery {
       this.#exhausted = true;
       return;
     }
-    const entry: Entry = { step, before: this.#planned };
+    const before = this.#planned;
     this.#planned = step.after;
     this.#exhausted = this.#sawLast = step.last;
-    const { ahead } = this.#options;
+    const { ahead, spare, inOrder } = this.#options;
     if (ahead && step.iteration < ahead.until && !ahead.except.includes(step.iteration)) return;
 
+    const hold = spare && inOrder && this.#entries.length > 0 ? this.#run.hold() : undefined;
+    const entry: Entry = { step, before, hold };
     this.#entries.push(entry);
     const settle = (outcome: Entry["outcome"]) => {
       entry.outcome = outcome;
       this.#wake();
     };
-    this.#load(step).then(
+    this.#load(step, hold?.released).then(
       (loaded) => settle({ loaded }),
       (error) => settle({ error }),
     );
   }
 
-  async #load(step: Step): Promise<Loaded> {
+  async #load(step: Step, due: Promise<void> | undefined): Promise<Loaded> {
     const { stage, shard } = this.#schedule;
     const { iteration } = step;
     const share = shareOf(step, shard);
     if (share.keys.length === 0) return NOTHING;
-    const loaded = await this.#run.load({ stage, iteration, ...share, spare: this.#options.spare?.() });
+    const loaded = await this.#run.load({ stage, iteration, ...share, spare: this.#options.spare?.() }, due);
     const emptied = loaded.count === 0 && !loaded.ended && this.#run.engine.settings.onError !== "throw";
     if (!emptied || shard.worldSize === 1) return loaded;
 

@@ -56,10 +56,10 @@ export class Engine {
   }
 
   /** A task that needs none of the user's code is not worth a trip to a worker. */
-  run(task: Task, worker?: number): Promise<unknown> {
+  run(task: Task, worker?: number, due?: Promise<void>): Promise<unknown> {
     const local =
       task.kind === "load" && task.stage.dataset === undefined && task.stage.collate === undefined;
-    return local || !this.#remote ? this.#local.run(task) : this.#remote.run(task, worker);
+    return local || !this.#remote ? this.#local.run(task) : this.#remote.run(task, worker, due);
   }
 
   async endRun(run: number): Promise<void> {

@@ -1,8 +1,9 @@
 import { show } from "../checks.ts";
 import { WorkerError } from "../errors.ts";
+import { Parcel } from "../workers/parcel.ts";
 import { WorkerPool } from "../workers/pool.ts";
 import { spawner } from "../workers/spawn.node.ts";
-import { Wire } from "../workers/wire.ts";
+import { type Envelope, Wire } from "../workers/wire.ts";
 import { WorkerDeath } from "../workers/worker-handle.ts";
 import type { EngineSettings } from "./options.ts";
 import type { Counters } from "./stats.ts";
@@ -17,10 +18,14 @@ const MAX_DEATHS = 100;
 /** Runs tasks in workers, and redoes those of a worker that dies. Tasks are pure, so the bytes are the same. */
 export class Remote {
   readonly pool: WorkerPool;
+  readonly #wire: Wire;
+  readonly #toThreads: boolean;
   readonly #endedRuns = new Set<number>();
 
-  private constructor(pool: WorkerPool) {
+  private constructor(pool: WorkerPool, wire: Wire, { workerType }: EngineSettings) {
     this.pool = pool;
+    this.#wire = wire;
+    this.#toThreads = workerType === "thread";
   }
 
   static async start(
@@ -40,16 +45,20 @@ export class Remote {
     pool.whenReady().then(() => {
       counters.stageMs.startUp += performance.now() - startedAt;
     });
-    return new Remote(pool);
+    return new Remote(pool, wire, settings);
   }
 
-  async run(first: Task, worker: number | undefined): Promise<unknown> {
+  /** A reply that comes as a parcel is opened when it is `due`. */
+  async run(first: Task, worker: number | undefined, due: Promise<void> | undefined): Promise<unknown> {
     let task = first;
     let suspect: number | undefined;
     let strikes = 0;
     for (let deaths = 1; ; deaths++) {
       try {
-        return await this.pool.request(task, task.kind === "load" ? task.spare : undefined, worker);
+        const reply = await this.#request(task, worker);
+        if (!(reply instanceof Parcel)) return reply;
+        await due;
+        return this.#wire.open((await reply.open()) as Envelope);
       } catch (death) {
         if (!(death instanceof WorkerDeath) || this.#endedRuns.has(task.run)) throw death;
         if (death.mark !== undefined) strikes = death.mark === suspect ? strikes + 1 : 1;
@@ -68,6 +77,16 @@ export class Remote {
         }
       }
     }
+  }
+
+  #request(task: Task, worker: number | undefined): Promise<unknown> {
+    const spare = task.kind === "load" ? task.spare : undefined;
+    if (!spare || !this.#toThreads || !Parcel.suits(spare)) return this.pool.request(task, spare, worker);
+    const spareParcel = Parcel.of(spare, spare);
+    // Closing the port does nothing once it has been sent.
+    return this.pool
+      .request({ ...task, spare: [], spareParcel }, [], worker)
+      .finally(() => spareParcel.port.close());
   }
 
   endRun(run: number): void {

@@ -1,3 +1,4 @@
+import type { Awaitable } from "../awaitable.ts";
 import type { Stream } from "../datasets/stream.ts";
 import { Purpose } from "../random/rng.ts";
 import { waitAtMost } from "../workers/waiting.ts";
@@ -25,6 +26,11 @@ export interface EpochKeys {
 /** Something that a consumer may be waiting for; a string says what. */
 export type Work = BatchRequest | ReadRequest | string;
 
+export interface Hold {
+  readonly released: Promise<void>;
+  release(): void;
+}
+
 /** One pass over the data: an epoch's tasks, and whatever they have open. */
 export class Run implements EpochKeys {
   readonly engine: Engine;
@@ -41,7 +47,7 @@ export class Run implements EpochKeys {
   readonly #id: number;
   readonly #abort = new AbortController();
   readonly #parent: Run | undefined;
-  readonly #open = new Set<{ close(): Promise<void> }>();
+  readonly #open = new Set<{ close(): Awaitable<void> }>();
 
   constructor(engine: Engine, { seed, epoch, pass }: EpochKeys, counters: Counters, parent?: Run) {
     this.engine = engine;
@@ -73,14 +79,18 @@ export class Run implements EpochKeys {
     return (await this.engine.run({ kind: "inspect", ...this.#keys, part })) as SourceInfo;
   }
 
-  load(request: BatchRequest): Promise<Loaded> {
+  /** A bulky batch stays out of this thread's heap until it is `due`. */
+  load(request: BatchRequest, due?: Promise<void>): Promise<Loaded> {
     const { stage, keys, iteration } = request;
     const { numWorkers } = this.engine.settings;
     // Joining the pieces costs a copy, which pays only while cold workers make every sample slow.
     const isCold = iteration === 0 && !Number.isFinite(this.engine.readyAt);
     const first = stage.spread === "first" && isCold && stage.collate === undefined;
     const pieces = stage.spread === "always" || first ? Math.min(numWorkers, keys.length) : 1;
-    return this.track(request, pieces > 1 ? this.#loadSpread(request, pieces) : this.#load(request));
+    return this.track(
+      request,
+      pieces > 1 ? this.#loadSpread(request, pieces) : this.#load(request, undefined, due),
+    );
   }
 
   /** Reads the stream that the workers know as `part`. */
@@ -115,6 +125,17 @@ export class Run implements EpochKeys {
     );
   }
 
+  /** A promise that `release` resolves, or else the end of the run. */
+  hold(): Hold {
+    let close!: () => void;
+    const released = new Promise<void>((resolve) => {
+      close = resolve;
+    });
+    const open = { close };
+    this.#open.add(open);
+    return { released, release: () => this.#open.delete(open) && close() };
+  }
+
   track<T>(work: Work, outcome: Promise<T>): Promise<T> {
     this.underWay.add(work);
     return outcome.finally(() => this.underWay.delete(work));
@@ -134,10 +155,14 @@ export class Run implements EpochKeys {
     return { run: this.#id, seed: this.seed, epoch: this.epoch };
   }
 
-  async #load(request: BatchRequest & Partial<LoadTask>, worker?: number): Promise<Loaded> {
+  async #load(
+    request: BatchRequest & Partial<LoadTask>,
+    worker?: number,
+    due?: Promise<void>,
+  ): Promise<Loaded> {
     const tolerant = this.engine.settings.onError !== "throw";
     const task: LoadTask = { kind: "load", ...this.#keys, ...this.steering, offset: 0, tolerant, ...request };
-    const loaded = (await this.engine.run(task, worker)) as Loaded;
+    const loaded = (await this.engine.run(task, worker, due)) as Loaded;
     this.counters.stageMs.load += loaded.loadMs;
     this.counters.stageMs.collate += loaded.collateMs;
     return loaded;

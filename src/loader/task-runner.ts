@@ -1,6 +1,7 @@
 import type { Awaitable } from "../awaitable.ts";
 import { asDataset, type Dataset } from "../datasets/dataset.ts";
 import type { Stream } from "../datasets/stream.ts";
+import type { Parcel } from "../workers/parcel.ts";
 import { BatchMaker, type Workplace } from "./batch-maker.ts";
 import { SpareBuffers } from "./batch-memory.ts";
 import { Gate } from "./gate.ts";
@@ -25,6 +26,8 @@ export class TaskRunner {
   readonly #parts: Parts;
   readonly #concurrency: number;
   readonly #pause: (() => Promise<void>) | undefined;
+  /** Spares that are opened one for each batch, as it begins. */
+  readonly #parcels: Parcel<readonly ArrayBuffer[]>[] = [];
   readonly #runs = new Map<number, OpenRun>();
 
   /** `pause` runs before each batch, so that a worker can send its last reply and hear of cancellations. */
@@ -56,10 +59,13 @@ export class TaskRunner {
   async #load(task: LoadTask, mark: Mark | undefined): Promise<Loaded> {
     const { abort, turn, gate } = this.#open(task.run);
     this.spares.add(task.spare ?? []);
+    if (task.spareParcel) this.#parcels.push(task.spareParcel);
     let maker: BatchMaker;
     await turn.enter();
     try {
       await this.#pause?.();
+      const parcel = this.#parcels.shift();
+      if (parcel) this.spares.add(await parcel.open());
       abort.signal.throwIfAborted();
       const { dataset, collate } = task.stage;
       maker = new BatchMaker(task, {

@@ -3,6 +3,7 @@
 import type { BatchContext } from "../datasets/context.ts";
 import type { CollateOptions } from "../tensor/collate.ts";
 import type { Schema } from "../tensor/schema.ts";
+import type { Parcel } from "../workers/parcel.ts";
 
 export type Parts = Readonly<Record<string, unknown>>;
 
@@ -73,6 +74,8 @@ export interface LoadTask extends RunTask {
   readonly sync?: Readonly<Record<string, unknown>>;
   /** Present with `reuseBuffers`: memory that the consumer has given back. */
   readonly spare?: readonly ArrayBuffer[];
+  /** A bulky `spare`, on its way to a thread. */
+  readonly spareParcel?: Parcel<readonly ArrayBuffer[]>;
 }
 
 export interface Failure {

@@ -1,3 +1,4 @@
+import { Parcel } from "../workers/parcel.ts";
 import type { Port } from "../workers/protocol.ts";
 import { serve } from "../workers/serve.ts";
 import { nextTurn } from "../workers/waiting.ts";
@@ -25,9 +26,14 @@ export function serveTasks(port: Port): void {
         }
         const loaded = value as Loaded;
         const failures = await Promise.all(loaded.failures.map(travelling));
+        // Listing the buffers moves them all; a process, which would have to copy them, keeps them instead.
+        const reply = { ...loaded, failures, buffers: port.transfers ? loaded.buffers : [] };
+        if (task.spare && Parcel.suits(reply.buffers)) {
+          const { envelope, transfer } = await wire.seal(reply, reply.buffers);
+          return { value: Parcel.of(envelope, transfer) };
+        }
         return {
-          // Listing the buffers moves them all; a process, which would have to copy them, keeps them instead.
-          value: { ...loaded, failures, buffers: port.transfers ? loaded.buffers : [] },
+          value: reply,
           owned: loaded.buffers,
           reclaim: task.spare && ((free) => runner.spares.add(free)),
         };

@@ -1,3 +1,5 @@
 export const environment = (): Readonly<Record<string, string | undefined>> => ({});
 
 export const usableCores = (): number => navigator.hardwareConcurrency || 1;
+
+export const hasParcels = false;

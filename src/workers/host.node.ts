@@ -5,6 +5,9 @@ import { cpuQuota } from "./cpu-quota.ts";
 // Not imported, because an import of node:fs also loads its streams and promises.
 const load = (name: string) => createRequire(import.meta.url)(name);
 
+/** Parcels rest on how Node's own ports queue their messages. */
+export const hasParcels = !process.versions.bun && !process.versions.deno;
+
 export function environment(): Readonly<Record<string, string | undefined>> {
   return process.env;
 }

@@ -1,4 +1,4 @@
-import { parentPort, Worker } from "node:worker_threads";
+import { parentPort, type Transferable, Worker } from "node:worker_threads";
 import type { Port } from "./protocol.ts";
 
 const WATCH_INTERVAL_MS = 100;
@@ -8,7 +8,7 @@ export function openPort(): Port {
   if (port) {
     return {
       transfers: true,
-      post: (message, transfer) => port.postMessage(message, transfer),
+      post: (message, transfer) => port.postMessage(message, transfer as Transferable[]),
       listen: (handle) => void port.on("message", handle),
     };
   }

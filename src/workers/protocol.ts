@@ -20,7 +20,7 @@ export type FromWorker =
 
 /** The main thread's end of a thread or process. */
 export interface Connection {
-  post(message: ToWorker, transfer?: ArrayBuffer[]): void;
+  post(message: ToWorker, transfer?: object[]): void;
   /** Whether this worker keeps the program alive. */
   keepAlive(on: boolean): void;
   kill(): Promise<void>;
@@ -37,6 +37,6 @@ export interface Port {
   /** False in a process, where a message is a copy and "transferred" memory stays with the sender. */
   readonly transfers: boolean;
   /** Resolves once the message would arrive even if this worker died. */
-  post(message: FromWorker, transfer?: ArrayBuffer[]): Promise<void> | void;
+  post(message: FromWorker, transfer?: object[]): Promise<void> | void;
   listen(handle: (message: ToWorker) => void): void;
 }

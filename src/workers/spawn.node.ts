@@ -1,3 +1,4 @@
+import type { Transferable } from "node:worker_threads";
 import type { Connection, ConnectionEvents, FromWorker, WorkerType } from "./protocol.ts";
 
 /** The build puts the worker's entry beside every chunk. */
@@ -41,7 +42,7 @@ async function threadSpawner() {
       ),
     );
     return {
-      post: (message, transfer) => worker.postMessage(message, transfer),
+      post: (message, transfer) => worker.postMessage(message, transfer as Transferable[]),
       keepAlive: (on) => (on ? worker.ref() : worker.unref()),
       kill: async () => void (await worker.terminate()),
     };

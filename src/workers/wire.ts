@@ -7,6 +7,7 @@ import { type Reference, referenceTo, resolveReference } from "../portable.ts";
 import type { Packet } from "../serialize/pack.ts";
 import { ARRAY_TYPES, type DataOf, type DType, dtypeOf } from "../tensor/dtype.ts";
 import { isTensor, Tensor } from "../tensor/tensor.ts";
+import { Parcel, type ParcelPort } from "./parcel.ts";
 
 export interface Envelope {
   readonly tree: unknown;
@@ -15,11 +16,13 @@ export interface Envelope {
   readonly imageClass?: Reference;
   /** The values that only the serializer can carry. */
   readonly packet?: Packet;
+  /** The port of the tree's one parcel, which whoever drops the envelope must close. */
+  readonly parcel?: ParcelPort;
 }
 
 export interface Sealed {
   readonly envelope: Envelope;
-  readonly transfer: ArrayBuffer[];
+  readonly transfer: object[];
 }
 
 const MARK = "\0batchmill";
@@ -34,18 +37,29 @@ type StandIn =
   | { [MARK]: "tensor"; data: DataOf; shape: number[]; dtype: DType }
   | { [MARK]: "image"; fields: object }
   | { [MARK]: "buffer"; bytes: Uint8Array }
+  | { [MARK]: "parcel"; port: ParcelPort }
   | { [MARK]: "packed"; index: number };
 
 class Sealer {
-  readonly transfer: Set<ArrayBuffer>;
+  readonly transfer: Set<object>;
   readonly packed: unknown[] = [];
   marked = false;
   imageClass: Reference | undefined;
+  parcel: ParcelPort | undefined;
   readonly #owned: ReadonlySet<ArrayBufferLike>;
 
   constructor(owned: readonly ArrayBuffer[]) {
     this.#owned = new Set(owned);
     this.transfer = new Set();
+  }
+
+  root(value: unknown): unknown {
+    try {
+      return this.visit(value, 0);
+    } catch (thrown) {
+      if (thrown !== TOO_DEEP) throw thrown;
+      return this.pack(value);
+    }
   }
 
   visit(value: unknown, depth: number): unknown {
@@ -78,6 +92,11 @@ class Sealer {
     if (value instanceof ArrayBuffer) {
       if (this.#owned.has(value)) this.transfer.add(value);
       return value;
+    }
+    if (value instanceof Parcel) {
+      this.parcel = value.port;
+      this.transfer.add(value.port);
+      return this.#mark({ [MARK]: "parcel", port: value.port });
     }
     return value instanceof Date ? value : this.pack(value);
   }
@@ -121,18 +140,12 @@ export class Wire {
 
   /** Buffers in `owned` are moved rather than copied. */
   seal(value: unknown, owned: readonly ArrayBuffer[] = []): Awaitable<Sealed> {
-    let sealer = new Sealer(owned);
-    let tree: unknown;
-    try {
-      tree = sealer.visit(value, 0);
-    } catch (thrown) {
-      if (thrown !== TOO_DEEP) throw thrown;
-      sealer = new Sealer([]);
-      tree = sealer.pack(value);
-    }
-    const { marked, imageClass, packed, transfer } = sealer;
+    const sealer = new Sealer(owned);
+    // Field by field, so that a cycle in one does not hand a parcel in another to the serializer.
+    const tree = isPlainObject(value) ? mapFields(value, (field) => sealer.root(field)) : sealer.root(value);
+    const { marked, imageClass, parcel, packed, transfer } = sealer;
     return andThen(packed.length > 0 ? this.#pack(packed) : undefined, (packet) => ({
-      envelope: { tree, marked, imageClass, packet },
+      envelope: { tree, marked, imageClass, packet, parcel },
       transfer: [...transfer],
     }));
   }
@@ -191,6 +204,8 @@ function revive(node: unknown, packed: unknown[], Image: ImageClass): unknown {
       const { buffer, byteOffset, length } = standIn.bytes;
       return globalThis.Buffer?.from(buffer, byteOffset, length) ?? standIn.bytes;
     }
+    case "parcel":
+      return new Parcel(standIn.port);
     case "packed":
       return packed[standIn.index];
     default:

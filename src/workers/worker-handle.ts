@@ -120,6 +120,7 @@ export class WorkerHandle {
       await this.kill(new WorkerError("WORKER_START_FAILED", text, { cause }));
     } else {
       const pending = this.#take(message.id);
+      if (!pending) message.body.parcel?.close();
       try {
         pending?.[message.ok ? "resolve" : "reject"](await this.#wire.open(message.body));
       } catch (error) {
