@@ -133,6 +133,6 @@ export async function runSuite(suite, options, borrowedRows) {
   return {
     ...resultOf(suite, entries, borrowedRows),
     facts: suite.facts?.(options),
-    otherLoadPercent: Math.round(100 * otherLoad()),
+    otherLoadPercent: suite.untimed ? undefined : Math.round(100 * otherLoad()),
   };
 }

@@ -32,7 +32,7 @@ export const targetTable = ({ targets }) => [["", "Measured", "Target", ""], ...
 
 const QUIET_PERCENT = 10;
 
-export function remarks({ failures, otherLoadPercent }) {
+export function remarks({ failures, otherLoadPercent = 0 }) {
   const lines = failures.map(({ label, reason }) => `${label} did not run: ${reason}`);
   if (otherLoadPercent <= QUIET_PERCENT) return lines;
   return [...lines, `The machine was not quiet: other work took ${otherLoadPercent}% of its cores.`];

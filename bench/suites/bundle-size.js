@@ -3,6 +3,7 @@ import { atMost, shown } from "../harness/targets.js";
 const BUNDLES = {
   core: ["Every export of batchmill", 'export * from "batchmill"'],
   loader: ["DataLoader alone", 'export { DataLoader } from "batchmill"'],
+  pipeline: ["Pipeline alone", 'export { Pipeline } from "batchmill"'],
   worker: ["The worker's script, fetched only with workers", 'import "./dist/browser/worker.js"'],
   vision: ["With batchmill/vision", 'export * from "batchmill"; export * as vision from "batchmill/vision"'],
 };
@@ -13,6 +14,7 @@ export const bundleSize = {
   about: "Bundled and minified by esbuild, with dependencies, then gzipped.",
   tables: [{ size: "Size, kB" }],
   rounds: 1,
+  untimed: true,
   contenders: async () =>
     Object.entries(BUNDLES).map(([id, [label, source]]) => ({
       id,

@@ -9,6 +9,7 @@ export const scaling = {
     "The training recipe without the JPEG index: one loader with two workers, beside two processes that each run " +
     "a loader with none, at the same time, with their rates added.",
   tables: [columns("later")],
+  rounds: 7,
   async contenders(options) {
     const { ours } = await photoContenders(options);
     const datasetOptions = { jpegIndex: false };

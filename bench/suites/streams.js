@@ -1,7 +1,7 @@
 import { jsonLinesFile } from "../data/json-lines.js";
 import { photoShards } from "../data/shards.js";
 import { columns } from "../harness/epoch-figures.js";
-import { atLeast, atMost } from "../harness/targets.js";
+import { atLeast, atMost, shown } from "../harness/targets.js";
 import { CORES } from "../harness/tuning.js";
 import { photoJob, trainingPeer } from "./photo-contenders.js";
 import { rowJob } from "./rows.js";
@@ -53,37 +53,42 @@ export const shards = {
   ],
 };
 
-const STREAMS = ["JPEG shards", "JSON Lines"];
+const ROWS = { short: 300_000, lines: 1_000_000, moreLines: 10_000_000 };
 
 export const streaming = {
   name: "streaming",
   title: "Streaming ten times the data",
   about:
-    "One pass with workers over the JPEG shards, and over a JSON Lines file of 300,000 rows; then ten times as much.",
+    "One pass with workers over the JPEG shards, and over a JSON Lines file; then ten times as much. " +
+    "The shortest pass ends before V8's heaps have grown to their working size.",
   tables: [columns("firstPass", "peak")],
   rounds: 2,
   async contenders(options) {
     const contenders = [];
-    for (const times of [1, 10]) {
-      const count = times * (options.quick ? 2000 : 300_000);
-      const lines = { ...rowJob(count), file: await jsonLinesFile(count), numWorkers: CORES };
-      const [shardsId, linesId] = STREAMS.map((stream) => `${stream} × ${times}`);
-      contenders.push(
-        {
-          id: shardsId,
-          label: shardsId,
-          script: "shards.js",
-          params: await shardJob(options, times),
-          budgetSeconds: 10,
-        },
-        { id: linesId, label: linesId, script: "json-lines.js", params: lines },
-      );
+    for (const [id, times] of Object.entries({ shards: 1, moreShards: 10 })) {
+      const params = await shardJob(options, times);
+      contenders.push({
+        id,
+        label: `JPEG shards × ${times}`,
+        script: "shards.js",
+        params,
+        budgetSeconds: 10,
+      });
+    }
+    for (const [id, rows] of Object.entries(ROWS)) {
+      const count = options.quick ? rows / 100 : rows;
+      const params = { ...rowJob(count), file: await jsonLinesFile(count), numWorkers: CORES };
+      const label = `JSON Lines, ${count.toLocaleString("en-US")} rows`;
+      contenders.push({ id, label, script: "json-lines.js", params });
     }
     return contenders;
   },
-  targets: (medians) =>
-    STREAMS.map((stream) => {
-      const growth = medians(`${stream} × 10`, "peak") / medians(`${stream} × 1`, "peak");
-      return atMost(`Peak memory at ten times the data, ${stream}`, growth, 1.2);
-    }),
+  targets(medians) {
+    const growth = (more, less) => medians(more, "peak") / medians(less, "peak");
+    return [
+      atMost("Peak memory at ten times the data, JPEG shards", growth("moreShards", "shards"), 1.2),
+      atMost("Peak memory at ten times the data, JSON Lines", growth("moreLines", "lines"), 1.2),
+      shown("The longest pass over JSON Lines, beside the shortest", growth("moreLines", "short")),
+    ];
+  },
 };

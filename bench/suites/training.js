@@ -16,6 +16,7 @@ export const training = {
     columns("firstPass", "afterFirstBatch", "later", "firstCpu", "laterCpu"),
     columns("fromProcess", "fromLoader", "peak"),
   ],
+  rounds: 5,
   facts: ({ photos }) => ({ Photos: describePhotos(photos, EPOCH_IMAGES) }),
   rival: (rows) => fastestPeer(rows, "later").id,
 
