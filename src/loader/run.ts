@@ -81,12 +81,7 @@ export class Run implements EpochKeys {
 
   /** A bulky batch stays out of this thread's heap until it is `due`. */
   load(request: BatchRequest, due?: Promise<void>): Promise<Loaded> {
-    const { stage, keys, iteration } = request;
-    const { numWorkers } = this.engine.settings;
-    // Joining the pieces costs a copy, which pays only while cold workers make every sample slow.
-    const isCold = iteration === 0 && !Number.isFinite(this.engine.readyAt);
-    const first = stage.spread === "first" && isCold && stage.collate === undefined;
-    const pieces = stage.spread === "always" || first ? Math.min(numWorkers, keys.length) : 1;
+    const pieces = request.stage.spread ? Math.min(this.engine.settings.numWorkers, request.keys.length) : 1;
     return this.track(
       request,
       pieces > 1 ? this.#loadSpread(request, pieces) : this.#load(request, undefined, due),

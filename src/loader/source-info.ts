@@ -5,8 +5,6 @@ import { isOneShot } from "../datasets/one-shot.ts";
 import { type IterableStream, isSharded, isStream } from "../datasets/stream.ts";
 import type { Schema } from "../tensor/schema.ts";
 import { schemaTree } from "../tensor/schema-tree.ts";
-import { acceptsSlot } from "../tensor/slot.ts";
-import type { Stage } from "./task.ts";
 
 const DEFAULT_INTERLEAVE = 8;
 
@@ -20,7 +18,7 @@ interface CommonInfo {
 
 export interface DatasetInfo extends CommonInfo {
   readonly kind: "dataset";
-  readonly spread: Stage["spread"];
+  readonly spread: boolean;
   /** It may return `END_OF_EPOCH`. */
   readonly mayEnd: boolean;
 }
@@ -57,8 +55,7 @@ export function inspectSource(where: string, source: unknown): SourceInfo {
   const common = { length, schema, finished: external?.finished ?? false };
 
   if (isDatasetLike(source)) {
-    const heavy = "get" in source && acceptsSlot(source.get) && !source.getBatch;
-    const spread = external ? "always" : heavy ? "first" : undefined;
+    const spread = external !== undefined;
     return { kind: "dataset", ...common, spread, mayEnd: external !== undefined && !external.endless };
   }
   const { shards = 1, interleave = DEFAULT_INTERLEAVE } = isSharded(source) ? source : {};

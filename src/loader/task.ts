@@ -35,8 +35,8 @@ export interface Stage {
   readonly partial?: boolean;
   /** The keys are a stream's items, so errors name positions instead. */
   readonly streamed?: boolean;
-  /** Spread the samples of a batch over the workers: always, or only for the first batch of new workers. */
-  readonly spread?: "always" | "first";
+  /** Spread each batch's samples over the workers. For images, joining them costs more time than that saves. */
+  readonly spread?: boolean;
   /** Each key is a step of its own, though they share a task. */
   readonly stepwise?: boolean;
   /** The dataset has a {@link PRELOAD} method. */
