@@ -28,6 +28,7 @@ export const shards = {
     "The training recipe on 3,072 photos in 12 tar shards, shuffled through a buffer of 1,000, with `reuseBuffers`. " +
     "Neither side keeps anything between epochs.",
   tables: [columns("firstPass", "later", "laterCpu", "fromLoader", "peak")],
+  rounds: 5,
   async contenders(options) {
     const params = { ...(await shardJob(options, 1)), epochs: 2 };
     return [
@@ -39,7 +40,7 @@ export const shards = {
         script: "torch-shards.py",
         params,
         base: await trainingPeer(options, "torch"),
-        budgetSeconds: 30,
+        budgetSeconds: 100,
       },
     ];
   },
