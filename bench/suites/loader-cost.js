@@ -1,21 +1,23 @@
 import { columns, epochFigures, MB } from "../harness/epoch-figures.js";
 import { atLeast, atMost, under } from "../harness/targets.js";
-import { photoContenders } from "./photo-contenders.js";
+import { photoContenders, photoJob } from "./photo-contenders.js";
 
 export const scaling = {
   name: "scaling",
   title: "The loader's own cost",
   about:
     "The training recipe without the JPEG index: one loader with two workers, beside two processes that each run " +
-    "a loader with none, at the same time, with their rates added.",
+    "a loader with none, at the same time, with their rates added. The loader's epoch is twice as long, so that " +
+    "every thread has the same work, and code as warm.",
   tables: [columns("later")],
   rounds: 7,
   async contenders(options) {
     const { ours } = await photoContenders(options);
-    const datasetOptions = { jpegIndex: false };
+    const doubled = await photoContenders(options, { count: 2 * photoJob(options).count });
+    const both = { datasetOptions: { jpegIndex: false }, epochs: 3 };
     return [
-      ours("workers", "2 workers", { datasetOptions, numWorkers: 2, epochs: 3 }),
-      { ...ours("loops", "2 independent loops", { datasetOptions, numWorkers: 0 }), copies: 2 },
+      doubled.ours("workers", "2 workers", { ...both, numWorkers: 2 }),
+      { ...ours("loops", "2 independent loops", { ...both, numWorkers: 0 }), copies: 2 },
     ];
   },
   targets: (medians) => [
