@@ -1,5 +1,4 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
-import { isAbsolute } from "node:path";
 import { fileError, localPath } from "../../io/local.node.ts";
 
 const MIN_BUFFER_BYTES = 2 ** 20;
@@ -25,7 +24,7 @@ export function withLocalFile<T>(location: string, use: (bytes: Uint8Array) => T
 function read(location: string): Uint8Array {
   let file: number | undefined;
   try {
-    file = openSync(isAbsolute(location) ? location : localPath(location), "r");
+    file = openSync(localPath(location), "r");
     spare ??= new Uint8Array(MIN_BUFFER_BYTES);
     for (let length = 0; ; ) {
       const count = readSync(file, spare, length, spare.length - length, null);
