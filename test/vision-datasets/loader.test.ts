@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import { DataLoader } from "batchmill";
 import {
   CIFAR10,
@@ -13,7 +12,7 @@ import {
   VOCSegmentation,
 } from "batchmill/vision";
 import { expect, test } from "vitest";
-import { scratchFolder } from "../support/scratch.ts";
+import { runScript, scratchFolder } from "../support/scratch.ts";
 import { FIXTURES, failureOf, fixture, idx } from "./samples.ts";
 
 const photo = fixture("photo.jpg");
@@ -72,16 +71,15 @@ test.each(Object.keys(OPEN))("%s gives the same batches in a worker", async (nam
   expect(await batchesOf(dataset, { numWorkers: 1 })).toEqual(batches);
 });
 
-test("a built-in dataset reaches its workers without the inspector, and a closure with it", () => {
+test("a built-in dataset reaches its workers without the inspector, and a closure with it", async () => {
   const script = `
     import { DataLoader } from "batchmill";
     import { ImageFolder } from "batchmill/vision";
     for (const options of [{}, { targetTransform: (label) => label }]) {
-      for await (const _ of new DataLoader(await ImageFolder.open(process.argv[1], options), { numWorkers: 1 }));
+      for await (const _ of new DataLoader(await ImageFolder.open("train", options), { numWorkers: 1 }));
       console.log(process.moduleLoadList.includes("NativeModule inspector"));
     }`;
-  const args = ["--input-type=module", "-e", script, `${scratchFolder(FILES)}/train`];
-  expect(execFileSync(process.execPath, args, { encoding: "utf8" })).toBe("false\ntrue\n");
+  expect(await runScript(script, FILES)).toBe("false\ntrue");
 });
 
 test("labels are batched as int32, in a worker process too", async () => {

@@ -7,6 +7,16 @@ const MAX_BYTES = 2 ** 31 - PAGE_BYTES;
 /** Spare bytes on both sides of each allocation, so that SIMD loops may run past the ends of their data. */
 const MARGIN = 64;
 
+/** The first arguments of a kernel that works from one plane into another. */
+export type PlanePair = [
+  source: number,
+  sourceStride: number,
+  target: number,
+  targetStride: number,
+  width: number,
+  height: number,
+];
+
 /**
  * This thread's instance of kernels/. Its memory is the kernels' static tables, then a stack that this
  * class manages: kernels never allocate. Work on the stack is synchronous, inside {@link Kernel.scoped}.

@@ -1,4 +1,4 @@
-import { kernel } from "./kernel.ts";
+import { kernel, type PlanePair } from "./kernel.ts";
 import type { Planes } from "./source.ts";
 
 /** How a picture reads the stored one: whether its rows are stored columns, and which stored axes run backwards. */
@@ -8,18 +8,9 @@ export interface Turn {
   readonly backY: boolean;
 }
 
-type Rectangle = [
-  from: number,
-  fromStride: number,
-  to: number,
-  toStride: number,
-  width: number,
-  height: number,
-];
-
 interface TurnKernels {
-  copyRows(...args: [...Rectangle, mirrored: boolean]): void;
-  transposeRows(...args: Rectangle): void;
+  copyRows(...args: [...PlanePair, mirrored: boolean]): void;
+  transposeRows(...args: PlanePair): void;
 }
 
 export function copyTurned(from: Planes, to: Planes, { transposed, backX, backY }: Turn): void {

@@ -1,9 +1,11 @@
 // Colour operations with Pillow's bytes. None changes its input, and all leave alpha as it is.
+
+import type { PlanePair } from "../../image/kernel.ts";
 import { kernel } from "../../image/kernel.ts";
 import { allocatePlanes } from "../../image/planes.ts";
 import type { Planes } from "../../image/source.ts";
 import { type Adjustments, equalizingTable } from "./adjustments.ts";
-import { kernels, type PlanePair } from "./kernels.ts";
+import { kernels } from "./kernels.ts";
 
 const RANGE_BYTES = 32;
 

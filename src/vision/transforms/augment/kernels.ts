@@ -1,16 +1,6 @@
-import { kernel } from "../../image/kernel.ts";
+import { kernel, type PlanePair } from "../../image/kernel.ts";
 
 type Plane = [source: number, stride: number, width: number, height: number];
-
-/** The first arguments of a kernel that reads one plane and writes another of the same size. */
-export type PlanePair = [
-  source: number,
-  sourceStride: number,
-  target: number,
-  targetStride: number,
-  width: number,
-  height: number,
-];
 
 type PlanesArguments = [pointer: number, stride: number, planeStride: number, width: number, height: number];
 type Warp = [...PlanesArguments, ...PlanesArguments, channels: number, fill: number, scratch: number];
