@@ -7,8 +7,8 @@ export const scaling = {
   title: "The loader's own cost",
   about:
     "The training recipe without the JPEG index: one loader with two workers, beside two processes that each run " +
-    "a loader with none, at the same time, with their rates added. The loader's epoch is twice as long, so that " +
-    "every thread has the same work, and code as warm.",
+    "a loader with none, at the same time, with their rates added. In an epoch of the same length, a worker sees half as many " +
+    "images as a loop, and its code is less warm; in one twice as long, every thread has the same work.",
   tables: [columns("later")],
   rounds: 7,
   async contenders(options) {
@@ -16,19 +16,19 @@ export const scaling = {
     const doubled = await photoContenders(options, { count: 2 * photoJob(options).count });
     const both = { datasetOptions: { jpegIndex: false }, epochs: 3 };
     return [
-      doubled.ours("workers", "2 workers", { ...both, numWorkers: 2 }),
+      ours("workers", "2 workers", { ...both, numWorkers: 2 }),
+      doubled.ours("doubled", "2 workers, epochs twice as long", { ...both, numWorkers: 2 }),
       { ...ours("loops", "2 independent loops", { ...both, numWorkers: 0 }), copies: 2 },
     ];
   },
-  targets: (medians) => [
-    atLeast(
-      "2 workers, beside 2 loops",
-      (100 * medians("workers", "later")) / medians("loops", "later"),
-      90,
-      "%",
-    ),
-    under("Main thread busy", medians("workers", "mainBusy"), 5, "%"),
-  ],
+  targets(medians) {
+    const share = (id) => (100 * medians(id, "later")) / medians("loops", "later");
+    return [
+      atLeast("2 workers, beside 2 loops", share("workers"), 90, "%"),
+      atLeast("The same, with equal work for each thread", share("doubled"), 90, "%"),
+      under("Main thread busy", medians("workers", "mainBusy"), 5, "%"),
+    ];
+  },
 };
 
 export const memory = {

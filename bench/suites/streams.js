@@ -1,7 +1,7 @@
 import { jsonLinesFile } from "../data/json-lines.js";
 import { photoShards } from "../data/shards.js";
 import { columns } from "../harness/epoch-figures.js";
-import { atLeast, atMost, shown } from "../harness/targets.js";
+import { atLeast, atMost } from "../harness/targets.js";
 import { CORES } from "../harness/tuning.js";
 import { photoJob, trainingPeer } from "./photo-contenders.js";
 import { rowJob } from "./rows.js";
@@ -54,7 +54,7 @@ export const shards = {
   ],
 };
 
-const ROWS = { short: 300_000, lines: 1_000_000, moreLines: 10_000_000 };
+const ROWS = { short: 300_000, lines: 1_000_000, moreShort: 3_000_000, moreLines: 10_000_000 };
 
 export const streaming = {
   name: "streaming",
@@ -88,8 +88,8 @@ export const streaming = {
     const growth = (more, less) => medians(more, "peak") / medians(less, "peak");
     return [
       atMost("Peak memory at ten times the data, JPEG shards", growth("moreShards", "shards"), 1.2),
-      atMost("Peak memory at ten times the data, JSON Lines", growth("moreLines", "lines"), 1.2),
-      shown("The longest pass over JSON Lines, beside the shortest", growth("moreLines", "short")),
+      atMost("Peak memory at ten times 300,000 rows of JSON Lines", growth("moreShort", "short"), 1.2),
+      atMost("Peak memory at ten times a million rows of JSON Lines", growth("moreLines", "lines"), 1.2),
     ];
   },
 };
