@@ -1,7 +1,14 @@
 import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 
-const OUTPUT = "src/vision/image/kernel-binary.generated.ts";
+/** Each entry point has a binary of its own, so that it loads none of the others' kernels. */
+const BINARIES = [
+  { entry: "kernels/index.ts", folder: "src/vision/image" },
+  { entry: "kernels/audio/index.ts", folder: "src/audio" },
+  { entry: "kernels/csv/index.ts", folder: "src/formats/csv" },
+].filter(({ entry }) => existsSync(entry));
+const IMPORT = /from "(\.[^"]*)"/g;
 /** Vectors in functions that only other kernel files import; and mixing usize with u32, the same in wasm32. */
 const QUIET = ["--disableWarning", "112", "--disableWarning", "201"];
 const FLAGS = ["-O3", "--runtime", "stub", "--enable", "simd", "--noAssert", "--use", "abort=", ...QUIET];
@@ -20,18 +27,28 @@ const inliner = (binaryen) => ({
   },
 });
 
-/** Compiles kernels/ into a module that holds the binary as text, which every runtime and bundler can load. */
-export async function buildKernels() {
-  const sources = readdirSync("kernels", { recursive: true }).filter((name) => name.endsWith(".ts"));
+function sourcesOf(entry) {
+  const sources = new Set([entry]);
+  for (const file of sources) {
+    for (const [, path] of readFileSync(file, "utf8").matchAll(IMPORT)) {
+      sources.add(join(dirname(file), `${path}.ts`));
+    }
+  }
+  return sources;
+}
+
+/** Compiles `entry` into a module that holds the binary as text, which every runtime and bundler can load. */
+async function buildBinary({ entry, folder }) {
+  const output = `${folder}/kernel-binary.generated.ts`;
   const hash = createHash("sha256").update(`${FLAGS} ${INLINE_SIZE}`);
-  for (const name of sources.sort()) hash.update(readFileSync(`kernels/${name}`));
-  const stamp = `// Built from kernels/ (${hash.digest("hex")})`;
-  if (existsSync(OUTPUT) && readFileSync(OUTPUT, "utf8").startsWith(stamp)) return;
+  for (const file of sourcesOf(entry)) hash.update(readFileSync(file));
+  const stamp = `// Built from ${entry} (${hash.digest("hex")})`;
+  if (existsSync(output) && readFileSync(output, "utf8").startsWith(stamp)) return;
 
   const { main } = await import("assemblyscript/asc");
   const { default: binaryen } = await import("assemblyscript/binaryen");
   let binary;
-  const { error } = await main(["kernels/index.ts", "--outFile", "kernels.wasm", ...FLAGS], {
+  const { error } = await main([entry, "--outFile", "kernels.wasm", ...FLAGS], {
     stderr: process.stderr,
     transforms: [inliner(binaryen)],
     writeFile(_name, contents) {
@@ -39,5 +56,9 @@ export async function buildKernels() {
     },
   });
   if (error) throw error;
-  writeFileSync(OUTPUT, `${stamp}\nexport const KERNEL_BASE64: string = "${binary.toString("base64")}";\n`);
+  writeFileSync(output, `${stamp}\nexport const KERNEL_BASE64: string = "${binary.toString("base64")}";\n`);
+}
+
+export async function buildKernels() {
+  for (const binary of BINARIES) await buildBinary(binary);
 }

@@ -15,9 +15,11 @@ const ENTRIES = {
   index: "src/index.browser.ts",
   vision: "src/vision/index.browser.ts",
   formats: "src/formats/index.browser.ts",
+  audio: "src/audio/index.browser.ts",
+  transformers: "src/adapters/transformers.ts",
   tfjs: "src/adapters/tfjs.ts",
   onnx: "src/adapters/onnx.ts",
-  worker: "src/loader/worker-main.browser.ts",
+  worker: "src/engine/work/worker-main.browser.ts",
   "vision-worker": "src/vision/worker-main.browser.ts",
 };
 /** Built only so that the chunks divide along them, and a user's bundler can leave out those that go unused. */

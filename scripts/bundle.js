@@ -8,11 +8,15 @@ const ENTRIES = {
   index: "src/index.ts",
   vision: "src/vision/index.ts",
   formats: "src/formats/index.ts",
+  hub: "src/hub/index.ts",
+  audio: "src/audio/index.ts",
+  video: "src/video/index.ts",
+  transformers: "src/adapters/transformers.ts",
   tfjs: "src/adapters/tfjs.ts",
   onnx: "src/adapters/onnx.ts",
   cli: "src/cli/main.node.ts",
   "contact-sheet": "src/cli/sheet/contact-sheet.node.ts",
-  worker: "src/loader/worker-main.node.ts",
+  worker: "src/engine/work/worker-main.node.ts",
 };
 
 const OPTIONS = {

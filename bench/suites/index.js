@@ -1,20 +1,7 @@
-import { bundleSize } from "./bundle-size.js";
-import { lambda, shipping } from "./closures.js";
-import { decode } from "./decode.js";
-import { huge } from "./huge.js";
-import { importTime } from "./import-time.js";
-import { memory, scaling } from "./loader-cost.js";
-import { coco, listing } from "./opening.js";
-import { evaluation, large, randAugment, tenfold, uint8 } from "./recipe-variants.js";
-import { rows } from "./rows.js";
-import { captured, names } from "./sharing.js";
-import { fashion, tensors } from "./small-samples.js";
-import { shards, streaming } from "./streams.js";
-import { training } from "./training.js";
+import { readdirSync } from "node:fs";
 
-/** In the order of the page. The `Suite` type is in ../harness/run-suite.js. */
-export const SUITES = [
-  ...[training, uint8, randAugment, evaluation, large, tenfold, decode, scaling, memory],
-  ...[fashion, tensors, huge, names, listing, coco],
-  ...[lambda, shipping, captured, rows, shards, streaming, importTime, bundleSize],
-];
+const files = readdirSync(new URL(".", import.meta.url)).filter((name) => name !== "index.js");
+const modules = await Promise.all(files.sort().map((name) => import(`./${name}`)));
+
+/** Every suite that a file of this folder exports. The `Suite` type is in ../harness/run-suite.js. */
+export const SUITES = modules.flatMap(Object.values).filter((value) => value?.name && value.contenders);

@@ -1,8 +1,8 @@
 import { isPromise } from "../awaitable.ts";
+import { sampleError } from "../engine/work/sample-errors.ts";
 import type { Shard } from "../samplers/sampler.ts";
 import { type Plan, type Progress, type Step, shareOf } from "./plan.ts";
 import type { Hold, Run } from "./run.ts";
-import { sampleError } from "./sample-errors.ts";
 import type { Loaded, Stage } from "./task.ts";
 
 /** A plan, and how to carry it out. */

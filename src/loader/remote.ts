@@ -1,4 +1,5 @@
 import { show } from "../checks.ts";
+import { packSetup } from "../engine/work/worker-setup.ts";
 import { WorkerError } from "../errors.ts";
 import { Parcel } from "../workers/parcel.ts";
 import { WorkerPool } from "../workers/pool.ts";
@@ -8,7 +9,6 @@ import { WorkerDeath } from "../workers/worker-handle.ts";
 import type { EngineSettings } from "./options.ts";
 import type { Counters } from "./stats.ts";
 import { type Parts, type Task, WHOLE_TASK } from "./task.ts";
-import { packSetup } from "./worker-setup.ts";
 
 /** Deaths in a row at one place before it is blamed. One or two may be the system's doing. */
 const STRIKES = 3;

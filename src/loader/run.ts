@@ -1,10 +1,10 @@
 import type { Awaitable } from "../awaitable.ts";
 import type { Stream } from "../datasets/stream.ts";
+import { streamError } from "../engine/work/sample-errors.ts";
 import { Purpose } from "../random/rng.ts";
 import { waitAtMost } from "../workers/waiting.ts";
 import type { Engine } from "./engine.ts";
 import type { Feed } from "./plan.ts";
-import { streamError } from "./sample-errors.ts";
 import type { SourceInfo, StreamInfo } from "./source-info.ts";
 import type { Counters } from "./stats.ts";
 import { StreamFeed } from "./stream-feed.ts";

@@ -1,5 +1,5 @@
+import { startWebWorker } from "../engine/work/web-worker.browser.ts";
 import * as core from "../index.ts";
-import { startWebWorker } from "../loader/web-worker.browser.ts";
 import * as vision from "./index.ts";
 
 startWebWorker(core, vision);

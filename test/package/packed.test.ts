@@ -41,7 +41,7 @@ describe("the tarball", () => {
       /^((dist\/browser\/)?package\.json|README\.md|LICENSE|dist\/(node|browser)\/.+\.js|dist\/types\/.+\.d\.ts)$/;
     expect(files.filter((name) => !expected.test(name))).toEqual([]);
     expect(files).toEqual(expect.arrayContaining(["LICENSE", "dist/node/worker.js"]));
-    expect(files).not.toContain("dist/types/loader/worker-service.d.ts");
+    expect(files).not.toContain("dist/types/engine/work/worker-service.d.ts");
   });
 
   test("imports every dependency that it declares, and no other package", () => {

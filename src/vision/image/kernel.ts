@@ -1,11 +1,6 @@
 import { FormatError } from "../../errors.ts";
+import { Kernel } from "../../wasm/kernel.ts";
 import { KERNEL_BASE64 } from "./kernel-binary.generated.ts";
-
-const PAGE_BYTES = 65_536;
-/** Pointers stay below 2 GB, so they are the same number signed or unsigned. */
-const MAX_BYTES = 2 ** 31 - PAGE_BYTES;
-/** Spare bytes on both sides of each allocation, so that SIMD loops may run past the ends of their data. */
-const MARGIN = 64;
 
 /** The first arguments of a kernel that works from one plane into another. */
 export type PlanePair = [
@@ -17,61 +12,13 @@ export type PlanePair = [
   height: number,
 ];
 
-/**
- * This thread's instance of kernels/. Its memory is the kernels' static tables, then a stack that this
- * class manages: kernels never allocate. Work on the stack is synchronous, inside {@link Kernel.scoped}.
- */
-export class Kernel {
-  /** Each area of the code casts this to an interface of the functions that it calls. */
-  readonly exports: unknown;
-  /** The whole memory. Read it again after `allocate`, which may replace it. */
-  bytes: Uint8Array;
-  readonly #memory: WebAssembly.Memory;
-  #top: number;
-
-  constructor() {
-    const text = atob(KERNEL_BASE64);
-    const binary = new Uint8Array(text.length);
-    for (let i = 0; i < text.length; i++) binary[i] = text.charCodeAt(i);
-    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(binary));
-    this.exports = exports;
-    this.#memory = exports.memory as WebAssembly.Memory;
-    this.#top = (exports.stackBase as () => number)();
-    this.bytes = new Uint8Array(this.#memory.buffer);
-  }
-
-  /** A 64-byte-aligned pointer to memory that holds old values, valid until the enclosing scope ends. */
-  allocate(byteLength: number): number {
-    const pointer = Math.ceil(this.#top / MARGIN) * MARGIN + MARGIN;
-    const end = pointer + byteLength + MARGIN;
-    if (!(end <= MAX_BYTES)) {
-      throw new FormatError(
-        "IMAGE_TOO_LARGE",
-        "The image needs more than the 2 GB of working memory there is.",
-      );
-    }
-    if (end > this.bytes.length) {
-      this.#memory.grow(Math.ceil((end - this.bytes.length) / PAGE_BYTES));
-      this.bytes = new Uint8Array(this.#memory.buffer);
-    }
-    this.#top = end;
-    return pointer;
-  }
-
-  /** Runs `work`, then frees all that it allocated. */
-  scoped<T>(work: () => T): T {
-    const top = this.#top;
-    try {
-      return work();
-    } finally {
-      this.#top = top;
-    }
-  }
-}
+const tooLarge = () =>
+  new FormatError("IMAGE_TOO_LARGE", "The image needs more than the 2 GB of working memory there is.");
 
 let instance: Kernel | undefined;
 
+/** This thread's image kernels. */
 export function kernel(): Kernel {
-  instance ??= new Kernel();
+  instance ??= new Kernel(KERNEL_BASE64, tooLarge);
   return instance;
 }

@@ -1,4 +1,4 @@
-import * as core from "../index.ts";
+import * as core from "../../index.ts";
 import { startWebWorker } from "./web-worker.browser.ts";
 
 startWebWorker(core);

@@ -1,5 +1,5 @@
-import { BatchmillError, messageOf, SampleError } from "../errors.ts";
-import type { Failure } from "./task.ts";
+import { BatchmillError, messageOf, SampleError } from "../../errors.ts";
+import type { Failure } from "../../loader/task.ts";
 
 export function streamError(thrown: unknown, taken: number): SampleError {
   const message = `The stream failed at its sample ${taken}, and cannot go on: ${messageOf(thrown)}`;

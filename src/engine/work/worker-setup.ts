@@ -1,13 +1,13 @@
 // What a worker is sent when it starts, and what it does with it.
-import type { Awaitable } from "../awaitable.ts";
-import { invalid } from "../checks.ts";
-import { keyedRng, Purpose } from "../random/rng.ts";
-import { importModule } from "../serialize/modules.ts";
-import type { Packet } from "../serialize/pack.ts";
-import type { Wire } from "../workers/wire.ts";
-import { setWorkerInfo } from "../workers/worker-info.ts";
-import type { EngineSettings, Serializer } from "./options.ts";
-import { type Parts, SOURCE_PART } from "./task.ts";
+import type { Awaitable } from "../../awaitable.ts";
+import { invalid } from "../../checks.ts";
+import type { EngineSettings, Serializer } from "../../loader/options.ts";
+import { type Parts, SOURCE_PART } from "../../loader/task.ts";
+import { keyedRng, Purpose } from "../../random/rng.ts";
+import { importModule } from "../../serialize/modules.ts";
+import type { Packet } from "../../serialize/pack.ts";
+import type { Wire } from "../../workers/wire.ts";
+import { setWorkerInfo } from "../../workers/worker-info.ts";
 
 export interface WorkerSetup {
   readonly numWorkers: number;
@@ -33,7 +33,7 @@ export async function packSetup(
     roots[SOURCE_PART] = await serializer.dumps(parts[SOURCE_PART], serializer.dumpsOptions);
     roots.serializer = { loads, loadsOptions };
   }
-  const { pack } = await import("../serialize/pack.ts");
+  const { pack } = await import("../../serialize/pack.ts");
   const { packet, classes } = await pack(roots, { sharesMemory: workerType === "thread", rootNames: true });
   wire.known = classes;
   return { numWorkers, concurrency, ...keys, modules: workerModules.map(String), packet };
@@ -51,7 +51,7 @@ export async function unpackSetup(id: number, setup: WorkerSetup, wire: Wire): P
     if (typeof value !== "function") throw invalid("fromModule", "workerInit", "a function", value);
     await (value as (id: number) => Awaitable<void>)(id);
   };
-  const { unpack } = await import("../serialize/unpack.ts");
+  const { unpack } = await import("../../serialize/unpack.ts");
   const { value, classes } = await unpack(packet, { onRoot });
   wire.known = classes;
 

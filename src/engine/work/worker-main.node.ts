@@ -1,4 +1,4 @@
-import { openPort } from "../workers/port.node.ts";
+import { openPort } from "../../workers/port.node.ts";
 import { serveTasks } from "./worker-service.ts";
 
 serveTasks(openPort());

@@ -1,4 +1,4 @@
-import { openPort } from "../workers/port.browser.ts";
+import { openPort } from "../../workers/port.browser.ts";
 import { serveTasks } from "./worker-service.ts";
 
 /** A bundled module has no address to import later, so `modules` hold all that may arrive by name. */
