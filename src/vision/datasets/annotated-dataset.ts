@@ -1,6 +1,12 @@
 import { type Awaitable, andThen } from "../../awaitable.ts";
 import { invalid } from "../../checks.ts";
 import type { SampleContext } from "../../datasets/context.ts";
+import { PairDataset } from "../../datasets/labelled/pair-dataset.ts";
+import type {
+  SampleTransform,
+  TransformOptions,
+  Transforms,
+} from "../../datasets/labelled/transform-options.ts";
 import type { Image } from "../image/image.ts";
 import {
   type ImageCaches,
@@ -9,9 +15,7 @@ import {
   withImageSource,
 } from "../image/open-image.ts";
 import type { Through } from "../transforms/chain-types.ts";
-import type { ImageFileOptions } from "./image-files.ts";
-import type { SampleTransform, TransformOptions, Transforms } from "./transform-options.ts";
-import { VisionDataset } from "./vision-dataset.ts";
+import type { ImageFileOptions } from "./image-file-options.ts";
 
 /** What a joint transform gives: an image, and the fields of the target. */
 export interface Joint {
@@ -76,7 +80,7 @@ export function applyJointly(
 }
 
 /** A dataset whose targets are tied to places in the image. */
-export abstract class AnnotatedDataset<I, T> extends VisionDataset<I, T> {
+export abstract class AnnotatedDataset<I, T> extends PairDataset<I, T> {
   private readonly jointTransform: AnyJointOptions["jointTransform"];
   private readonly caches: ImageCaches;
   private readonly guessesFrame: boolean;

@@ -1,13 +1,13 @@
+export type { ClassToIndex, Label } from "../../datasets/labelled/labelled-dataset.ts";
 export type { DownloadOptions, DownloadProgress } from "../../io/download/options.ts";
+export type { ClassList } from "../../io/folders/list-classes.ts";
 export { type CaptionedImage, CocoCaptions, type CocoCaptionsOptions } from "./coco/coco-captions.ts";
 export { CocoDetection, type CocoDetectionOptions, type CocoSample } from "./coco/coco-detection.ts";
 export type { CocoAnnotation, CocoCategory, CocoImage } from "./coco/coco-index.ts";
 export type { CocoMasks, CocoPolygons, CocoTarget } from "./coco/coco-target.ts";
 export { DatasetFolder, type DatasetFolderOptions } from "./folder/dataset-folder.ts";
 export { ImageFolder, type ImageFolderOptions } from "./folder/image-folder.ts";
-export type { ClassList } from "./folder/list-classes.ts";
 export { ImageNet, type ImageNetOptions } from "./imagenet/imagenet.ts";
-export type { ClassToIndex, Label } from "./labelled-dataset.ts";
 export { CIFAR10, CIFAR100, type CIFAROptions } from "./small/cifar.ts";
 export { FashionMNIST, MNIST, type MNISTOptions } from "./small/mnist.ts";
 export { VOCDetection, type VOCDetectionOptions, type VOCSample } from "./voc/voc-detection.ts";

@@ -4,4 +4,4 @@ export {
   refuse as readCifar,
   refuse as readCoco,
   refuse as readMnist,
-} from "./files.browser.ts";
+} from "../../io/folders/paths.browser.ts";

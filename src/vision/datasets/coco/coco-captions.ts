@@ -1,6 +1,7 @@
 import type { Awaitable } from "../../../awaitable.ts";
 import { show } from "../../../checks.ts";
 import type { SampleContext } from "../../../datasets/context.ts";
+import { PairDataset } from "../../../datasets/labelled/pair-dataset.ts";
 import { portable } from "../../../portable.ts";
 import type { Image } from "../../image/image.ts";
 import {
@@ -18,8 +19,7 @@ import {
   type JointStep,
   type Unchanged,
 } from "../annotated-dataset.ts";
-import { decodingFirst, planCaches } from "../image-files.ts";
-import { VisionDataset } from "../vision-dataset.ts";
+import { decodingFirst, planCaches } from "../image-file-options.ts";
 import {
   annotationsAt,
   type CocoAnnotation,
@@ -53,7 +53,7 @@ const WHERE = "CocoCaptions";
  *
  * @example const coco = await CocoCaptions.open("coco/val2017", { annotationFile: "captions_val2017.json" });
  */
-export class CocoCaptions<I = Image, T = string[]> extends VisionDataset<I, T> {
+export class CocoCaptions<I = Image, T = string[]> extends PairDataset<I, T> {
   private readonly index: CocoIndex;
   private readonly caches: ImageCaches;
   private readonly imageOptions: ResolvedImageOptions;

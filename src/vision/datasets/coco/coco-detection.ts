@@ -1,5 +1,6 @@
 import { type Awaitable, andThen } from "../../../awaitable.ts";
 import { checkBoolean, show } from "../../../checks.ts";
+import type { ClassToIndex } from "../../../datasets/labelled/labelled-dataset.ts";
 import { portable } from "../../../portable.ts";
 import type { Image } from "../../image/image.ts";
 import type { ImageCaches } from "../../image/open-image.ts";
@@ -14,8 +15,7 @@ import {
   type Unchanged,
 } from "../annotated-dataset.ts";
 import { invalidAnnotation } from "../damage.ts";
-import { planCaches } from "../image-files.ts";
-import type { ClassToIndex } from "../labelled-dataset.ts";
+import { planCaches } from "../image-file-options.ts";
 import {
   annotationsAt,
   type CocoAnnotation,

@@ -1,6 +1,6 @@
+import { checkDatasetOptions } from "../../../datasets/labelled/transform-options.ts";
 import { checkDownloadOptions } from "../../../io/download/options.ts";
-import { IMAGE_FILE_OPTIONS } from "../image-files.ts";
-import { checkDatasetOptions } from "../transform-options.ts";
+import { IMAGE_FILE_OPTIONS } from "../image-file-options.ts";
 
 export interface CocoFileOptions {
   /** The JSON file, plain or gzipped, of any size. */

@@ -1,10 +1,10 @@
 import { checkFunction } from "../../../checks.ts";
+import type { Label } from "../../../datasets/labelled/labelled-dataset.ts";
+import { checkDatasetOptions, type TransformOptions } from "../../../datasets/labelled/transform-options.ts";
+import { LISTING_OPTIONS, type ListingOptions, listClasses } from "../../../io/folders/list-classes.ts";
+import { checkPath } from "../../../io/folders/paths.node.ts";
 import { portable } from "../../../portable.ts";
-import { checkPath } from "../files.node.ts";
-import type { Label } from "../labelled-dataset.ts";
-import { checkDatasetOptions, type TransformOptions } from "../transform-options.ts";
 import { type FileLoader, FolderDataset, planReading } from "./folder-dataset.ts";
-import { LISTING_OPTIONS, type ListingOptions, listClasses } from "./list-classes.ts";
 
 /** One of `extensions` and `isValidFile` is required. */
 export interface DatasetFolderOptions<Loaded, I = Loaded, T = Label>

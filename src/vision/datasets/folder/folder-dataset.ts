@@ -1,5 +1,9 @@
 import { checkIndex } from "../../../datasets/dataset.ts";
+import { LabelledDataset } from "../../../datasets/labelled/labelled-dataset.ts";
+import type { SampleTransform, Transforms } from "../../../datasets/labelled/transform-options.ts";
 import { OptionError } from "../../../errors.ts";
+import { type FileList, pathAt } from "../../../io/folders/file-list.ts";
+import type { Listing } from "../../../io/folders/list-classes.ts";
 import type { ImageCaches } from "../../image/open-image.ts";
 import {
   decodingFirst,
@@ -7,11 +11,7 @@ import {
   type ImageFileOptions,
   planCaches,
   startingWith,
-} from "../image-files.ts";
-import { LabelledDataset } from "../labelled-dataset.ts";
-import type { SampleTransform, Transforms } from "../transform-options.ts";
-import { type FileList, pathAt } from "./file-list.ts";
-import type { Listing } from "./list-classes.ts";
+} from "../image-file-options.ts";
 
 /** Reads one file, given its path. It may be async. */
 export type FileLoader<Loaded> = SampleTransform<string, Loaded>;

@@ -1,11 +1,11 @@
+import type { Label } from "../../../datasets/labelled/labelled-dataset.ts";
+import { checkDatasetOptions, type TransformOptions } from "../../../datasets/labelled/transform-options.ts";
+import { LISTING_OPTIONS, type ListingOptions, listClasses } from "../../../io/folders/list-classes.ts";
+import { checkPath } from "../../../io/folders/paths.node.ts";
 import { portable } from "../../../portable.ts";
 import type { Image } from "../../image/image.ts";
-import { checkPath } from "../files.node.ts";
-import { IMAGE_FILE_OPTIONS, type ImageFileOptions } from "../image-files.ts";
-import type { Label } from "../labelled-dataset.ts";
-import { checkDatasetOptions, type TransformOptions } from "../transform-options.ts";
+import { IMAGE_FILE_OPTIONS, type ImageFileOptions } from "../image-file-options.ts";
 import { type FileLoader, FolderDataset, planReading } from "./folder-dataset.ts";
-import { LISTING_OPTIONS, type ListingOptions, listClasses } from "./list-classes.ts";
 
 /** torchvision's list, so that the same folder gives the same samples. */
 export const IMAGE_EXTENSIONS = [".jpg", ".jpeg", ".png", ".ppm", ".bmp", ".pgm", ".tif", ".tiff", ".webp"];

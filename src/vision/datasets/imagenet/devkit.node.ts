@@ -1,10 +1,9 @@
 import { expand } from "../../../io/archive/expand.node.ts";
 import { tarEntries } from "../../../io/archive/tar-entries.node.ts";
 import type { ArchiveOptions } from "../../../io/download/options.ts";
+import { isFile, join } from "../../../io/folders/paths.node.ts";
 import { readBytes } from "../../../io/read-bytes.ts";
-
 import { damagedFile, parsing } from "../damage.ts";
-import { isFile, join } from "../files.node.ts";
 import { parseList } from "../list-file.ts";
 import { pickledText, unpickle } from "../pickle.node.ts";
 import { IMAGENET_ARCHIVES } from "../published.ts";

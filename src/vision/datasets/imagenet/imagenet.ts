@@ -1,15 +1,15 @@
 import { checkChoice } from "../../../checks.ts";
+import type { ClassToIndex, Label } from "../../../datasets/labelled/labelled-dataset.ts";
+import { checkDatasetOptions } from "../../../datasets/labelled/transform-options.ts";
 import { ARCHIVE_OPTIONS, type ArchiveOptions, checkDownloadOptions } from "../../../io/download/options.ts";
+import { LISTING_OPTIONS, type Listing } from "../../../io/folders/list-classes.ts";
+import { checkPath } from "../../../io/folders/paths.node.ts";
 import { portable } from "../../../portable.ts";
 import type { Image } from "../../image/image.ts";
-import { checkPath } from "../files.node.ts";
 import { FolderDataset, planReading, type Reading } from "../folder/folder-dataset.ts";
 import type { ImageFolderOptions } from "../folder/image-folder.ts";
-import { LISTING_OPTIONS, type Listing } from "../folder/list-classes.ts";
-import { IMAGE_FILE_OPTIONS } from "../image-files.ts";
-import type { ClassToIndex, Label } from "../labelled-dataset.ts";
+import { IMAGE_FILE_OPTIONS } from "../image-file-options.ts";
 import { IMAGENET_ARCHIVES } from "../published.ts";
-import { checkDatasetOptions } from "../transform-options.ts";
 
 export interface ImageNetOptions<Loaded = Image, I = Loaded, T = Label>
   extends ImageFolderOptions<Loaded, I, T>,

@@ -2,9 +2,7 @@ import { basename } from "node:path";
 import { show } from "../../../checks.ts";
 import { FormatError } from "../../../errors.ts";
 import type { ArchiveOptions } from "../../../io/download/options.ts";
-import { datasetNotFound, isFile, isFolder, join, sep } from "../files.node.ts";
-import { FileListBuilder } from "../folder/file-list.ts";
-import { IMAGE_EXTENSIONS } from "../folder/image-folder.ts";
+import { FileListBuilder } from "../../../io/folders/file-list.ts";
 import {
   chooseClasses,
   fileFilter,
@@ -12,8 +10,10 @@ import {
   type ListingOptions,
   listClasses,
   namesByLabel,
-} from "../folder/list-classes.ts";
-import { listFolder, placeOf } from "../folder/walk.node.ts";
+} from "../../../io/folders/list-classes.ts";
+import { datasetNotFound, isFile, isFolder, join, sep } from "../../../io/folders/paths.node.ts";
+import { listFolder, placeOf } from "../../../io/folders/walk.node.ts";
+import { IMAGE_EXTENSIONS } from "../folder/image-folder.ts";
 
 import { IMAGENET_ARCHIVES } from "../published.ts";
 import { type Devkit, readDevkit } from "./devkit.node.ts";

@@ -1,7 +1,7 @@
+import type { Label } from "../../../datasets/labelled/labelled-dataset.ts";
+import type { TransformOptions } from "../../../datasets/labelled/transform-options.ts";
 import { portable } from "../../../portable.ts";
 import type { Image } from "../../image/image.ts";
-import type { Label } from "../labelled-dataset.ts";
-import type { TransformOptions } from "../transform-options.ts";
 import { MemoryImages } from "./memory-images.ts";
 import type { SplitOptions } from "./options.ts";
 

@@ -1,9 +1,9 @@
 import { checkIndex } from "../../../datasets/dataset.ts";
+import { LabelledDataset, numberClasses } from "../../../datasets/labelled/labelled-dataset.ts";
+import type { Transforms } from "../../../datasets/labelled/transform-options.ts";
 import type { Tensor } from "../../../tensor/tensor.ts";
 import { Image } from "../../image/image.ts";
 import { stepsOf } from "../../transforms/chain.ts";
-import { LabelledDataset, numberClasses } from "../labelled-dataset.ts";
-import type { Transforms } from "../transform-options.ts";
 
 /** Images of one size, read into shared memory. */
 export interface ImageSet {

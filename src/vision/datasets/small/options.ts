@@ -1,10 +1,10 @@
 import { checkBoolean } from "../../../checks.ts";
+import { checkDatasetOptions } from "../../../datasets/labelled/transform-options.ts";
 import {
   checkDownloadOptions,
   DOWNLOAD_OPTIONS,
   type DownloadOptions,
 } from "../../../io/download/options.ts";
-import { checkDatasetOptions } from "../transform-options.ts";
 
 export interface SplitOptions extends DownloadOptions {
   /** The training set, or else the test set. Default: true. */

@@ -1,8 +1,8 @@
 import { sharedBuffer } from "../../../datasets/shared-memory.ts";
+import { checkPath, datasetNotFound, isFile, isFolder, join } from "../../../io/folders/paths.node.ts";
 import { readBytes } from "../../../io/read-bytes.ts";
 import { Tensor } from "../../../tensor/tensor.ts";
 import { parsing } from "../damage.ts";
-import { checkPath, datasetNotFound, isFile, isFolder, join } from "../files.node.ts";
 import { readList } from "../list-file.ts";
 import { PickledArray, pickledText, unpickle } from "../pickle.node.ts";
 import { CIFAR_ARCHIVES } from "../published.ts";

@@ -1,7 +1,7 @@
 import { sharedBuffer } from "../../../datasets/shared-memory.ts";
+import { checkPath, datasetNotFound, isFile, join } from "../../../io/folders/paths.node.ts";
 import { Tensor } from "../../../tensor/tensor.ts";
 import { damagedFile } from "../damage.ts";
-import { checkPath, datasetNotFound, isFile, join } from "../files.node.ts";
 import { MNIST_FILES } from "../published.ts";
 import { readIdx } from "./idx.node.ts";
 import { copyLabels } from "./labels.ts";

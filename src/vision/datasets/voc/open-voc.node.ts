@@ -1,13 +1,13 @@
 import { checkChoice, invalid, show } from "../../../checks.ts";
+import { checkDatasetOptions } from "../../../datasets/labelled/transform-options.ts";
 import { StringList } from "../../../datasets/string-list.ts";
 import { isHalfExtracted } from "../../../io/archive/extract.node.ts";
 import { checkDownloadOptions, DOWNLOAD_OPTIONS } from "../../../io/download/options.ts";
+import { checkPath, datasetNotFound, isFile, isFolder, join } from "../../../io/folders/paths.node.ts";
 import { invalidAnnotation } from "../damage.ts";
-import { checkPath, datasetNotFound, isFile, isFolder, join } from "../files.node.ts";
-import { IMAGE_FILE_OPTIONS, type ImageFileOptions, planCaches } from "../image-files.ts";
+import { IMAGE_FILE_OPTIONS, type ImageFileOptions, planCaches } from "../image-file-options.ts";
 import { readList } from "../list-file.ts";
 import { VOC_ARCHIVES } from "../published.ts";
-import { checkDatasetOptions } from "../transform-options.ts";
 import type { VOCOptions, VOCSet } from "./voc-dataset.ts";
 
 const YEARS = ["2007", "2008", "2009", "2010", "2011", "2012"] as const;

@@ -1,1 +1,1 @@
-export { refuse as readAnnotation } from "../files.browser.ts";
+export { refuse as readAnnotation } from "../../../io/folders/paths.browser.ts";

@@ -1,9 +1,9 @@
+import { type ClassToIndex, numberClasses } from "../../../datasets/labelled/labelled-dataset.ts";
 import type { StringList } from "../../../datasets/string-list.ts";
 import type { DownloadOptions } from "../../../io/download/options.ts";
+import { isFile, join } from "../../../io/folders/paths.node.ts";
 import type { ImageCaches } from "../../image/open-image.ts";
 import { AnnotatedDataset, type AnyJointOptions } from "../annotated-dataset.ts";
-import { isFile, join } from "../files.node.ts";
-import { type ClassToIndex, numberClasses } from "../labelled-dataset.ts";
 
 type Year = 2007 | 2008 | 2009 | 2010 | 2011 | 2012;
 

@@ -1,7 +1,7 @@
 import { isPlainObject, nearestName, show } from "../../../checks.ts";
+import type { ClassToIndex } from "../../../datasets/labelled/labelled-dataset.ts";
 import { Tensor } from "../../../tensor/tensor.ts";
 import { invalidAnnotation } from "../damage.ts";
-import type { ClassToIndex } from "../labelled-dataset.ts";
 
 /** An element's children by tag: text, an element, or a list where the tag repeats. */
 export interface XmlElement {

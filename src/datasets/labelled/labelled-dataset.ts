@@ -1,7 +1,7 @@
 import type { Scalar } from "../../tensor/dtype.ts";
 import type { Schema } from "../../tensor/schema.ts";
+import { PairDataset } from "./pair-dataset.ts";
 import type { Transforms } from "./transform-options.ts";
-import { VisionDataset } from "./vision-dataset.ts";
 
 /** The number of a class. Batches of them are int32 tensors. */
 export type Label = Scalar<"int32">;
@@ -20,7 +20,7 @@ export function numberClasses(classes: readonly string[]): ClassToIndex {
 }
 
 /** A dataset with one class to a sample. */
-export abstract class LabelledDataset<I, T, Name = string> extends VisionDataset<I, T> {
+export abstract class LabelledDataset<I, T, Name = string> extends PairDataset<I, T> {
   /** Every sample's label, before `targetTransform`: for samplers and stratified splits. */
   readonly targets: Int32Array;
   /** In the order of their labels. */

@@ -1,13 +1,13 @@
 import { type Awaitable, andThen, isPromise } from "../../awaitable.ts";
-import { type SampleContext, sampleContext } from "../../datasets/context.ts";
-import { checkIndex, type Dataset } from "../../datasets/dataset.ts";
 import { type Slot, slotFor, takesSlot } from "../../tensor/slot.ts";
+import { type SampleContext, sampleContext } from "../context.ts";
+import { checkIndex, type Dataset } from "../dataset.ts";
 import type { Transforms } from "./transform-options.ts";
 
 type SlotTransform = (input: unknown, context: SampleContext, slot?: Slot) => unknown;
 
 /** Samples are `[input, target]` pairs, each part through its own transform. */
-export abstract class VisionDataset<I, T> implements Dataset<[I, T]> {
+export abstract class PairDataset<I, T> implements Dataset<[I, T]> {
   readonly length: number;
   /** @internal */
   readonly transforms: Transforms;
@@ -55,4 +55,4 @@ export abstract class VisionDataset<I, T> implements Dataset<[I, T]> {
   }
 }
 
-takesSlot(VisionDataset.prototype.get);
+takesSlot(PairDataset.prototype.get);

@@ -1,5 +1,6 @@
 // What the datasets that keep their images in files share: decoding options, and caches.
 import { checkInteger, checkOptions, invalid, isPlainObject } from "../../checks.ts";
+import type { SampleTransform, Transforms } from "../../datasets/labelled/transform-options.ts";
 import {
   createImageCaches,
   type ImageCaches,
@@ -9,7 +10,6 @@ import {
 } from "../image/open-image.ts";
 import { compose } from "../transforms/compose.ts";
 import { decode } from "../transforms/decode.ts";
-import type { SampleTransform, Transforms } from "./transform-options.ts";
 
 /** What the decoder can use for one file. */
 const JPEG_INDEX_BYTES_PER_FILE = 4096;

@@ -1,5 +1,5 @@
-import { sharedBuffer } from "../../../datasets/shared-memory.ts";
-import { type StringList, StringListBuilder } from "../../../datasets/string-list.ts";
+import { sharedBuffer } from "../../datasets/shared-memory.ts";
+import { type StringList, StringListBuilder } from "../../datasets/string-list.ts";
 
 /** Paths in shared memory, with each folder's held once. */
 export interface FileList {

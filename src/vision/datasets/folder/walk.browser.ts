@@ -1,1 +1,0 @@
-export { refuse as listFolder, refuse as placeOf, refuse as walk } from "../files.browser.ts";
