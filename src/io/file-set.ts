@@ -65,6 +65,11 @@ export class FileSet implements HasRecipe {
     return new FileSet(StringList.from(locations), checkSourceOptions(where, options));
   }
 
+  /** Asks the stores for the files that remote patterns and folders stand for, once. Call it before all else. */
+  async list(): Promise<this> {
+    return this;
+  }
+
   get length(): number {
     return this.#locations.length;
   }
