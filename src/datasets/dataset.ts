@@ -74,7 +74,10 @@ export function getSample<Sample, Key>(
   return get.call(dataset, index, context, offered);
 }
 
-/** Makes, in one step, what default collation would make of these samples: tensors, in tuples or objects. */
+/**
+ * Makes, in one step, what default collation would make of these samples. It may give a promise of that. If it
+ * gives undefined or fails, the samples are read one by one.
+ */
 export type Gather = (indices: ArrayLike<number>, allocate: Allocate) => unknown;
 
 const GATHER = Symbol.for("batchmill.gather");

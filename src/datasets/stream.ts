@@ -1,3 +1,4 @@
+import type { Awaitable } from "../awaitable.ts";
 import type { Schema } from "../tensor/schema.ts";
 import type { StreamContext } from "./context.ts";
 
@@ -35,6 +36,46 @@ export interface ShardedStream<Sample, Shard = unknown> extends StreamTraits {
   open(shard: Shard, context: StreamContext): AnyIterable<Sample> | Promise<AnyIterable<Sample>>;
   /** How many shards are open at once, taking turns sample by sample. Default 8; 1 reads them in sequence. */
   readonly interleave?: number;
+}
+
+/**
+ * The stretch of a shard from `start / of` up to `end / of`. Stretches that meet must share no row and lose
+ * none, even if their `of` differs. In a stream with `countRows`, `of` is the shard's number of rows, so `start`
+ * and `end` are rows exactly.
+ */
+export interface Part {
+  readonly shard: number;
+  readonly start: number;
+  readonly end: number;
+  readonly of: number;
+}
+
+/** What a built-in sharded stream offers to lanes and states. Each is optional, and may run on any thread. */
+export interface Divisible<Sample> {
+  /** Whether `openPart` is likely to read less than the whole shard. Judged without reading, as by file names. */
+  readonly cuttable?: boolean;
+  /**
+   * Called only if `cuttable`, and never for a whole shard. What it gives should be {@link Resumable}. With
+   * undefined, as for a file that turns out to be gzip, the engine reads the whole shard and keeps a share.
+   */
+  openPart?(part: Part, context: StreamContext): Awaitable<AnyIterable<Sample> | undefined>;
+  /** For each shard, the exact rows (bad ones too) in each block that is cheap to read alone, such as a row group. */
+  countRows?: (() => Awaitable<readonly (readonly number[])[]>) | undefined;
+  /** A line for each file, which tells it from others but not from itself in another folder. */
+  identify?(): Awaitable<readonly string[]>;
+}
+
+/** Neighbouring rows of a table, as plain data. Row `i` is `{ name: columns[name][i], … }`. */
+export interface RowRun {
+  readonly length: number;
+  /** Typed arrays or lists, of `length` values each. Their memory is never written again. */
+  readonly columns: Readonly<Record<string, ArrayLike<unknown>>>;
+}
+
+/** An iterator over a table may offer this beside `next`. The two move one place, which `state()` tells. */
+export interface RunReader {
+  /** From 1 to `most` rows. Undefined leaves the next to `next()`: the end, a bad row, or one that fits no run. */
+  nextRun(most: number): Awaitable<RowRun | undefined>;
 }
 
 /** Samples that can only be read from the start. A function is called once an epoch. */

@@ -1,7 +1,16 @@
 import { type Awaitable, isPromise } from "../awaitable.ts";
 import { checkInteger } from "../checks.ts";
 import type { StreamContext } from "../datasets/context.ts";
-import { type Resumable, type ShardedStream, skippable } from "../datasets/stream.ts";
+import {
+  type Divisible,
+  type Resumable,
+  type RowRun,
+  type RunReader,
+  type ShardedStream,
+  skippable,
+} from "../datasets/stream.ts";
+import { fileNameOf } from "../io/content.ts";
+import type { FileSet } from "../io/file-set.ts";
 import { portable } from "../portable.ts";
 
 /** Rows read from files. A loader's workers share the files; `for await` reads one after the other. */
@@ -10,8 +19,8 @@ export interface FileStream<Row> extends ShardedStream<Row, number>, AsyncIterab
   open(shard: number, context?: Partial<StreamContext>): AsyncIterableIterator<Row>;
 }
 
-/** What each kind of stream has in common. */
-export abstract class ShardedFiles<Row> implements FileStream<Row> {
+/** What each kind of stream has in common. A kind adds what else it can of {@link Divisible}. */
+export abstract class ShardedFiles<Row> implements FileStream<Row>, Divisible<Row> {
   readonly shards: number;
   readonly interleave?: number;
 
@@ -22,13 +31,23 @@ export abstract class ShardedFiles<Row> implements FileStream<Row> {
 
   abstract open(shard: number, context?: Partial<StreamContext>): AsyncIterableIterator<Row>;
 
+  /** A remote file's size would cost a request, so it is left to the cursor of a shard that is open. */
+  identify(): Promise<string[]> {
+    return Promise.all(
+      Array.from((this as { files?: FileSet }).files ?? [], async (source) => {
+        const info = source.isLocal ? await source.stat().catch(() => undefined) : undefined;
+        return `${fileNameOf(source)} ${info?.size ?? ""}`;
+      }),
+    );
+  }
+
   async *[Symbol.asyncIterator](): AsyncIterator<Row> {
     for (let shard = 0; shard < this.shards; shard++) yield* this.open(shard);
   }
 }
 
 /** The records of one open file. */
-export interface RecordReader<Raw> {
+export interface RecordReader<Raw> extends Partial<RunReader> {
   /** Undefined at the end. */
   next(): Awaitable<Raw | undefined>;
   close(): Awaitable<unknown>;
@@ -38,7 +57,7 @@ export interface RecordReader<Raw> {
  * The rows of one file. It is no generator, so that it outlives a bad row: after `toRow` throws, the next
  * call goes on with the next record. After the file itself fails, it is done.
  */
-export class RowIterator<Raw, Row> implements AsyncIterableIterator<Row> {
+export class RowIterator<Raw, Row> implements AsyncIterableIterator<Row>, RunReader {
   readonly #open: () => Promise<RecordReader<Raw>>;
   readonly #toRow: (raw: Raw) => Awaitable<Row>;
   #reader?: RecordReader<Raw>;
@@ -76,9 +95,20 @@ export class RowIterator<Raw, Row> implements AsyncIterableIterator<Row> {
     }
   }
 
+  /** Only for a caller that waits for each answer, and closes this after a failure. */
+  nextRun(most: number): Awaitable<RowRun | undefined> {
+    if (this.#done) return undefined;
+    return this.#reader ? this.#reader.nextRun?.(most) : this.#connect().then(() => this.nextRun(most));
+  }
+
+  async #connect(): Promise<RecordReader<Raw>> {
+    this.#reader = await this.#open();
+    if (this.#done) await this.#reader.close();
+    return this.#reader;
+  }
+
   async #start(): Promise<Raw | undefined> {
-    const reader = await this.#open();
-    this.#reader = reader;
+    const reader = await this.#connect();
     return this.#done ? undefined : reader.next();
   }
 

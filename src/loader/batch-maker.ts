@@ -64,7 +64,7 @@ export class BatchMaker {
     const { keys, samples } = this.#task;
     if (samples || !dataset) {
       for (let place = 0; place < this.#limit; place++) this.#accept(place, (samples ?? keys)[place]);
-    } else if (this.#gather(dataset)) {
+    } else if (await this.#gather(dataset)) {
       return;
     } else if (dataset.getBatch) {
       await gate.enter();
@@ -110,10 +110,11 @@ export class BatchMaker {
     };
   }
 
-  #gather(dataset: Dataset<unknown, unknown>): boolean {
+  async #gather(dataset: Dataset<unknown, unknown>): Promise<boolean> {
     const gather = this.#task.stage.form === "collated" && gatherOf(dataset);
     try {
-      if (gather) this.#gathered = { batch: gather(this.#task.keys as number[], this.#memory.allocate) };
+      const batch = gather && (await gather(this.#task.keys as number[], this.#memory.allocate));
+      if (batch) this.#gathered = { batch };
     } catch {
       // Reading the samples one by one finds out which is at fault.
     }
