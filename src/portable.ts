@@ -57,7 +57,7 @@ export function stepNamed(name: string): ((...args: unknown[]) => unknown) | und
 }
 
 export async function resolveReference({ url, name }: Reference): Promise<object> {
-  if (url && !values.has(name)) await import(/* @vite-ignore */ url);
+  if (url && !values.has(name)) await import(/* @vite-ignore */ /* webpackIgnore: true */ url);
   const value = values.get(name);
   // In a browser's bundle, a module has no address.
   if (!value && !url)

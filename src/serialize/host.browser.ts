@@ -1,7 +1,7 @@
 import { SerializationError } from "../errors.ts";
 import { pageAddress } from "../page.browser.ts";
 
-export function requireFrom(url: string): never {
+export function requireHere(url: string): never {
   throw new SerializationError(
     "MODULE_NOT_LOADED",
     `${url} is a CommonJS module, which a browser cannot load.`,
@@ -20,3 +20,5 @@ export const isFileHandle = (value: unknown): boolean =>
 
 export const resolveModule = async (specifier: string): Promise<string> =>
   new URL(specifier, pageAddress()).href;
+
+export const atProgramEnd = (): (() => void) => () => {};

@@ -2,13 +2,22 @@
 import { createRequire } from "node:module";
 import { pathToFileURL } from "node:url";
 
-/** A `require` as the module at `url` has it. Importing a built-in instead would load all its lazy parts. */
+/** A `require` as the module at `url` has it. */
 export const requireFrom = (url: string): NodeJS.Require => createRequire(url);
+
+let ownRequire: NodeJS.Require | undefined;
+
+/** Importing a built-in instead would load all its lazy parts. */
+export function requireHere(name: string): unknown {
+  // In a CommonJS bundle, this module has no address.
+  ownRequire ??= createRequire(import.meta.url ?? process.execPath);
+  return ownRequire(name);
+}
 
 let types: typeof import("node:util").types | undefined;
 
 export function isProxy(value: object): boolean {
-  types ??= createRequire(import.meta.url)("node:util").types;
+  types ??= (requireHere("node:util") as typeof import("node:util")).types;
   return (types as NonNullable<typeof types>).isProxy(value);
 }
 
@@ -43,4 +52,21 @@ export async function resolveModule(specifier: string, parent?: string): Promise
     // A path written without "./", or else a package installed beside batchmill.
     return existsSync(specifier) ? pathToFileURL(specifier).href : specifier;
   }
+}
+
+/** Calls `listener` once, when the program has nothing left to do. Gives a function that cancels it. */
+export function atProgramEnd(listener: () => unknown): () => void {
+  if (atEnd.size === 0) process.once("beforeExit", runAtEnd);
+  atEnd.add(listener);
+  return () => {
+    if (atEnd.delete(listener) && atEnd.size === 0) process.off("beforeExit", runAtEnd);
+  };
+}
+
+const atEnd = new Set<() => unknown>();
+
+function runAtEnd(): void {
+  const listeners = [...atEnd];
+  atEnd.clear();
+  for (const listener of listeners) listener();
 }

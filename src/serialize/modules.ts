@@ -13,7 +13,7 @@ export const importedModules = new Map<string, Namespace>();
 export async function importModule(specifier: string): Promise<Namespace> {
   try {
     const url = await resolveModule(specifier);
-    const exported = await import(/* @vite-ignore */ url);
+    const exported = await import(/* @vite-ignore */ /* webpackIgnore: true */ url);
     const exposed = takeExposed();
     const stripped = Object.keys(exported).length === 0;
     const namespace = (stripped && (importedModules.get(url) ?? exposed)) || exported;

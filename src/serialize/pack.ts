@@ -17,6 +17,11 @@ export interface PackOptions {
    * at once, because `packet.buffers` are then the value's own ordinary buffers, neither copied nor shared.
    */
   readonly known?: readonly object[];
+  /**
+   * The packet sets up a new worker, which must get the present state of this thread's modules too. `modules` are
+   * those that the worker imports by itself.
+   */
+  readonly forWorker?: { readonly modules: readonly string[] };
 }
 
 /** Flattens a value, with the code it needs. `classes` are the user classes and functions met, as `unpack` lists them. */

@@ -2,7 +2,7 @@
 import { SerializationError } from "../errors.ts";
 import { resolveReference } from "../portable.ts";
 import { type Compiled, compile, privateAccess } from "./compile.ts";
-import { nodeBufferOn, requireFrom } from "./host.node.ts";
+import { nodeBufferOn, requireHere } from "./host.node.ts";
 import { importModule } from "./modules.ts";
 import { type Code, Flag, ORDINARY, type Packet, type Shape } from "./packet.ts";
 import {
@@ -95,7 +95,7 @@ export class Reviver {
       case "import":
         return new Later(async () => [found(await importModule(first), rest, first)]);
       case "require":
-        return found(requireFrom(import.meta.url)(first), rest, first);
+        return found(requireHere(first), rest, first);
       case "known":
         return unboxed(found(this.#known, needs, "the list of known classes") as object);
       case "member":

@@ -1,4 +1,5 @@
 import { WorkerError } from "../errors.ts";
+import { warn } from "./host.node.ts";
 import type { Connection, ConnectionEvents } from "./protocol.ts";
 import type { Wire } from "./wire.ts";
 import { WorkerDeath, WorkerHandle } from "./worker-handle.ts";
@@ -22,6 +23,12 @@ export class WorkerPool {
   readonly #failedStarts: number[];
   #keepAlive = false;
   #closed: Error | undefined;
+  readonly #warned = new Set<string>();
+  /** Every worker finds the same things to say. */
+  readonly #warnOnce = (text: string): void => {
+    if (!this.#warned.has(text)) warn(text, "WORKER_STATE_DIFFERS");
+    this.#warned.add(text);
+  };
 
   constructor(options: PoolOptions) {
     this.#options = options;
@@ -80,7 +87,7 @@ export class WorkerPool {
 
   #start(id: number): WorkerHandle {
     const { spawn, wire, setup } = this.#options;
-    const worker = new WorkerHandle(id, spawn, wire, setup);
+    const worker = new WorkerHandle(id, spawn, wire, setup, this.#warnOnce);
     worker.keepAlive(this.#keepAlive);
     return worker;
   }

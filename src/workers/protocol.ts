@@ -11,12 +11,24 @@ export type ToWorker =
   | { readonly type: "stop" };
 
 export type FromWorker =
-  | { readonly type: "ready" }
+  /** `closes` says that it may come to hold values with a `close` of the user's. */
+  | { readonly type: "ready"; readonly warnings: readonly string[]; readonly closes: boolean }
   | { readonly type: "startFailed"; readonly body: Envelope }
   | { readonly type: "reply"; readonly id: number; readonly ok: boolean; readonly body: Envelope }
   /** How far a request has come, so that a death can be traced to its cause. */
   | { readonly type: "mark"; readonly id: number; readonly mark: number }
   | { readonly type: "stopped" };
+
+/** Others use a worker's channel too, such as `node --watch` and the user's own code, so our messages have a wrapper. */
+export const wrap = <T>(message: T): { batchmill: T } => ({ batchmill: message });
+
+/** A listener that passes our messages to `handle`, and ignores the rest. */
+export const unwrapping =
+  <T>(handle: (message: T) => void) =>
+  (data: unknown): void => {
+    const message = (data as { batchmill?: T } | null | undefined)?.batchmill;
+    if (message) handle(message);
+  };
 
 /** The main thread's end of a thread or process. */
 export interface Connection {
@@ -30,6 +42,8 @@ export interface ConnectionEvents {
   message(message: FromWorker): void;
   /** Comes after the worker's last message. */
   exit(reason: string, cause?: unknown): void;
+  /** It never started, and nor would another. */
+  unusable(reason: string): void;
 }
 
 /** The worker's end. */
@@ -39,4 +53,6 @@ export interface Port {
   /** Resolves once the message would arrive even if this worker died. */
   post(message: FromWorker, transfer?: object[]): Promise<void> | void;
   listen(handle: (message: ToWorker) => void): void;
+  /** Called once the worker is set up. */
+  started?(): void;
 }

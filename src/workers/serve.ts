@@ -1,5 +1,8 @@
 import type { Awaitable } from "../awaitable.ts";
+import { takeWarnings } from "../serialize/drift.ts";
+import { closeValues, mayHaveValuesToClose } from "../serialize/per-worker.ts";
 import type { Port, ToWorker } from "./protocol.ts";
+import { GRACE_MS, waitAtMost } from "./waiting.ts";
 import { Wire } from "./wire.ts";
 
 export interface Answer {
@@ -26,7 +29,8 @@ export function serve(port: Port, start: (id: number, setup: unknown, wire: Wire
   async function begin({ id, setup }: ToWorker & { type: "start" }): Promise<void> {
     try {
       service = await start(id, setup, wire);
-      port.post({ type: "ready" });
+      port.started?.();
+      port.post({ type: "ready", warnings: takeWarnings(), closes: mayHaveValuesToClose() });
     } catch (thrown) {
       port.post({ type: "startFailed", body: await sealFailure(thrown) });
     }
@@ -49,7 +53,9 @@ export function serve(port: Port, start: (id: number, setup: unknown, wire: Wire
     else if (message.type === "request") await answer(message);
     else if (message.type === "notice") service?.notice(message.body);
     else {
-      await service?.stop();
+      // A stream that never finishes closing must not keep the user's values open.
+      await waitAtMost(Promise.resolve(service?.stop()), GRACE_MS);
+      await closeValues();
       port.post({ type: "stopped" });
     }
   });

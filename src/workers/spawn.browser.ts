@@ -1,6 +1,13 @@
 import { WorkerError } from "../errors.ts";
 import { notInBrowser, pageAddress } from "../page.browser.ts";
-import type { Connection, ConnectionEvents, WorkerType } from "./protocol.ts";
+import {
+  type Connection,
+  type ConnectionEvents,
+  type FromWorker,
+  unwrapping,
+  type WorkerType,
+  wrap,
+} from "./protocol.ts";
 
 /** Filled in by the entry points that the page has imported. */
 export const workerScripts: { core?: () => Worker; vision?: () => Worker } = {};
@@ -12,22 +19,36 @@ export async function spawner(type: WorkerType): Promise<(events: ConnectionEven
   if (!start || typeof Worker !== "function") {
     throw new WorkerError("WORKER_START_FAILED", "Web Workers cannot be started here. Use numWorkers: 0.");
   }
+  const file = workerScripts.vision ? "vision-worker.js" : "worker.js";
+  const advice =
+    `Your bundler must put batchmill's ${file} beside the page's script, as Vite and webpack do. For esbuild, use ` +
+    `--format=esm and add the entry point ${file.slice(0, -3)}=node_modules/batchmill/dist/browser/${file}`;
   return (events) => {
-    const worker = start();
+    let worker: Worker;
+    try {
+      worker = start();
+    } catch (cause) {
+      throw new WorkerError("WORKER_START_FAILED", `A Web Worker could not be started. ${advice}`, { cause });
+    }
     const end = (reason: string) => {
       worker.terminate();
       events.exit(reason);
     };
-    worker.onmessage = ({ data }) => (data.type === "closed" ? end("closed itself") : events.message(data));
+    const receive = unwrapping((message: FromWorker | { type: "closed" }) =>
+      message.type === "closed" ? end("closed itself") : events.message(message),
+    );
+    worker.onmessage = ({ data }) => receive(data);
     worker.onmessageerror = () => end("sent a message that could not be read");
     // A Web Worker outlives an uncaught error, but the request that it belonged to may never be answered.
     worker.onerror = (event) => {
       event.preventDefault();
-      end(event.message ? `failed with "${event.message}"` : "could not load its script");
+      if (!event.message) return events.unusable(`could not load its script. ${advice}`);
+      console.error(`A loader's worker failed: ${event.message} (${event.filename}:${event.lineno})`);
+      end(`failed with "${event.message}"`);
     };
-    worker.postMessage({ type: "page", address: pageAddress() });
+    worker.postMessage(wrap({ type: "page", address: pageAddress() }));
     return {
-      post: (message, transfer) => worker.postMessage(message, { transfer }),
+      post: (message, transfer) => worker.postMessage(wrap(message), { transfer }),
       keepAlive() {},
       kill: async () => worker.terminate(),
     };

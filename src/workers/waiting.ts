@@ -1,6 +1,9 @@
 // Taken now, so that a test framework's fake timers cannot stall a loader.
 const { setImmediate: immediate } = globalThis as { setImmediate?: (callback: () => void) => unknown };
 
+/** How long a worker may take to close its streams, and then to end, before it is given up on. */
+export const GRACE_MS = 500;
+
 /** Lets the event loop run, so that messages, timers and signals are seen. */
 export function nextTurn(): Promise<void> {
   return new Promise((resolve) => {

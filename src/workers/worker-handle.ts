@@ -1,10 +1,11 @@
 import { messageOf, WorkerError } from "../errors.ts";
+import { atProgramEnd } from "../serialize/host.node.ts";
 import type { Connection, ConnectionEvents, FromWorker } from "./protocol.ts";
-import { waitAtMost } from "./waiting.ts";
+import { GRACE_MS, waitAtMost } from "./waiting.ts";
 import type { Sealed, Wire } from "./wire.ts";
 
-/** How long a worker may take to close its streams, and then to end, before it is given up on. */
-const GRACE_MS = 500;
+/** How long the `close` functions of `perWorker` may take in all. */
+const CLOSE_MS = 10_000;
 
 /** Why a request got no reply. The caller may send it again. */
 export class WorkerDeath extends Error {
@@ -36,6 +37,9 @@ export class WorkerHandle {
   readonly #pending = new Map<number, Pending>();
   #settleReady = () => {};
   #onStopped = () => {};
+  readonly #warn: (text: string) => void;
+  /** Set if the worker has values to close, for which it is stopped when the program ends. */
+  #cancelLastStop: (() => void) | undefined;
   #requests = 0;
   #lastMark: { id: number; mark: number } | undefined;
 
@@ -44,7 +48,9 @@ export class WorkerHandle {
     spawn: (events: ConnectionEvents) => Connection,
     wire: Wire,
     setup: Promise<unknown>,
+    warn: (text: string) => void,
   ) {
+    this.#warn = warn;
     this.#id = id;
     this.#wire = wire;
     this.ready = new Promise((resolve) => {
@@ -53,6 +59,7 @@ export class WorkerHandle {
     this.#connection = spawn({
       message: (message) => this.#receive(message),
       exit: (reason, cause) => this.#died(reason, cause),
+      unusable: (reason) => this.kill(new WorkerError("WORKER_START_FAILED", `Worker ${id} ${reason}`)),
     });
     setup
       .then((body) => this.ended || this.#connection.post({ type: "start", id, setup: body }))
@@ -88,13 +95,14 @@ export class WorkerHandle {
   /** Lets the worker close what it has open, then ends it. */
   async stop(error: Error): Promise<void> {
     const listening = !this.ended && Number.isFinite(this.readyAt);
+    const limitMs = this.#cancelLastStop ? CLOSE_MS : GRACE_MS;
     this.#end(() => error);
     if (listening) {
       const stopped = new Promise<void>((resolve) => {
         this.#onStopped = resolve;
       });
       this.#connection.post({ type: "stop" });
-      await waitAtMost(stopped, GRACE_MS);
+      await waitAtMost(stopped, limitMs);
     }
     await this.kill(error);
   }
@@ -109,6 +117,12 @@ export class WorkerHandle {
   async #receive(message: FromWorker): Promise<void> {
     if (message.type === "ready") {
       this.readyAt = performance.now();
+      for (const text of message.warnings) this.#warn(text);
+      if (message.closes && !this.ended) {
+        this.#cancelLastStop = atProgramEnd(() =>
+          this.stop(new WorkerDeath("was stopped", undefined, undefined)),
+        );
+      }
       this.#settleReady();
     } else if (message.type === "mark") {
       this.#lastMark = message;
@@ -143,6 +157,7 @@ export class WorkerHandle {
 
   #end(errorFor: (request?: number) => Error): void {
     this.ended ??= errorFor();
+    this.#cancelLastStop?.();
     this.#settleReady();
     for (const id of this.#pending.keys()) this.#take(id)?.reject(errorFor(id));
   }

@@ -1,5 +1,9 @@
 import { BatchmillError, messageOf, SampleError } from "../../errors.ts";
 import type { Failure } from "../../loader/task.ts";
+import { isOfCode } from "../../serialize/blame.ts";
+
+const SAMPLE_ADVICE = '\nRepair or remove it, or pass onError: "skip".';
+const CODE_ADVICE = "\nThe fault seems to be in the code that loads it, not in the sample.";
 
 export function streamError(thrown: unknown, taken: number): SampleError {
   const message = `The stream failed at its sample ${taken}, and cannot go on: ${messageOf(thrown)}`;
@@ -9,7 +13,7 @@ export function streamError(thrown: unknown, taken: number): SampleError {
 export function sampleError({ index, name, thrown }: Failure): SampleError {
   const died = thrown instanceof BatchmillError && thrown.code === "WORKER_DIED";
   const reason = messageOf(thrown);
-  const advice = reason.includes("onError") ? "" : '\nRepair or remove it, or pass onError: "skip".';
+  const advice = isOfCode(thrown) ? CODE_ADVICE : reason.includes("onError") ? "" : SAMPLE_ADVICE;
   const message = `${name} could not be loaded: ${reason}${advice}`;
   return withUserStack(
     new SampleError(died ? "WORKER_DIED" : "SAMPLE_FAILED", message, { index, cause: thrown }),

@@ -4,6 +4,7 @@ import { invalid } from "../../checks.ts";
 import type { EngineSettings, Serializer } from "../../loader/options.ts";
 import { type Parts, SOURCE_PART } from "../../loader/task.ts";
 import { keyedRng, Purpose } from "../../random/rng.ts";
+import { asBuilt } from "../../serialize/from-module.ts";
 import { importModule } from "../../serialize/modules.ts";
 import type { Packet } from "../../serialize/pack.ts";
 import type { Wire } from "../../workers/wire.ts";
@@ -27,16 +28,22 @@ export async function packSetup(
 ): Promise<WorkerSetup> {
   const { numWorkers, concurrency, workerType, workerModules, workerGlobals, workerInit, serializer } =
     settings;
-  const roots: Record<string, unknown> = { workerGlobals, workerInit, ...parts };
+  const roots: Record<string, unknown> = { workerGlobals, workerInit };
+  for (const [name, part] of Object.entries(parts)) roots[name] = asBuilt(part);
   if (serializer && SOURCE_PART in parts) {
     const { loads, loadsOptions } = serializer;
     roots[SOURCE_PART] = await serializer.dumps(parts[SOURCE_PART], serializer.dumpsOptions);
     roots.serializer = { loads, loadsOptions };
   }
   const { pack } = await import("../../serialize/pack.ts");
-  const { packet, classes } = await pack(roots, { sharesMemory: workerType === "thread", rootNames: true });
+  const modules = workerModules.map(String);
+  const { packet, classes } = await pack(roots, {
+    sharesMemory: workerType === "thread",
+    rootNames: true,
+    forWorker: { modules },
+  });
   wire.known = classes;
-  return { numWorkers, concurrency, ...keys, modules: workerModules.map(String), packet };
+  return { numWorkers, concurrency, ...keys, modules, packet };
 }
 
 /** In this order: seed, modules, globals, `workerInit`, dataset. */
