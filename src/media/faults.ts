@@ -1,0 +1,29 @@
+// Parsers say only what is wrong. `naming` adds the file, the kind of media and the way out.
+import { FormatError } from "../errors.ts";
+
+type Kind = "EMPTY" | "DAMAGED" | "TRUNCATED" | "UNSUPPORTED" | "TOO_LARGE" | "OUT_OF_RANGE";
+
+export class Fault extends Error {
+  readonly kind: Kind;
+  readonly wayOut: string;
+
+  constructor(kind: Kind, reason: string, wayOut = "Repair or remove it.") {
+    super(reason);
+    this.kind = kind;
+    this.wayOut = wayOut;
+  }
+}
+
+export const damaged = (reason: string): Fault => new Fault("DAMAGED", reason);
+
+export async function naming<T>(media: "AUDIO" | "VIDEO", name: string, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    if (!(error instanceof Fault)) throw error;
+    throw new FormatError(
+      `${media}_${error.kind}`,
+      `${name} could not be decoded: ${error.message}. ${error.wayOut}`,
+    );
+  }
+}
