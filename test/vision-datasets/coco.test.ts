@@ -146,7 +146,7 @@ describe("detection", () => {
 
   test.each([
     [{ bbox: [1, 2, 3] }, /bbox must be four numbers/],
-    [{ category_id: "3" }, /category_id must be/],
+    [{ category_id: "car" }, /category_id must be/],
     [{ segmentation: [[0, 0, 1e12, 5, 3, 3]] }, /segmentation must be/],
     [{ segmentation: { size: [8, 12], counts: [90, 9] } }, /cover the image's size/],
     [{ segmentation: { size: [12, 8], counts: [96] } }, /cover the image's size/],
@@ -214,7 +214,7 @@ describe("the file", () => {
 
   test.each([
     [text.slice(0, text.indexOf('"iscrowd"')), /cut short at annotations\[1\]/],
-    [text.replace("3.5", "NaN"), /annotations\[0\]/],
+    [text.replace("3.5", "nan"), /annotations\[0\]/],
     [text.replace("},", "}"), /outside its entries/],
     [text + text, /outside its entries/],
     ["", /not a JSON annotation file/],

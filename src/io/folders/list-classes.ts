@@ -83,6 +83,7 @@ export async function listClasses(
   root: string,
   options: ListingOptions,
   usualExtensions?: readonly string[],
+  withoutClasses = "",
 ): Promise<Listing> {
   const accept = fileFilter(where, options, usualExtensions);
   checkBoolean(where, "allowEmpty", options.allowEmpty ?? false);
@@ -91,7 +92,7 @@ export async function listClasses(
   const { folders } = await listFolder(await placeOf(root), () => false);
   const present = [...folders.keys()];
   if (present.length === 0)
-    throw new BatchmillError("NO_CLASSES", `${where}: ${root} has no subfolders. ${layout}`);
+    throw new BatchmillError("NO_CLASSES", `${where}: ${root} has no subfolders. ${layout}${withoutClasses}`);
 
   const classToIndex = await chooseClasses(where, root, present, options);
   const names = Object.keys(classToIndex).sort(compareCodePoints);
@@ -126,7 +127,8 @@ export async function listClasses(
       "EMPTY_CLASS",
       `${where}: ${root} has no ${endings ? `${endings.join(", ")} files` : "valid files"} for the classes ${show(empty)}` +
         `${unused.length > 0 ? `, and its folders ${show(unused)} are not in classes` : ""}. ` +
-        "Pass allowEmpty: true to keep their labels unused, or name the classes to take in classes.",
+        "Pass allowEmpty: true to keep their labels unused, or name the classes to take in classes." +
+        withoutClasses,
     );
   }
   return { ...builder.finish(), classes: namesByLabel(classToIndex), classToIndex };

@@ -79,3 +79,10 @@ export async function walk(top: Place, accept: Accept): Promise<FolderFiles[]> {
   await visit(top);
   return found.sort((a, b) => compareCodePoints(a.path, b.path));
 }
+
+/** The names of a folder's files and subfolders; none if it is not there. */
+export async function contentsOf(folder: string): Promise<{ files: string[]; folders: string[] }> {
+  if (!isFolder(folder)) return { files: [], folders: [] };
+  const { names, folders } = await listFolder(await placeOf(folder), () => true);
+  return { files: names, folders: [...folders.keys()] };
+}

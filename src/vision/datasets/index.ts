@@ -6,6 +6,7 @@ export { CocoDetection, type CocoDetectionOptions, type CocoSample } from "./coc
 export type { CocoAnnotation, CocoCategory, CocoImage } from "./coco/coco-index.ts";
 export type { CocoMasks, CocoPolygons, CocoTarget } from "./coco/coco-target.ts";
 export { DatasetFolder, type DatasetFolderOptions } from "./folder/dataset-folder.ts";
+export { ImageFiles, type ImageFilesOptions } from "./folder/image-files.ts";
 export { ImageFolder, type ImageFolderOptions } from "./folder/image-folder.ts";
 export { ImageNet, type ImageNetOptions } from "./imagenet/imagenet.ts";
 export { CIFAR10, CIFAR100, type CIFAROptions } from "./small/cifar.ts";
@@ -13,3 +14,10 @@ export { FashionMNIST, MNIST, type MNISTOptions } from "./small/mnist.ts";
 export { VOCDetection, type VOCDetectionOptions, type VOCSample } from "./voc/voc-detection.ts";
 export { type SegmentedImage, VOCSegmentation, type VOCSegmentationOptions } from "./voc/voc-segmentation.ts";
 export type { VOCAnnotation, VOCTarget, XmlElement } from "./voc/voc-target.ts";
+export {
+  YoloDetection,
+  type YoloDetectionOptions,
+  type YoloSample,
+  type YoloTarget,
+} from "./yolo/yolo-detection.ts";
+export type { YoloObject } from "./yolo/yolo-set.ts";

@@ -1,5 +1,6 @@
 import { checkIndex } from "../../../datasets/dataset.ts";
 import type { StringList } from "../../../datasets/string-list.ts";
+import { withNumbers } from "./entries.ts";
 
 /** An entry of a COCO file's `images`. */
 export interface CocoImage {
@@ -34,6 +35,8 @@ export interface CocoIndex {
   readonly file: string;
   /** Ends with a separator. */
   readonly imageFolder: string;
+  /** Whether the folders in `file_name` are to be ignored. */
+  readonly byLastPart?: boolean;
   readonly images: StringList;
   readonly annotations: StringList;
   /** Each sample's entry in `images`. */
@@ -43,14 +46,17 @@ export interface CocoIndex {
   readonly starts: Int32Array;
 }
 
+const NUMERIC_FIELDS = ["category_id", "bbox", "area", "iscrowd", "segmentation", "keypoints"];
+
 export function imageAt({ images, imageOrder }: CocoIndex, index: number): CocoImage {
   checkIndex("COCO", index, imageOrder.length);
-  return JSON.parse(images.get(imageOrder[index]));
+  return withNumbers(images.get(imageOrder[index]), ["height", "width"]) as CocoImage;
 }
 
 /** Files that were exported on Windows have its separator in their names. */
 export function imagePathAt(coco: CocoIndex, index: number): string {
   const name = imageAt(coco, index).file_name.replaceAll("\\", "/");
+  if (coco.byLastPart) return coco.imageFolder + name.slice(name.lastIndexOf("/") + 1);
   return /^(\/|[a-z]:\/)/i.test(name) ? name : coco.imageFolder + name;
 }
 
@@ -60,5 +66,8 @@ export function annotationsAt(
 ): CocoAnnotation[] {
   checkIndex("COCO", index, starts.length - 1);
   const entries = annotationOrder.subarray(starts[index], starts[index + 1]);
-  return Array.from(entries, (entry) => JSON.parse(annotations.get(entry)));
+  return Array.from(
+    entries,
+    (entry) => withNumbers(annotations.get(entry), NUMERIC_FIELDS) as CocoAnnotation,
+  );
 }

@@ -65,7 +65,7 @@ export function objectTensors(
     const [left, top, width, height] = bbox;
     boxes.set([left, top, left + width, top + height], 4 * at);
     labels[at] = label;
-    area[at] = Number(annotation.area ?? width * height);
+    area[at] = Number.isNaN(annotation.area) ? width * height : Number(annotation.area ?? width * height);
     if (Number.isNaN(area[at])) refuse(place, annotation, "area", "a number");
     isCrowd[at] = crowd;
   }

@@ -7,16 +7,17 @@ import { checkPath, datasetNotFound, isFolder, sep } from "../../../io/folders/p
 import { decodeChunks } from "../../../io/text/decode-text.ts";
 import { invalidAnnotation } from "../damage.ts";
 import type { CocoCategory, CocoIndex } from "./coco-index.ts";
+import { asNumbers, type Entry } from "./entries.ts";
+import { findImages } from "./find-images.node.ts";
 import type { CocoFileOptions } from "./options.ts";
 import { splitJson } from "./split-json.ts";
 
 type Id = number | string;
-type Entry = Record<string, unknown>;
 
 const sharedIntegers = (length: number) => new Int32Array(sharedBuffer(4 * length));
 
 /** Indentation can be most of a file. */
-const compact = (entry: Entry, text: string) => (/[\n\r]/.test(text) ? JSON.stringify(entry) : text);
+const compact = (text: string) => (/[\n\r]/.test(text) ? text.replace(/[\n\r]\s*/g, "") : text);
 
 /** Reads an annotation file in one pass. Samples are in the order of their image ids, as in torchvision. */
 export async function readCoco(where: string, root: unknown, options: CocoFileOptions) {
@@ -44,12 +45,13 @@ export async function readCoco(where: string, root: unknown, options: CocoFileOp
     const id = (name: string) => field<Id>(name, "a string or an integer below 2^53", isId);
     if (list === "annotations") {
       owners.push(mentionOf(id("image_id")));
-      annotations.push(compact(entry, text));
+      annotations.push(compact(text));
     } else if (list === "images") {
       imageIds.push(id("id"));
       field("file_name", "a string", isString);
-      images.push(compact(entry, text));
+      images.push(compact(text));
     } else if (list === "categories") {
+      entry.id = asNumbers(entry.id);
       field("id", "a 32-bit integer", (value) => typeof value === "number" && value === (value | 0));
       field("name", "a string", isString);
       categories.push(entry as CocoCategory);
@@ -87,7 +89,7 @@ export async function readCoco(where: string, root: unknown, options: CocoFileOp
       imageIds.length,
     ),
   };
-  return { index, categories: categories.sort((a, b) => a.id - b.id) };
+  return { index: findImages(index), categories: categories.sort((a, b) => a.id - b.id) };
 }
 
 const isString = (value: unknown) => typeof value === "string";

@@ -1,5 +1,6 @@
 import { type FormatError, messageOf } from "../../../errors.ts";
 import { invalidAnnotation } from "../damage.ts";
+import { parseEntry } from "./entries.ts";
 
 /** Receives one object of a top-level list, parsed and as text. */
 export type OnItem = (list: string, item: Record<string, unknown>, text: string, index: number) => void;
@@ -77,7 +78,7 @@ export async function splitJson(
 
 function parse(text: string, name: string, place: string): unknown {
   try {
-    return JSON.parse(text);
+    return parseEntry(text);
   } catch (error) {
     // The parser's position is in this piece, not in the file.
     const cause = messageOf(error).replace(/( in JSON)? at position .*/s, "");

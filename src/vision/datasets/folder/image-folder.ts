@@ -34,7 +34,8 @@ export class ImageFolder<I = Image, T = Label> extends FolderDataset<I, T> {
     checkDatasetOptions(where, options, LISTING_OPTIONS, IMAGE_FILE_OPTIONS, ["loader"]);
     const folder = checkPath(where, "root", root);
     const reading = planReading(where, options);
-    return new this(folder, await listClasses(where, folder, options, IMAGE_EXTENSIONS), reading);
+    const advice = " For images without labels, use ImageFiles.";
+    return new this(folder, await listClasses(where, folder, options, IMAGE_EXTENSIONS, advice), reading);
   }
 }
 

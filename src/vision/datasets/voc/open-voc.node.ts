@@ -4,44 +4,25 @@ import { StringList } from "../../../datasets/string-list.ts";
 import { isHalfExtracted } from "../../../io/archive/extract.node.ts";
 import { checkDownloadOptions, DOWNLOAD_OPTIONS } from "../../../io/download/options.ts";
 import { checkPath, datasetNotFound, isFile, isFolder, join } from "../../../io/folders/paths.node.ts";
-import { invalidAnnotation } from "../damage.ts";
+import { checkClasses } from "../class-names.ts";
 import { IMAGE_FILE_OPTIONS, type ImageFileOptions, planCaches } from "../image-file-options.ts";
-import { readList } from "../list-file.ts";
 import { VOC_ARCHIVES } from "../published.ts";
+import { defaultSplit, findSplit } from "../split-names.ts";
+import { maskColors } from "./mask-colors.ts";
+import { boxClasses, readLabelMap, surveyNames, VOC_CLASSES } from "./voc-classes.node.ts";
 import type { VOCOptions, VOCSet } from "./voc-dataset.ts";
+import { listedSplit, type VOCSplit, type VOCTask, vocSplits } from "./voc-layout.node.ts";
 
 const YEARS = ["2007", "2008", "2009", "2010", "2011", "2012"] as const;
 const PUBLISHED_SETS = ["train", "trainval", "val"];
-const CLASSES = `__background__ aeroplane bicycle bird boat bottle bus car cat chair cow diningtable dog horse
-  motorbike person pottedplant sheep sofa train tvmonitor`.split(/\s+/);
 
-/** Opens `ImageSets/<task>/<imageSet>.txt`. */
-export async function openVoc(
-  where: string,
-  location: unknown,
-  task: "Main" | "Segmentation",
-  options: VOCOptions & ImageFileOptions,
-): Promise<VOCSet> {
-  const own = ["year", "imageSet", "classes", "encoding", "jointTransform"];
-  checkDatasetOptions(where, options, own, IMAGE_FILE_OPTIONS, DOWNLOAD_OPTIONS);
-  checkDownloadOptions(
-    where,
-    options,
-    Object.values(VOC_ARCHIVES).map(({ name }) => name),
-  );
-  const createCaches = planCaches(where, options);
-  const root = checkPath(where, "root", location);
+type Options = VOCOptions & ImageFileOptions & { readonly colors?: readonly (readonly number[])[] };
+
+/** The split that is asked for, and the others beside it. Downloads it if need be. */
+async function findVoc(where: string, root: string, task: VOCTask, options: Options) {
   const year = checkChoice(where, "year", `${options.year ?? 2012}`, YEARS);
-  const { imageSet = "train", classes = CLASSES } = options;
+  const { imageSet = "train" } = options;
   if (typeof imageSet !== "string") throw invalid(where, "imageSet", 'a name such as "val"', imageSet);
-  if (
-    !Array.isArray(classes) ||
-    classes.some((name) => typeof name !== "string") ||
-    new Set(classes).size < classes.length
-  ) {
-    throw invalid(where, "classes", "an array of different names", classes);
-  }
-
   const isTest = year === "2007" && imageSet === "test";
   const archive = VOC_ARCHIVES[isTest ? "test2007" : year];
   const isPublished = isTest || PUBLISHED_SETS.includes(imageSet);
@@ -53,26 +34,83 @@ export async function openVoc(
     const { provideArchive } = await import("../../../io/download/provide.node.ts");
     await provideArchive(archive, root, options, () => find() !== undefined);
   }
-  const folder = find();
-  if (!folder) {
-    const advice = isPublished
-      ? `Pass download: true to fetch and unpack ${archive.name}.`
-      : `The published sets are ${PUBLISHED_SETS.join(", ")} and, for 2007, test.`;
-    throw datasetNotFound(
-      where,
-      listIn(folders.find((path) => isFolder(join(path, "ImageSets"))) ?? usual),
-      advice,
-    );
-  }
-  if (isHalfExtracted(join(root, archive.name))) {
+  const listed = find();
+  if (listed && isHalfExtracted(join(root, archive.name))) {
     throw datasetNotFound(where, `a part of ${archive.name}`, "Pass download: true to finish unpacking it.");
   }
+  if (listed) return { base: listed, split: listedSplit(listed, task, imageSet), splits: [] };
 
-  const ids = await readList(listIn(folder), options.encoding);
-  const flagged = ids.find((id) => /\s-1$/.test(id));
-  if (flagged) {
-    const reason = `it lists the images with and without one class, as in ${show(flagged)}`;
-    throw invalidAnnotation(listIn(folder), reason, 'Use a plain list of names, such as imageSet: "train".');
+  const withLists = folders.find((folder) => isFolder(join(folder, "ImageSets")));
+  const base = withLists ?? root;
+  const splits = await vocSplits(base, task);
+  const names = splits.map(({ name }) => name);
+  const name = findSplit(options.imageSet ?? defaultSplit(names), names);
+  if (name) return { base, split: splits[names.indexOf(name)], splits };
+  const advice = isPublished
+    ? `Pass download: true to fetch and unpack ${archive.name}.`
+    : `The published sets are ${PUBLISHED_SETS.join(", ")} and, for 2007, test.`;
+  const present = names.length > 0 ? ` The sets that are there, for imageSet, are ${show(names)}.` : "";
+  throw datasetNotFound(where, listIn(withLists ?? usual), advice + present);
+}
+
+function checkColors(where: string, colors: unknown): Options["colors"] {
+  const isByte = (value: unknown) => value === ((value as number) & 255);
+  const isColor = (color: unknown) => Array.isArray(color) && color.length === 3 && color.every(isByte);
+  if (colors === undefined || (Array.isArray(colors) && colors.every(isColor))) return colors;
+  throw invalid(where, "colors", "an array with [red, green, blue] for each class", colors);
+}
+
+async function findClasses(
+  task: VOCTask,
+  base: string,
+  split: VOCSplit,
+  splits: VOCSplit[],
+  options: Options,
+) {
+  const { classes, colors, encoding } = options;
+  if (task === "Main") {
+    if (classes) return { classes };
+    // All splits are surveyed, so that a class which one of them lacks shifts no label.
+    const { names = split.isListed ? [] : await surveyNames(splits, encoding) } =
+      (await readLabelMap(base, split, encoding)) ?? {};
+    return { classes: boxClasses(names) };
   }
-  return { folder, ids: StringList.from(ids), classes: [...classes], caches: createCaches(ids.length) };
+  const map = await readLabelMap(base, split, encoding);
+  const names = classes ?? map?.names ?? VOC_CLASSES;
+  const painted = colors ?? (map?.colors.size ? names.map((name) => map.colors.get(name)) : undefined);
+  return { classes: names, colors: painted && maskColors(painted) };
+}
+
+export async function openVoc(
+  where: string,
+  location: unknown,
+  task: VOCTask,
+  options: Options,
+): Promise<VOCSet> {
+  const own = [
+    "year",
+    "imageSet",
+    "classes",
+    "encoding",
+    "jointTransform",
+    ...(task === "Main" ? [] : ["colors"]),
+  ];
+  checkDatasetOptions(where, options, own, IMAGE_FILE_OPTIONS, DOWNLOAD_OPTIONS);
+  const archives = Object.values(VOC_ARCHIVES).map(({ name }) => name);
+  checkDownloadOptions(where, options, archives);
+  const createCaches = planCaches(where, options);
+  const checked = {
+    ...options,
+    classes: checkClasses(where, options.classes),
+    colors: checkColors(where, options.colors),
+  };
+  const { base, split, splits } = await findVoc(where, checkPath(where, "root", location), task, options);
+  const { imageFolder, labelFolder, labelEnding } = split;
+  const ids = await split.ids(options.encoding);
+  return {
+    folders: { imageFolder, labelFolder, labelEnding },
+    ids: StringList.from(ids),
+    ...(await findClasses(task, base, split, splits, checked)),
+    caches: createCaches(ids.length),
+  };
 }

@@ -54,13 +54,13 @@ export class VOCDetection<I = Image, T = VOCTarget> extends VOCDataset<I, T> {
   /** The sample's whole XML tree, as torchvision gives it under "annotation". No image is read. */
   async annotation(index: number): Promise<VOCAnnotation> {
     const { readAnnotation } = await import("./parse-xml.ts");
-    return readAnnotation(this.pathOf("Annotations", index, ".xml"), this.encoding);
+    return readAnnotation(this.labelFile(index), this.encoding);
   }
 
   /** @internal */
   protected async annotate(index: number): Promise<VOCSample> {
     const annotation = await this.annotation(index);
-    const objects = objectTensors(this.pathOf("Annotations", index, ".xml"), annotation, this.classToIndex);
+    const objects = objectTensors(this.labelFile(index), annotation, this.classToIndex);
     const { height, width } = (annotation.size ?? {}) as XmlElement;
     const image = await this.readImage(index, { height: Number(height), width: Number(width) });
     return { image, imageId: this.ids.get(index), ...objects };

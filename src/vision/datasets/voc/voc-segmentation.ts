@@ -3,10 +3,19 @@ import { show } from "../../../checks.ts";
 import { portable } from "../../../portable.ts";
 import { Tensor } from "../../../tensor/tensor.ts";
 import type { Image } from "../../image/image.ts";
+import { withBytes } from "../../image/image-input.ts";
 import { withImageSource } from "../../image/open-image.ts";
-import type { FieldOf, ImageOf, JointOptions, JointStep, Unchanged } from "../annotated-dataset.ts";
+import type {
+  AnyJointOptions,
+  FieldOf,
+  ImageOf,
+  JointOptions,
+  JointStep,
+  Unchanged,
+} from "../annotated-dataset.ts";
 import { invalidAnnotation } from "../damage.ts";
-import { VOCDataset, type VOCOptions } from "./voc-dataset.ts";
+import { labelsOf, type MaskColors } from "./mask-colors.ts";
+import { VOCDataset, type VOCOptions, type VOCSet } from "./voc-dataset.ts";
 
 /** What `jointTransform` is given. */
 export interface SegmentedImage {
@@ -22,7 +31,13 @@ export interface VOCSegmentationOptions<
   I = ImageOf<SegmentedImage, J>,
   T = MasksOf<J>,
 > extends JointOptions<SegmentedImage, J, MasksOf<J>, I, T>,
-    VOCOptions {}
+    VOCOptions {
+  /** Red, green and blue of each class, for masks that are in colour. Default: those of labelmap.txt. */
+  readonly colors?: readonly (readonly number[])[];
+}
+
+/** Byte 25 of a PNG is its colour type, of which 2 and 6 are RGB. */
+const isInColor = (png: Uint8Array) => png[25] === 2 || png[25] === 6;
 
 /**
  * Pascal VOC's images with a class for each pixel, or any set in its layout.
@@ -34,6 +49,13 @@ export interface VOCSegmentationOptions<
 export class VOCSegmentation<I = Image, T = Tensor<"uint8">> extends VOCDataset<I, T> {
   /** @internal */
   protected override readonly targetField = "masks";
+  private readonly colors: MaskColors | undefined;
+
+  /** @internal */
+  constructor(set: VOCSet, options: AnyJointOptions) {
+    super(set, options);
+    this.colors = set.colors;
+  }
 
   static async open<
     J extends JointStep<SegmentedImage> = Unchanged<SegmentedImage>,
@@ -47,13 +69,25 @@ export class VOCSegmentation<I = Image, T = Tensor<"uint8">> extends VOCDataset<
     return new this(await openVoc("VOCSegmentation", root, "Segmentation", options), options);
   }
 
+  private readMask(path: string): Awaitable<Pick<Image, "data" | "height" | "width">> {
+    const { colors } = this;
+    const read = (mode: "palette" | "rgb") =>
+      withImageSource(path, { ...this.imageOptions, mode }, (source) => source.toImage());
+    if (!colors) return read("palette");
+    return andThen(withBytes(path, isInColor), (inColor) => {
+      if (!inColor) return read("palette");
+      return andThen(read("rgb"), (mask) => ({
+        height: mask.height,
+        width: mask.width,
+        data: labelsOf(path, mask, colors),
+      }));
+    });
+  }
+
   /** @internal */
   protected annotate(index: number): Awaitable<SegmentedImage> {
-    const path = this.pathOf("SegmentationClass", index, ".png");
-    const read = withImageSource(path, { ...this.imageOptions, mode: "palette" }, (source) =>
-      source.toImage(),
-    );
-    return andThen(read, (mask) =>
+    const path = this.labelFile(index);
+    return andThen(this.readMask(path), (mask) =>
       andThen(this.readImage(index, mask), (image) => {
         const size = [mask.height, mask.width];
         if (image.height !== mask.height || image.width !== mask.width) {

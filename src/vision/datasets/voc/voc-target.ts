@@ -2,6 +2,7 @@ import { isPlainObject, nearestName, show } from "../../../checks.ts";
 import type { ClassToIndex } from "../../../datasets/labelled/labelled-dataset.ts";
 import { Tensor } from "../../../tensor/tensor.ts";
 import { invalidAnnotation } from "../damage.ts";
+import { DECIMAL } from "../decimal.ts";
 
 /** An element's children by tag: text, an element, or a list where the tag repeats. */
 export interface XmlElement {
@@ -25,7 +26,6 @@ export interface VOCTarget {
 }
 
 const CORNERS = ["xmin", "ymin", "xmax", "ymax"];
-const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 const FLAGS = new Map<unknown, number>([
   ["", 0],
   ["0", 0],

@@ -1,0 +1,1 @@
+export { refuse as readObjects } from "../../../io/folders/paths.browser.ts";
