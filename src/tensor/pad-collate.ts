@@ -6,11 +6,18 @@ import { Padding } from "./padding.ts";
 import type { Tensor } from "./tensor.ts";
 
 type Plain = number | bigint | boolean;
+/** An array of any length, and not a tuple. */
+type IsList<S> = [S] extends [readonly unknown[]] ? (number extends S["length"] ? true : false) : false;
+type IsWords<S> = [S] extends [readonly (string | null)[]] ? IsList<S> : false;
 /** The dtype of a field that stacks or, as a flat array of numbers, is a sequence. */
 type PaddedDType<S> = [StackedDType<S>] extends [never]
   ? [S] extends [readonly (infer Element extends Plain)[]]
     ? StackedDType<Element>
-    : never
+    : [S] extends [readonly (readonly (infer Element extends Plain)[])[]]
+      ? IsList<S> extends true
+        ? StackedDType<Element>
+        : never
+      : never
   : StackedDType<S>;
 
 type Padded<S> = unknown extends S
@@ -18,40 +25,65 @@ type Padded<S> = unknown extends S
   : [PaddedDType<S>] extends [never]
     ? [S] extends [ReadonlyMap<infer Key, infer Value>]
       ? Map<Key, Padded<Value>>
-      : IsContainer<S> extends true
-        ? { -readonly [Key in keyof S]: Padded<S[Key]> }
-        : S[]
+      : IsWords<S> extends true
+        ? S[]
+        : IsContainer<S> extends true
+          ? { -readonly [Key in keyof S]: Padded<S[Key]> }
+          : S[]
     : Tensor<PaddedDType<S>>;
 
-type Sizes<S> = unknown extends S
+type Sizes<S, Size = Tensor<"int32">> = unknown extends S
   ? S
   : [S] extends [Plain | string]
     ? null
     : [PaddedDType<S>] extends [never]
       ? [S] extends [ReadonlyMap<infer Key, infer Value>]
-        ? Map<Key, Sizes<Value>>
-        : IsContainer<S> extends true
-          ? { -readonly [Key in keyof S]: Sizes<S[Key]> }
-          : null
-      : Tensor<"int32">;
+        ? Map<Key, Sizes<Value, Size>>
+        : IsWords<S> extends true
+          ? null
+          : IsContainer<S> extends true
+            ? { -readonly [Key in keyof S]: Sizes<S[Key], Size> }
+            : null
+      : Size;
+
+/** A sample that is itself an array of sequences or of texts is taken for a tuple. */
+type Tuple = readonly (readonly unknown[] | string)[];
+type PaddedSample<S> = unknown extends S
+  ? S
+  : [S] extends [Tuple]
+    ? { -readonly [Key in keyof S]: Padded<S[Key]> }
+    : Padded<S>;
+type SampleSizes<S, Size = Tensor<"int32">> = unknown extends S
+  ? S
+  : [S] extends [Tuple]
+    ? { -readonly [Key in keyof S]: Sizes<S[Key], Size> }
+    : Sizes<S, Size>;
 
 /** A batch, and the sizes of its samples before padding. All three have the samples' structure. */
 export interface PaddedBatch<Sample> {
-  batch: Padded<Sample>;
+  batch: PaddedSample<Sample>;
   /** For each field with axes, each sample's size on its first: int32 [N]. Other fields have null. */
-  lengths: Sizes<Sample>;
+  lengths: SampleSizes<Sample>;
   /** Likewise each sample's whole shape: int32 [N, rank]. */
-  shapes: Sizes<Sample>;
+  shapes: SampleSizes<Sample>;
+  /** With `mask: true`, likewise which entries of the first axis are the sample's own: bool [N, length]. */
+  mask?: SampleSizes<Sample, Tensor<"bool">>;
 }
 
 /**
- * A `collate` that pads tensors, typed arrays, images and flat arrays of numbers to the batch's largest, and
+ * A `collate` that pads tensors, typed arrays, images, lists of numbers and lists of boxes to the batch's largest, and
  * gives their lengths too. Other fields collate as usual.
  *
  * @example
- * const collate = padCollate({ multipleOf: 8, fields: { labels: { value: -100 } } });
+ * const collate = padCollate({ multipleOf: 8, fields: { labels: { fill: -100 } } });
  * for await (const { batch, lengths } of new DataLoader(sentences, { batchSize: 32, collate })) { … }
  */
+export function padCollate(
+  options: PadOptions & { readonly mask: true },
+): <Sample>(samples: readonly Sample[], context?: object) => Required<PaddedBatch<Sample>>;
+export function padCollate(
+  options?: PadOptions,
+): <Sample>(samples: readonly Sample[], context?: object) => PaddedBatch<Sample>;
 export function padCollate(
   options: PadOptions = {},
 ): <Sample>(samples: readonly Sample[], context?: object) => PaddedBatch<Sample> {

@@ -79,3 +79,90 @@ test.each([
 ])("bad padding is refused: %s", (message, options, samples) => {
   expect(() => padCollate(options)(samples)).toThrow(message);
 });
+
+test("long samples are cut at either end, and the mask tells their entries from padding on either side", () => {
+  const samples = [
+    { ids: [1, 2, 3, 4, 5], label: 0 },
+    { ids: [6], label: 1 },
+  ];
+  const pad = (options) => {
+    const { batch, mask, lengths } = padCollate({
+      maxLength: 3,
+      multipleOf: 2,
+      fill: 9,
+      mask: true,
+      ...options,
+    })(samples);
+    return [batch.ids.toArray(), [...mask.ids.data], lengths.ids.toArray(), mask.label];
+  };
+  expect(pad()).toEqual([
+    [
+      [1, 2, 3, 9],
+      [6, 9, 9, 9],
+    ],
+    [1, 1, 1, 0, 1, 0, 0, 0],
+    [3, 1],
+    null,
+  ]);
+  expect(pad({ side: "start", truncateSide: "start", fields: { ids: { value: 8 } } })).toEqual([
+    [
+      [8, 3, 4, 5],
+      [8, 8, 8, 6],
+    ],
+    [0, 1, 1, 1, 0, 0, 0, 1],
+    [3, 1],
+    null,
+  ]);
+});
+
+test.each([[[2, 0, 1]], [[1, 1]], [[2]]])(
+  "lists of %j boxes and of as many words keep their kinds",
+  (counts) => {
+    const samples = counts.map((count) => ({
+      boxes: Array(count).fill([1, 2, 3, 4]),
+      words: Array(count).fill("a"),
+    }));
+    const { batch, lengths } = padCollate()(samples);
+    expect([batch.boxes.shape, lengths.boxes.toArray()]).toEqual([[counts.length, counts[0], 4], counts]);
+    expect([batch.words, lengths.words]).toEqual([samples.map(({ words }) => words), null]);
+  },
+);
+
+test("tuples of sequences and of texts still collate entry by entry", () => {
+  const { batch } = padCollate()([
+    [
+      [1, 2, 3, 4],
+      [5, 6, 7, 8],
+    ],
+  ]);
+  expect(batch.map(({ shape }) => shape)).toEqual([
+    [1, 4],
+    [1, 4],
+  ]);
+  expect(
+    padCollate()([
+      {
+        pair: [
+          [1, 2],
+          [3, 4],
+        ],
+      },
+    ]).batch.pair[1].toArray(),
+  ).toEqual([[3, 4]]);
+  expect(
+    padCollate()([
+      ["q", "a"],
+      ["r", "b"],
+    ]).batch,
+  ).toEqual([
+    ["q", "r"],
+    ["a", "b"],
+  ]);
+});
+
+test("what cannot be padded is not sent to padCollate, and an absurd size is refused at once", () => {
+  expect(() => padCollate()([{ a: [{ b: 1 }] }, { a: [] }])).toThrow(/Padding takes lists of numbers/);
+  for (const options of [{ shape: [2 ** 40] }, { multipleOf: 1e9 }]) {
+    expect(() => padCollate(options)([[1]])).toThrow(expect.objectContaining({ code: "BATCH_TOO_LARGE" }));
+  }
+});
