@@ -4,3 +4,26 @@ export function sharedBuffer(byteLength: number): ArrayBufferLike {
     ? new SharedArrayBuffer(byteLength)
     : new ArrayBuffer(byteLength);
 }
+
+/** Node 20 has these, though the types of its language version do not. */
+type Growable = ArrayBufferLike & { readonly maxByteLength?: number; grow?(byteLength: number): void };
+
+/** Like `sharedBuffer`, but mapped only as `growTo` asks: Linux refuses to fork a process that maps more than there is. */
+export function growableBuffer(maxByteLength: number): ArrayBufferLike {
+  if (typeof SharedArrayBuffer !== "function" || !("grow" in SharedArrayBuffer.prototype)) {
+    return sharedBuffer(maxByteLength);
+  }
+  return Reflect.construct(SharedArrayBuffer, [0, { maxByteLength }]);
+}
+
+export const capacityOf = (buffer: Growable): number => buffer.maxByteLength ?? buffer.byteLength;
+
+/** Tells whether the buffer now holds that many bytes, which it does not if the system has no more. */
+export function growTo(buffer: Growable, byteLength: number): boolean {
+  try {
+    if (buffer.byteLength < byteLength) buffer.grow?.(byteLength);
+  } catch {
+    // It also throws when another thread has just grown it further.
+  }
+  return buffer.byteLength >= byteLength;
+}

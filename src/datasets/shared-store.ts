@@ -1,16 +1,17 @@
 import { type HasRecipe, portable, RECIPE, type Recipe } from "../portable.ts";
-import { sharedBuffer } from "./shared-memory.ts";
+import { capacityOf, growableBuffer, growTo, sharedBuffer } from "./shared-memory.ts";
 
 /** Records start on multiples of this, which suits SIMD and lets 32-bit words address 32 GB. */
 const UNIT = 16;
 /** Node 20 cannot view more than 4 GB of a buffer, so a large budget is kept in several. */
 const PAGE_UNITS = 2 ** 30 / UNIT;
+const GROWTH = 2 ** 22;
 const MAX_UNITS = 2 ** 31 - PAGE_UNITS;
 
 /**
  * Write-once byte records by index, shared by threads under a byte budget. Nothing is evicted: an epoch
- * reads each record once, so keeping the first that fit hits as often as any other policy. The system
- * commits memory only as records are written. Each worker process gets an empty store of its own.
+ * reads each record once, so keeping the first that fit hits as often as any other policy. Memory
+ * is mapped only as records are written. Each worker process gets an empty store of its own.
  */
 export class SharedStore implements HasRecipe {
   /** Word 0 counts the units in use; then each index has its first unit plus one, and its length. */
@@ -25,7 +26,7 @@ export class SharedStore implements HasRecipe {
   static create(count: number, maxBytes: number): SharedStore {
     const pages: ArrayBufferLike[] = [];
     for (let left = Math.min(Math.floor(maxBytes / UNIT), MAX_UNITS); left > 0; left -= PAGE_UNITS) {
-      pages.push(sharedBuffer(Math.min(left, PAGE_UNITS) * UNIT));
+      pages.push(growableBuffer(Math.min(left, PAGE_UNITS) * UNIT));
     }
     return new SharedStore(new Int32Array(sharedBuffer(4 + count * 8)), pages);
   }
@@ -49,7 +50,7 @@ export class SharedStore implements HasRecipe {
   }
 
   get #maxBytes(): number {
-    return this.#pages.reduce((sum, page) => sum + page.byteLength, 0);
+    return this.#pages.reduce((sum, page) => sum + capacityOf(page), 0);
   }
 
   /** A view on the record, which must not be changed. */
@@ -76,7 +77,9 @@ export class SharedStore implements HasRecipe {
       const straddles = (used % PAGE_UNITS) + units > PAGE_UNITS;
       const start = straddles ? Math.ceil(used / PAGE_UNITS) * PAGE_UNITS : used;
       const page = this.#pages[Math.floor(start / PAGE_UNITS)];
-      if (!page || ((start % PAGE_UNITS) + units) * UNIT > page.byteLength) return undefined;
+      const end = ((start % PAGE_UNITS) + units) * UNIT;
+      if (!page || end > capacityOf(page)) return undefined;
+      if (!growTo(page, Math.min(Math.ceil(end / GROWTH) * GROWTH, capacityOf(page)))) return undefined;
       if (Atomics.compareExchange(this.#table, 0, used, start + units) === used) return start;
     }
   }
