@@ -6,6 +6,7 @@ export {
 } from "./datasets/external-source.ts";
 export { END_OF_EPOCH, type Finished } from "./datasets/external-traits.ts";
 export * from "./datasets/index.ts";
+export { type StratifiedSplitOptions, stratifiedSplit } from "./datasets/stratified-split.ts";
 export {
   BatchmillError,
   FormatError,

@@ -1,14 +1,13 @@
-import type { Awaitable } from "../awaitable.ts";
-import { invalid, isPlainObject } from "../checks.ts";
+import { type Awaitable, isPromise } from "../awaitable.ts";
+import { invalid } from "../checks.ts";
 import { ShapeError } from "../errors.ts";
 import { portable } from "../portable.ts";
 import { allocateFresh } from "../tensor/dtype.ts";
-import { gatherRows } from "../tensor/gather.ts";
 import type { Schema } from "../tensor/schema.ts";
 import { commonSchema } from "../tensor/schema-tree.ts";
 import { type Slot, takesSlot } from "../tensor/slot.ts";
-import { isTensor, Tensor } from "../tensor/tensor.ts";
 import { boundariesOf, partAt } from "./boundaries.ts";
+import { mergeBatches } from "./concat-gather.ts";
 import { type BatchContext, type SampleContext, sampleContext } from "./context.ts";
 import {
   asDataset,
@@ -22,6 +21,8 @@ import {
 } from "./dataset.ts";
 
 const WHERE = "ConcatDataset";
+
+const fromStart = (index: number, length: number) => (index < 0 && index >= -length ? index + length : index);
 
 /**
  * Datasets one after another. It has a schema if they all have the same one.
@@ -51,8 +52,15 @@ export class ConcatDataset<Sample> implements Dataset<Sample> {
     if (this.datasets.every((dataset) => dataset.getBatch)) this.getBatch ??= getConcatBatch;
   }
 
+  /** The number of samples up to the end of each dataset. */
+  get cumulativeSizes(): number[] {
+    return [...this.boundaries.subarray(1)];
+  }
+
+  /** A negative index counts from the end. */
   get(index: number, context?: SampleContext): Awaitable<Sample>;
-  get(index: number, context = sampleContext(), slot?: Slot): Awaitable<Sample> {
+  get(given: number, context = sampleContext(), slot?: Slot): Awaitable<Sample> {
+    const index = fromStart(given, this.length);
     checkIndex(WHERE, index, this.length);
     const part = partAt(this.boundaries, index);
     return getSample(this.datasets[part], index - this.boundaries[part], context, slot);
@@ -73,11 +81,12 @@ export class ConcatDataset<Sample> implements Dataset<Sample> {
 function share({ boundaries, length }: ConcatDataset<unknown>, indices: ArrayLike<number>) {
   const shares = new Map<number, { inner: number[]; rows: number[] }>();
   for (let row = 0; row < indices.length; row++) {
-    checkIndex(WHERE, indices[row], length);
-    const part = partAt(boundaries, indices[row]);
+    const index = fromStart(indices[row], length);
+    checkIndex(WHERE, index, length);
+    const part = partAt(boundaries, index);
     const found = shares.get(part) ?? { inner: [], rows: [] };
     if (found.rows.push(row) === 1) shares.set(part, found);
-    found.inner.push(indices[row] - boundaries[part]);
+    found.inner.push(index - boundaries[part]);
   }
   const places = new Array<number>(indices.length);
   let next = 0;
@@ -104,36 +113,13 @@ async function getConcatBatch<Sample>(this: ConcatDataset<Sample>, indices: numb
 function concatGather(concat: ConcatDataset<unknown>): Gather | undefined {
   const gathers = concat.datasets.map(gatherOf);
   if (!gathers.every((gather) => gather !== undefined)) return undefined;
-  // Parts that do not stack are left to collation, which says why.
-  const layouts = gathers.flatMap((gather, part) =>
-    concat.datasets[part].length > 0 ? [layoutOf(gather([0], allocateFresh))] : [],
-  );
-  if (layouts.some((layout) => layout !== layouts[0])) return undefined;
   return (indices, allocate) => {
     const { shares, places } = share(concat, indices);
     if (shares.length === 1) return gathers[shares[0][0]](shares[0][1].inner, allocate);
-    const merge = (parts: unknown[]): unknown => {
-      const [first] = parts;
-      if (isTensor(first)) return gatherRows(joinRows(parts as Tensor[]), places, allocate);
-      const field = (key: string | number) =>
-        merge(parts.map((part) => (part as Record<string, unknown>)[key]));
-      if (isPlainObject(first)) return Object.fromEntries(Object.keys(first).map((key) => [key, field(key)]));
-      return (first as unknown[]).map((_, key) => field(key));
-    };
-    return merge(shares.map(([part, { inner }]) => gathers[part](inner, allocateFresh)));
+    const parts = shares.map(([part, { inner }]) => gathers[part](inner, allocateFresh));
+    const merge = (batches: unknown[]) => mergeBatches(batches, places, allocate);
+    return parts.some(isPromise) ? Promise.all(parts).then(merge) : merge(parts);
   };
-}
-
-function layoutOf(batch: unknown): string {
-  return JSON.stringify(batch, (_, value) => (isTensor(value) ? `${value.dtype} ${value.shape}` : value));
-}
-
-function joinRows(parts: Tensor[]): Tensor {
-  const { dtype, shape } = parts[0];
-  const starts = boundariesOf(parts.map(({ data }) => data.length));
-  const data = allocateFresh(dtype, starts[parts.length]);
-  for (const [index, part] of parts.entries()) data.set(part.data as never, starts[index]);
-  return new Tensor(data, [parts.reduce((rows, part) => rows + part.shape[0], 0), ...shape.slice(1)], dtype);
 }
 
 takesSlot(ConcatDataset.prototype.get);

@@ -3,7 +3,7 @@ import { OptionError } from "../errors.ts";
 import { portable } from "../portable.ts";
 import type { StackedDType } from "../tensor/batch.ts";
 import { tensor } from "../tensor/create.ts";
-import { type Allocate, type DataOf, dtypeOf } from "../tensor/dtype.ts";
+import { type Allocate, allocateFresh, type DataOf, dtypeOf } from "../tensor/dtype.ts";
 import { gatherRows } from "../tensor/gather.ts";
 import { isTensor, type Tensor } from "../tensor/tensor.ts";
 import { checkIndex, type Dataset, offerGather } from "./dataset.ts";
@@ -49,7 +49,11 @@ export class TensorDataset<C extends Columns = Tensor[]> implements Dataset<Row<
     }
   }
 
-  get(index: number): Row<C> {
+  /** With a list of indices, as a `BatchSampler` gives them, copies of those rows: a whole batch. */
+  get(indices: readonly number[]): Row<C>;
+  get(index: number): Row<C>;
+  get(index: number | readonly number[]): Row<C> {
+    if (isList(index)) return gather(this, index, allocateFresh) as Row<C>;
     checkIndex(WHERE, index, this.length);
     return arrange(
       this.tensors.map((whole) => whole.get(index)),
@@ -62,14 +66,24 @@ function arrange(tensors: Tensor[], names: readonly string[] | undefined): unkno
   return names ? Object.fromEntries(names.map((name, index) => [name, tensors[index]])) : tensors;
 }
 
-offerGather(TensorDataset.prototype.get, ({ length, tensors, names }: TensorDataset) => {
-  return (indices: ArrayLike<number>, allocate: Allocate) => {
-    for (let row = 0; row < indices.length; row++) checkIndex(WHERE, indices[row], length);
-    return arrange(
-      tensors.map((whole) => gatherRows(whole, indices, allocate)),
-      names,
-    );
-  };
-});
+const isList = (index: unknown): index is readonly number[] =>
+  Array.isArray(index) || ArrayBuffer.isView(index);
+
+function gather(
+  { length, tensors, names }: Pick<TensorDataset, "length" | "tensors" | "names">,
+  indices: ArrayLike<number>,
+  allocate: Allocate,
+): unknown {
+  for (let row = 0; row < indices.length; row++) checkIndex(WHERE, indices[row], length);
+  return arrange(
+    tensors.map((whole) => gatherRows(whole, indices, allocate)),
+    names,
+  );
+}
+
+offerGather(
+  TensorDataset.prototype.get,
+  (dataset: TensorDataset) => (indices, allocate) => gather(dataset, indices, allocate),
+);
 
 portable(import.meta.url, { TensorDataset });

@@ -63,7 +63,9 @@ test("a bulk gather equals collating the samples, through subsets and concatenat
 test("a gather refuses a bad index, and is not offered for parts that do not stack", () => {
   const bytes = new TensorDataset(new Uint8Array(2));
   expect(() => gatherOf(bytes)([0, 2], dirty)).toThrow("below the length, 2, but is 2");
-  expect(gatherOf(new ConcatDataset([bytes, new TensorDataset(new Int8Array(2))]))).toBeUndefined();
+  expect(
+    gatherOf(new ConcatDataset([bytes, new TensorDataset(new Int8Array(2))]))([0, 2], dirty),
+  ).toBeUndefined();
   expect(gatherOf(new ConcatDataset([bytes, [1]]))).toBeUndefined();
 });
 
@@ -141,7 +143,7 @@ test.each([
     "indices[1] must be an integer of at least 0 and below the dataset's length, 1",
     () => new Subset(["a"], [0, 1]),
   ],
-  ["but is -1", () => new ConcatDataset([["a"]]).get(-1)],
+  ["but is -2", () => new ConcatDataset([["a"]]).get(-2)],
   ["datasets[1]: the dataset must be", () => new ConcatDataset([[], new Set()])],
   ["[1, 1] sums to 2", () => randomSplit(range(3), [1, 1])],
   ["sizes[1] must be a finite number of at least 0", () => randomSplit(range(3), [4, -1])],
