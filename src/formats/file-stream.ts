@@ -15,18 +15,30 @@ import { portable } from "../portable.ts";
 
 /** Rows read from files. A loader's workers share the files; `for await` reads one after the other. */
 export interface FileStream<Row> extends ShardedStream<Row, number>, AsyncIterable<Row> {
+  /** The number of files. It is 0 before {@link ready} if a store has yet to be asked for them. */
   readonly shards: number;
+  /** Lists the folders and globs of S3, and pins and lists the Hub's. Loaders and `for await` call it themselves. */
+  ready?(): Promise<void>;
   open(shard: number, context?: Partial<StreamContext>): AsyncIterableIterator<Row>;
 }
 
 /** What each kind of stream has in common. A kind adds what else it can of {@link Divisible}. */
 export abstract class ShardedFiles<Row> implements FileStream<Row>, Divisible<Row> {
-  readonly shards: number;
   readonly interleave?: number;
+  /** The files, if each is a shard; or else the number of shards. */
+  private readonly counted: FileSet | number;
 
-  constructor(where: string, shards: number, interleave: number | undefined) {
-    this.shards = shards;
+  constructor(where: string, shards: FileSet | number, interleave: number | undefined) {
+    this.counted = shards;
     this.interleave = interleave === undefined ? undefined : checkInteger(where, "interleave", interleave, 1);
+  }
+
+  get shards(): number {
+    return typeof this.counted === "number" ? this.counted : this.counted.length;
+  }
+
+  async ready(): Promise<void> {
+    if (typeof this.counted !== "number") await this.counted.list();
   }
 
   abstract open(shard: number, context?: Partial<StreamContext>): AsyncIterableIterator<Row>;
@@ -42,6 +54,7 @@ export abstract class ShardedFiles<Row> implements FileStream<Row>, Divisible<Ro
   }
 
   async *[Symbol.asyncIterator](): AsyncIterator<Row> {
+    await this.ready();
     for (let shard = 0; shard < this.shards; shard++) yield* this.open(shard);
   }
 }

@@ -2,7 +2,7 @@ import { type Awaitable, andThen } from "../awaitable.ts";
 import { boundariesOf } from "../datasets/boundaries.ts";
 import type { Dataset } from "../datasets/dataset.ts";
 import type { FileSet } from "../io/file-set.ts";
-import { type ByteRange, type FileInfo, mapLimited, type Source } from "../io/source.ts";
+import { type ByteRange, CONCURRENT_READS, type FileInfo, mapLimited, type Source } from "../io/source.ts";
 import { portable } from "../portable.ts";
 import { locateRow } from "./locate-row.ts";
 
@@ -50,6 +50,11 @@ export abstract class SpanDataset<Row> implements Dataset<Row> {
     if (this.files.isLocal) return undefined;
     return async (indices, context) =>
       readSpans(await mapLimited(indices, (index) => this.spanOf(...this.locate(index))), context?.signal);
+  }
+
+  /** How many batches a loader has under way at once, unless it is told. */
+  get concurrency(): number | undefined {
+    return this.files.isLocal ? undefined : CONCURRENT_READS;
   }
 
   /** The row's file, and its place in it. */

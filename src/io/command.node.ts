@@ -9,7 +9,7 @@ const STDERR_TAIL = 1000;
 /** What a program prints for a file, which it gets on its standard input or in place of the argument "{}". */
 export async function* commandOutput(
   [program, ...args]: readonly string[],
-  source: Source,
+  source: Pick<Source, "name" | "isLocal" | "chunks">,
   signal?: AbortSignal,
 ): AsyncGenerator<Uint8Array> {
   signal?.throwIfAborted();
@@ -72,7 +72,9 @@ export async function* commandOutput(
     if (!cause) return;
     // The arguments are left out, since they may hold credentials.
     const said = stderr.trim() && ` It said:\n${stderr.trim()}`;
-    throw new IoError("COMMAND_FAILED", `${source.name}: the command ${program} ${cause}.${said}`);
+    throw new IoError("COMMAND_FAILED", `${source.name}: the command ${program} ${cause}.${said}`, {
+      cause: { started: child.pid !== undefined, stderr },
+    });
   } finally {
     signal?.removeEventListener("abort", stop);
     stop();

@@ -3,6 +3,7 @@ import { invalid, isPlainObject } from "../checks.ts";
 import { StateError } from "../errors.ts";
 import { withLongHead } from "./bytes.ts";
 import { SOURCE_OPTIONS, type SourceOptions } from "./file-set.ts";
+import { refuseLfsPointer } from "./lfs-pointer.ts";
 import type { Source } from "./source.ts";
 import { gunzip, isGzip } from "./zlib.node.ts";
 
@@ -33,6 +34,9 @@ export interface Content {
   readonly start: Place;
   readonly chunks: AsyncGenerator<Uint8Array>;
 }
+
+/** Enough to tell what a file is. */
+const HEAD_BYTES = 256;
 
 export function fileNameOf(source: Source): string {
   return source.name.replace(/^.*[\\/]/s, "");
@@ -72,9 +76,10 @@ export async function openContent(
     command
       ? (await import("./command.node.ts")).commandOutput(command, source, signal)
       : source.chunks({ start: jump, signal, onSize }),
-    2,
+    HEAD_BYTES,
   );
   const { value: head } = await raw.next();
+  if (jump === 0 && head) refuseLfsPointer(head, source.name);
   const packed = jump === 0 && head !== undefined && isGzip(head);
   const whole = prepend(head, raw);
   const chunks = packed ? gunzip(whole, source.name) : whole;

@@ -1,22 +1,41 @@
-// Blocks of remote objects, a file each. There are no locks: a block appears by a rename, so a reader sees all
-// of it or none, and a block that another worker evicts meanwhile is just a miss.
+// Blocks of remote objects, a file each: the bytes, and then a CRC-32 for each page of them, so that a small read
+// checks no more than it takes. A block appears by a rename, so a reader sees all of it or none, and one that is
+// damaged or evicted meanwhile is just a miss.
 import { createHash, randomUUID } from "node:crypto";
-import { mkdir, readdir, readFile, rename, rm, stat, utimes, writeFile } from "node:fs/promises";
+import { closeSync, futimesSync, openSync, readSync } from "node:fs";
+import { mkdir, readdir, rename, rm, stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { fileError } from "./local.node.ts";
-import { mapLimited } from "./source.ts";
+import { setTimeout as sleep } from "node:timers/promises";
+import { BatchmillError, messageOf } from "../errors.ts";
+import { allocateBytes } from "./local-source.node.ts";
+import { type ByteRange, mapLimited } from "./source.ts";
+import { warnOnce } from "./warn-once.ts";
+import { crc32 } from "./zlib.node.ts";
 
 export const BLOCK_BYTES = 1 << 20;
+const PAGE_BYTES = 1 << 14;
 /** A worker makes room for this share of the budget at once, so that it need not list the folder per block. */
 const ROOM_SHARE = 1 / 16;
+/** A block that another worker has claimed is waited for this long at most: that worker may have died. */
+const CLAIM_MS = 5000;
+const POLL_MS = 10;
 /** Nothing else in the folder is ever removed. */
-const OUR_FILES = /^[0-9a-f]{40}-\d+\.block(\.[0-9a-f-]{36})?$/;
+const OUR_FILES = /^[0-9a-f]{40}-\d+\.block(\.[0-9a-f-]{36}|\.claim)?$/;
+
+/** One block of an object. */
+export interface Block {
+  /** Names the object and its version. */
+  readonly object: string;
+  readonly index: number;
+  readonly length: number;
+}
 
 const caches = new Map<string, DiskCache>();
 
 export class DiskCache {
   readonly #folder: string;
   readonly #maxBytes: number;
+  readonly #fetching = new Map<string, Promise<Uint8Array>>();
   /** What this worker may write before it looks at the folder again. */
   #room = 0;
   #writes: Promise<unknown> = Promise.resolve();
@@ -32,41 +51,72 @@ export class DiskCache {
     return caches.get(key) as DiskCache;
   }
 
-  async get(object: string, block: number, length: number): Promise<Uint8Array | undefined> {
-    const path = this.#pathOf(object, block);
-    const bytes = await readFile(path).catch(() => undefined);
-    if (bytes?.length !== length) return undefined;
-    const now = new Date();
-    await utimes(path, now, now).catch(() => {});
-    return bytes;
+  /** A range of a block. Of all who miss it at once, in any thread or process, one calls `fetch` for the whole. */
+  async read(
+    { object, index, length }: Block,
+    range: ByteRange,
+    fetch: () => Promise<Uint8Array>,
+  ): Promise<Uint8Array> {
+    const name = createHash("sha256").update(object).digest("hex").slice(0, 40);
+    const path = join(this.#folder, `${name}-${index}.block`);
+    for (;;) {
+      const stored = readStored(path, length, range);
+      if (stored) return stored;
+      const shared = this.#fetching.get(path);
+      const fetching =
+        shared ?? this.#fetchOnce(path, length, fetch).finally(() => this.#fetching.delete(path));
+      this.#fetching.set(path, fetching);
+      try {
+        return (await fetching).slice(...range);
+      } catch (error) {
+        // Another reader's abort is not ours.
+        if (!shared || error instanceof BatchmillError) throw error;
+      }
+    }
   }
 
-  put(object: string, block: number, bytes: Uint8Array): Promise<void> {
-    const write = this.#writes.then(() => this.#write(this.#pathOf(object, block), bytes));
-    this.#writes = write.catch(() => {});
-    return write;
+  async #fetchOnce(path: string, length: number, fetch: () => Promise<Uint8Array>): Promise<Uint8Array> {
+    const claim = `${path}.claim`;
+    await mkdir(this.#folder, { recursive: true }).catch(() => {});
+    const isTaken = () =>
+      writeFile(claim, "", { flag: "wx" }).then(
+        () => false,
+        ({ code }) => code === "EEXIST",
+      );
+    for (const until = Date.now() + CLAIM_MS; (await isTaken()) && Date.now() < until; ) await sleep(POLL_MS);
+    try {
+      const stored = readStored(path, length, [0, length]);
+      if (stored) return stored;
+      const bytes = await fetch();
+      this.#writes = this.#writes.then(() => this.#write(path, bytes));
+      await this.#writes;
+      return bytes;
+    } finally {
+      await rm(claim, { force: true }).catch(() => {});
+    }
   }
 
-  #pathOf(object: string, block: number): string {
-    return join(
-      this.#folder,
-      `${createHash("sha256").update(object).digest("hex").slice(0, 40)}-${block}.block`,
-    );
-  }
-
+  /** Never fails: the bytes are at hand, and the cache only saves time. */
   async #write(path: string, bytes: Uint8Array): Promise<void> {
     const partial = `${path}.${randomUUID()}`;
+    const sums = checksumsOf(bytes);
+    const size = bytes.length + sums.length;
     try {
-      if (bytes.length > this.#room)
-        await this.#makeRoom(Math.max(bytes.length, this.#maxBytes * ROOM_SHARE));
-      this.#room -= bytes.length;
-      await writeFile(partial, bytes, { mode: 0o600 });
+      if (size > this.#room) await this.#makeRoom(Math.max(size, this.#maxBytes * ROOM_SHARE));
+      this.#room -= size;
+      await writeFile(partial, [bytes, sums], { mode: 0o600 });
       await rename(partial, path);
     } catch (error) {
       await rm(partial, { force: true }).catch(() => {});
+      this.#room = 0;
       // Another worker evicted it, or the folder was emptied.
-      if ((error as NodeJS.ErrnoException).code === "ENOENT") this.#room = 0;
-      else throw fileError(`The cache folder ${this.#folder}`, error, "written");
+      if ((error as NodeJS.ErrnoException).code === "ENOENT") return;
+      warnOnce(
+        "CACHE_UNWRITABLE",
+        this.#folder,
+        `The cache folder ${this.#folder} cannot be written (${messageOf(error)}), so what it lacks is fetched ` +
+          "each time. Make room there, or lower cache.maxBytes.",
+      );
     }
   }
 
@@ -85,5 +135,45 @@ export class DiskCache {
       used -= size;
     }
     this.#room = room;
+  }
+}
+
+function checksumsOf(pages: Uint8Array): Buffer {
+  const sums = Buffer.alloc(4 * Math.ceil(pages.length / PAGE_BYTES));
+  for (let page = 0; 4 * page < sums.length; page++)
+    sums.writeUInt32LE(crc32(pages.subarray(page * PAGE_BYTES, (page + 1) * PAGE_BYTES)), 4 * page);
+  return sums;
+}
+
+/** Undefined if the block is absent, or not sound there. Synchronous, as other local reads are. */
+function readStored(path: string, length: number, [start, end]: ByteRange): Uint8Array | undefined {
+  let file: number | undefined;
+  try {
+    file = openSync(path, "r");
+    const firstPage = Math.floor(start / PAGE_BYTES);
+    const from = firstPage * PAGE_BYTES;
+    const pages = allocateBytes(Math.min(Math.ceil(end / PAGE_BYTES) * PAGE_BYTES, length) - from);
+    if (readSync(file, pages, 0, pages.length, from) < pages.length) return undefined;
+    const sums = checksumsOf(pages);
+    const stored = Buffer.alloc(sums.length);
+    if (
+      readSync(file, stored, 0, stored.length, length + 4 * firstPage) < stored.length ||
+      !stored.equals(sums)
+    )
+      return undefined;
+    markUsed(file);
+    return pages.subarray(start - from, end - from);
+  } catch {
+    return undefined;
+  } finally {
+    if (file !== undefined) closeSync(file);
+  }
+}
+
+function markUsed(file: number): void {
+  try {
+    futimesSync(file, new Date(), new Date());
+  } catch {
+    // A cache on a disk that cannot be written still serves.
   }
 }

@@ -1,13 +1,15 @@
-import { IoError } from "../errors.ts";
-import { type Endpoint, Exchange, httpEndpoint, type RequestOptions } from "./http-exchange.ts";
+import type { Reply } from "./http/call.ts";
+import { type Endpoint, httpEndpoint } from "./http/endpoint.ts";
+import { Exchange, type RequestOptions } from "./http/exchange.ts";
+import { Backoff, type RetryOptions, TransientFailure } from "./http/retry.ts";
 import type { FileLocation } from "./location.ts";
-import { Backoff, type RetryOptions, TransientFailure } from "./retry.ts";
+import { sourceChanged } from "./source.ts";
 
 /** What a server tells of an object. */
 export interface ObjectInfo {
   /** Of the whole object. */
   readonly size?: number;
-  /** Its ETag, or else its time of change. */
+  /** Its strong ETag; or else its weak one and its time of change, as far as it has them. */
   readonly version?: string;
   /** Whether it was sent as the range that was asked for. */
   readonly ranged?: boolean;
@@ -22,7 +24,7 @@ export interface HttpOptions extends RetryOptions, RequestOptions {
   /** What an earlier read saw. If the object differs, the read fails with `SOURCE_CHANGED`. */
   readonly expect?: ObjectInfo;
   /** Called once, before the first bytes. */
-  readonly onInfo?: (info: ObjectInfo) => void;
+  readonly onInfo?: (info: ObjectInfo, header: Reply["header"]) => void;
 }
 
 const RANGE_NOT_SATISFIABLE = 416;
@@ -48,18 +50,18 @@ export async function* httpBytes(
     const exchange = new Exchange(endpoint, options);
     try {
       const partial = useRanges && (position > 0 || end < Infinity);
+      const known = first ?? options.expect;
       const response = await exchange.send(
         partial ? { range: `bytes=${position}-${end < Infinity ? end - 1 : ""}` } : {},
+        known !== undefined,
       );
-      // fetch unpacks such a body, so the server's offsets and lengths are not those of our bytes.
-      const packed = (response.headers.get("content-encoding") ?? "identity") !== "identity";
-      if (packed && partial) {
+      if (response.isUnpacked && partial) {
         useRanges = false;
         continue;
       }
-      const { info, offset } = readHeaders(response, packed);
-      checkUnchanged(endpoint.name, first ?? options.expect, info);
-      if (!first) options.onInfo?.(info);
+      const { info, offset } = readHeaders(response);
+      checkUnchanged(endpoint.name, known, info);
+      if (!first) options.onInfo?.(info, response.header);
       first ??= info;
       if (response.status === RANGE_NOT_SATISFIABLE || info.size === 0) return;
       if (!(offset <= position))
@@ -88,11 +90,15 @@ export async function* httpBytes(
   }
 }
 
-function readHeaders({ status, headers }: Response, packed: boolean): { info: ObjectInfo; offset: number } {
+function readHeaders({ status, header, isUnpacked }: Reply): { info: ObjectInfo; offset: number } {
   const ranged = status === 206 || status === RANGE_NOT_SATISFIABLE;
-  const [, start, total] = /^bytes (?:(\d+)-\d+|\*)\/(\d+)?/.exec(headers.get("content-range") ?? "") ?? [];
-  const size = ranged ? total : packed ? undefined : (headers.get("content-length") ?? undefined);
-  const version = headers.get("etag")?.replace(/^W\//, "") ?? headers.get("last-modified") ?? undefined;
+  const [, start, total] = /^bytes (?:(\d+)-\d+|\*)\/(\d+)?/.exec(header("content-range") ?? "") ?? [];
+  const size = ranged ? total : isUnpacked ? undefined : header("content-length");
+  const tag = header("etag");
+  // A weak tag may stay the same while the bytes change (RFC 9110, 8.8.1).
+  const version = tag?.startsWith("W/")
+    ? tag + (header("last-modified") ?? "")
+    : (tag ?? header("last-modified"));
   return {
     info: {
       size: size === undefined ? undefined : Number(size),
@@ -103,15 +109,13 @@ function readHeaders({ status, headers }: Response, packed: boolean): { info: Ob
   };
 }
 
+/** Whether an object of this version is sure to have the same bytes later. */
+export function isStrongVersion(version: string | undefined): version is string {
+  return !!version && !/^W\/"[^"]*"$/.test(version);
+}
+
 function checkUnchanged(name: string, before: ObjectInfo | undefined, now: ObjectInfo): void {
   const differs = (field: "size" | "version") =>
     before?.[field] !== undefined && now[field] !== undefined && before[field] !== now[field];
   if (differs("size") || differs("version")) throw sourceChanged(name);
-}
-
-export function sourceChanged(name: string): IoError {
-  return new IoError(
-    "SOURCE_CHANGED",
-    `${name} changed while it was being read, so its parts would not fit together. Open it again.`,
-  );
 }

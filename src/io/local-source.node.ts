@@ -2,10 +2,10 @@
 import { closeSync, createReadStream, fstatSync, openSync, readSync, type Stats, statSync } from "node:fs";
 import { setImmediate } from "node:timers/promises";
 import { IoError } from "../errors.ts";
-import { sourceChanged } from "./http.ts";
+import { mayBeLfsPointer, refuseLfsPointer } from "./lfs-pointer.ts";
 import { fileError } from "./local.node.ts";
 import { Lru } from "./lru.ts";
-import type { ByteRange, FileInfo, Source } from "./source.ts";
+import { type ByteRange, type ChunkOptions, type FileInfo, type Source, sourceChanged } from "./source.ts";
 
 const MAX_OPEN_FILES = 64;
 /** Files are closed after this long and opened again when needed, so that no dataset has to be closed. */
@@ -51,7 +51,11 @@ export class LocalSource implements Source {
 
   async stat(): Promise<FileInfo> {
     const stats = this.#stats();
-    if (stats.isFile()) return infoOf(stats);
+    if (stats.isFile()) {
+      const info = infoOf(stats);
+      if (mayBeLfsPointer(info.size)) refuseLfsPointer(this.read([0, info.size], info), this.name);
+      return info;
+    }
     const kind = stats.isDirectory()
       ? "a folder, not a file"
       : "a pipe or device, which only a stream can read";
@@ -83,9 +87,11 @@ export class LocalSource implements Source {
 
   async *chunks({
     start = 0,
+    end = Infinity,
     signal,
     onSize,
-  }: Parameters<Source["chunks"]>[0] = {}): AsyncGenerator<Uint8Array> {
+    expect,
+  }: ChunkOptions = {}): AsyncGenerator<Uint8Array> {
     const stats = this.#stats();
     if (!stats.isFile()) {
       try {
@@ -95,12 +101,13 @@ export class LocalSource implements Source {
       }
       return;
     }
-    const info = infoOf(stats);
+    const info = expect ?? infoOf(stats);
     onSize?.(info.size);
-    for (let at = start, count = 1; at < info.size; at += CHUNK_BYTES, count++) {
+    const stop = Math.min(end, info.size);
+    for (let at = start, count = 1; at < stop; at += CHUNK_BYTES, count++) {
       if (count % CHUNKS_PER_TURN === 0) await setImmediate();
       signal?.throwIfAborted();
-      yield this.read([at, Math.min(at + CHUNK_BYTES, info.size)], info);
+      yield this.read([at, Math.min(at + CHUNK_BYTES, stop)], info);
     }
   }
 

@@ -1,13 +1,16 @@
 import { IoError } from "../errors.ts";
-import { environment } from "../workers/host.node.ts";
 import { ByteReader } from "./byte-reader.ts";
 import { BLOCK_BYTES, DiskCache } from "./disk-cache.node.ts";
-import { type HttpOptions, type ObjectInfo, sourceChanged } from "./http.ts";
+import { type HttpOptions, isStrongVersion, type ObjectInfo } from "./http.ts";
+import { isCommit, parseHubAddress } from "./hub/address.ts";
+import { mayBeLfsPointer, refuseLfsPointer } from "./lfs-pointer.ts";
 import { allocateBytes } from "./local-source.node.ts";
 import { displayName, schemeOf } from "./location.ts";
 import { type RemoteOptions, remoteBytes } from "./remote.ts";
-import type { ByteRange, FileInfo, Source } from "./source.ts";
+import { s3Store } from "./s3.ts";
+import { type ByteRange, type ChunkOptions, type FileInfo, type Source, sourceChanged } from "./source.ts";
 
+/** Where remote bytes are kept on a local disk. */
 export interface DiskCacheOptions {
   /** Workers, ranks and runs may share it. */
   readonly folder: string;
@@ -27,12 +30,16 @@ export class RemoteSource implements Source {
   readonly #address: string;
   readonly #options: RemoteOptions;
   readonly #cache?: DiskCache;
+  /** A file of the Hub at a commit never changes, so the commit is its version, and it can be read offline. */
+  readonly #commit?: string;
 
   constructor(address: string, { cache, ...options }: RemoteOptions & { cache?: DiskCacheOptions }) {
     this.name = displayName(address);
     this.#address = address;
     this.#options = options;
     this.#cache = cache && DiskCache.at(cache.folder, cache.maxBytes);
+    const revision = schemeOf(address) === "hf" ? parseHubAddress(address).revision : "";
+    this.#commit = isCommit(revision) ? revision : undefined;
   }
 
   async stat(): Promise<FileInfo> {
@@ -42,7 +49,9 @@ export class RemoteSource implements Source {
       for await (const chunk of this.#fetch({ end: MAX_BYTES_WITHOUT_RANGES + 1 })) size += chunk.length;
       ranged = false;
     }
-    if (ranged || size <= MAX_BYTES_WITHOUT_RANGES) return { size, version };
+    const info = { size, version };
+    if (mayBeLfsPointer(size)) refuseLfsPointer(await this.read([0, size], info), this.name);
+    if (ranged || size <= MAX_BYTES_WITHOUT_RANGES) return info;
     throw new IoError(
       "NO_RANGES",
       `${this.name} cannot be read in any order, since its server does not serve byte ranges of a known size. ` +
@@ -63,15 +72,22 @@ export class RemoteSource implements Source {
 
   async *chunks({
     start = 0,
+    end = Infinity,
+    expect,
     signal,
     onSize,
-  }: Parameters<Source["chunks"]>[0] = {}): AsyncGenerator<Uint8Array> {
-    const { size, version } = this.#cache ? await this.#probe(signal) : ({} as ObjectInfo);
-    if (size !== undefined && version) {
+  }: ChunkOptions = {}): AsyncGenerator<Uint8Array> {
+    const { size, version = "" } = expect ?? (this.#cache ? await this.#probe(signal) : ({} as ObjectInfo));
+    if (size !== undefined) {
       onSize?.(size);
-      yield* this.#range(start, size, { size, version }, signal);
+      yield* this.#range(start, Math.min(end, size), { size, version }, signal);
     } else {
-      yield* this.#fetch({ start, signal, onInfo: (info) => info.size !== undefined && onSize?.(info.size) });
+      yield* this.#fetch({
+        start,
+        end,
+        signal,
+        onInfo: (info) => info.size !== undefined && onSize?.(info.size),
+      });
     }
   }
 
@@ -79,44 +95,71 @@ export class RemoteSource implements Source {
     return remoteBytes(this.#address, { ...this.#options, ...options });
   }
 
-  // Not HEAD: an address signed for GET refuses it.
   async #probe(signal?: AbortSignal): Promise<ObjectInfo> {
+    const version = this.#commit;
+    if (!version) return this.#ask(signal);
+    if (!this.#cache) return { ...(await this.#ask(signal)), version };
+    // The size is kept like a block, and so is the absence of a file, such as a shard's index.
+    const note = await this.#cache.read(
+      { object: `size ${this.name}`, index: 0, length: 8 },
+      [0, 8],
+      async () => {
+        const absent = (error: IoError) =>
+          error.code === "NOT_FOUND" && /EntryNotFound/.test(error.message)
+            ? { size: -1 }
+            : Promise.reject(error);
+        const { size = Number.NaN } = await this.#ask(signal).catch(absent);
+        return new Uint8Array(Float64Array.of(size).buffer);
+      },
+    );
+    const size = new DataView(note.buffer, note.byteOffset).getFloat64(0, true);
+    if (size < 0) throw new IoError("NOT_FOUND", `${this.name} does not exist. Check the address.`);
+    return { size: Number.isNaN(size) ? undefined : size, version, ranged: true };
+  }
+
+  // Not HEAD: an address signed for GET refuses it.
+  async #ask(signal?: AbortSignal): Promise<ObjectInfo> {
     let seen: ObjectInfo = {};
     let isEmpty = true;
-    for await (const _ of this.#fetch({ end: 1, signal, onInfo: (info) => (seen = info) })) isEmpty = false;
+    const expect = this.#commit ? {} : undefined;
+    for await (const _ of this.#fetch({ end: 1, expect, signal, onInfo: (info) => (seen = info) }))
+      isEmpty = false;
     return isEmpty ? { ...seen, size: 0 } : seen;
   }
 
   async *#range(
     start: number,
     end: number,
-    info: FileInfo,
+    { size, version }: FileInfo,
     signal?: AbortSignal,
   ): AsyncGenerator<Uint8Array> {
-    const { size, version } = info;
-    const expect = { size, version: version || undefined };
-    // With no version, nothing would tell that a cached block is out of date.
-    if (!this.#cache || !version || start >= end) return yield* this.#fetch({ start, end, expect, signal });
+    const expect = { size, version: this.#commit ? undefined : version || undefined };
+    // Without a strong version, nothing would tell that a cached block is out of date.
+    if (!this.#cache || !isStrongVersion(version) || start >= end)
+      return yield* this.#fetch({ start, end, expect, signal });
 
     const object = JSON.stringify([this.#identity(), size, version]);
     const blocksEnd = Math.min(Math.ceil(end / BLOCK_BYTES) * BLOCK_BYTES, size);
     // One request serves a whole run of missing blocks.
     let download: ByteReader | undefined;
     try {
-      for (let block = Math.floor(start / BLOCK_BYTES); block * BLOCK_BYTES < end; block++) {
-        const at = block * BLOCK_BYTES;
+      for (let index = Math.floor(start / BLOCK_BYTES); index * BLOCK_BYTES < end; index++) {
+        const at = index * BLOCK_BYTES;
         const length = Math.min(BLOCK_BYTES, size - at);
-        let bytes = await this.#cache.get(object, block, length);
-        if (bytes) {
+        const wanted = [Math.max(0, start - at), Math.min(end - at, length)] as const;
+        let isFetched = false;
+        const bytes = await this.#cache.read({ object, index, length }, wanted, async () => {
+          isFetched = true;
+          download ??= new ByteReader(this.#fetch({ start: at, end: blocksEnd, expect, signal }));
+          const block = await download.take(length);
+          if (block.length < length) throw sourceChanged(this.name);
+          return block;
+        });
+        if (!isFetched) {
           await download?.close();
           download = undefined;
-        } else {
-          download ??= new ByteReader(this.#fetch({ start: at, end: blocksEnd, expect, signal }));
-          bytes = await download.take(length);
-          if (bytes.length < length) throw sourceChanged(this.name);
-          await this.#cache.put(object, block, bytes);
         }
-        yield bytes.subarray(Math.max(0, start - at), end - at);
+        yield bytes;
       }
     } finally {
       await download?.close();
@@ -124,10 +167,9 @@ export class RemoteSource implements Source {
   }
 
   #identity(): unknown {
-    if (schemeOf(this.#address) === "s3") {
-      const { AWS_ENDPOINT_URL_S3, AWS_ENDPOINT_URL } = environment();
-      return [this.name, this.#options.s3?.endpoint ?? (AWS_ENDPOINT_URL_S3 || AWS_ENDPOINT_URL)];
-    }
+    const scheme = schemeOf(this.#address);
+    if (scheme === "hf") return this.name;
+    if (scheme === "s3") return [this.name, s3Store(this.#options.s3)];
     const query = [...new URL(this.#address).searchParams];
     return [this.name, query.filter(([name]) => !SIGNATURE_PARAMETER.test(name))];
   }

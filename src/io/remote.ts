@@ -1,23 +1,43 @@
-import { environment } from "../workers/host.node.ts";
+import type { Endpoint } from "./http/endpoint.ts";
+import { httpEndpoint } from "./http/endpoint.ts";
+import type { RetryOptions } from "./http/retry.ts";
 import { type HttpOptions, httpBytes } from "./http.ts";
+import { parseHubAddress } from "./hub/address.ts";
+import { hubFileEndpoint } from "./hub/endpoint.node.ts";
 import { schemeOf } from "./location.ts";
-import type { RetryOptions } from "./retry.ts";
 import { type S3Options, s3Endpoint } from "./s3.ts";
 
-/** How to read `http(s)://` and `s3://` addresses. */
+/** How to reach the Hugging Face Hub. What is left out is found where Python's client finds it. */
+export interface HubOptions {
+  /** Default: `HF_TOKEN`, then `HUGGING_FACE_HUB_TOKEN`, then the file that `hf auth login` writes. `null` sends none. */
+  readonly token?: string | null;
+  /** Default: `HF_ENDPOINT`, then "https://huggingface.co". */
+  readonly endpoint?: string;
+  /** Makes no request: what is not in the cache fails with `OFFLINE`. Default: `HF_HUB_OFFLINE`. */
+  readonly offline?: boolean;
+}
+
+/** How to read `http(s)://`, `s3://` and `hf://` addresses. */
 export interface RemoteOptions extends RetryOptions {
-  /** Sent with every `http(s)://` request, for example `{ authorization: "Bearer …" }`. */
+  /** Sent with every request, for example `{ authorization: "Bearer …" }`. */
   readonly headers?: Readonly<Record<string, string>>;
   readonly s3?: S3Options;
+  readonly hub?: HubOptions;
   /** How long a server may send nothing before the attempt counts as failed. Default 30,000. */
   readonly stallTimeoutMs?: number;
 }
 
-/** {@link httpBytes} for both kinds of address. */
+/** {@link httpBytes} for every kind of address. */
 export function remoteBytes(
   address: string,
   options: RemoteOptions & HttpOptions,
 ): AsyncGenerator<Uint8Array> {
-  if (schemeOf(address) !== "s3") return httpBytes(address, options);
-  return httpBytes(s3Endpoint(address, options.s3 ?? {}, environment()), options);
+  return httpBytes(endpointOf(address, options), options);
+}
+
+function endpointOf(address: string, options: RemoteOptions): Endpoint {
+  const scheme = schemeOf(address);
+  if (scheme === "s3") return s3Endpoint(address, options);
+  if (scheme === "hf") return hubFileEndpoint(parseHubAddress(address), options);
+  return httpEndpoint(address, options.headers);
 }

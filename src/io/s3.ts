@@ -1,6 +1,9 @@
 import { OptionError } from "../errors.ts";
-import type { Endpoint } from "./http-exchange.ts";
+import { environment } from "../workers/host.node.ts";
+import { type Endpoint, type HeaderValues, headersAt, normalHeaders } from "./http/endpoint.ts";
+import { accessDenied } from "./http/refusal.ts";
 import { displayName } from "./location.ts";
+import { credentialsFrom, dropCredentials, type S3Credentials } from "./s3/credentials.ts";
 
 /** How to reach `s3://` addresses. What is left out comes from the environment, and from nowhere else. */
 export interface S3Options {
@@ -10,88 +13,133 @@ export interface S3Options {
   readonly region?: string;
   /**
    * Default: `AWS_ACCESS_KEY_ID`, `AWS_SECRET_ACCESS_KEY` and `AWS_SESSION_TOKEN`. With `null`, or with
-   * none found, requests are not signed, which suits public buckets.
+   * none found, requests are not signed, which suits public buckets. A function, such as a provider of the
+   * AWS SDK, is called again before its credentials expire, and when the store refuses them.
    */
-  readonly credentials?: {
-    readonly accessKeyId: string;
-    readonly secretAccessKey: string;
-    readonly sessionToken?: string;
-  } | null;
+  readonly credentials?: S3Credentials | (() => S3Credentials | Promise<S3Credentials>) | null;
+  /**
+   * Whether the bucket goes in the path, not before the host's name. Default: true with an `endpoint` of
+   * your own, and false for Amazon's.
+   */
+  readonly forcePathStyle?: boolean;
 }
 
-type Environment = Readonly<Record<string, string | undefined>>;
+/** S3 answers these with 400. */
+const STALE_CREDENTIALS = /^(ExpiredToken|InvalidToken|TokenRefreshRequired)$/;
+const AMAZON = /^https:\/\/([\w.-]+\.)?s3[.-]([\w.-]+\.)?amazonaws\.com(\.cn)?$/;
 
 const signingKeys = new Map<string, ArrayBuffer>();
 /** Regions that buckets have told us, so that only the first request goes astray. */
 const bucketRegions = new Map<string, string>();
 
-function credentialsIn(env: Environment): S3Options["credentials"] {
-  const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey } = env;
-  if (!accessKeyId || !secretAccessKey) return null;
-  return { accessKeyId, secretAccessKey, sessionToken: env.AWS_SESSION_TOKEN || undefined };
-}
-
 /** The HTTP address of an object. */
-export function s3Url(bucket: string, key: string, region: string, endpoint?: string): string {
+export function s3Url(
+  bucket: string,
+  key: string,
+  region: string,
+  endpoint?: string,
+  inPath?: boolean,
+): string {
   const path = key.split("/").map(encodeURIComponent).join("/");
-  if (endpoint) return `${endpoint.replace(/\/+$/, "")}/${bucket}/${path}`;
-  const host = `s3.${region}.amazonaws.com${region.startsWith("cn-") ? ".cn" : ""}`;
+  const base =
+    endpoint?.replace(/\/+$/, "") ||
+    `https://s3.${region}.amazonaws.com${region.startsWith("cn-") ? ".cn" : ""}`;
   // Amazon's certificate does not cover a bucket with dots in its name.
-  return /^[a-z0-9-]+$/.test(bucket)
-    ? `https://${bucket}.${host}/${path}`
-    : `https://${host}/${bucket}/${path}`;
+  return (inPath ?? (endpoint || !/^[a-z0-9-]+$/.test(bucket)))
+    ? `${base}/${bucket}/${path}`
+    : `${base.replace("://", `://${bucket}.`)}/${path}`;
 }
 
-export function s3Endpoint(address: string, options: S3Options, env: Environment): Endpoint {
+export function parseS3Address(address: string): { bucket: string; key: string } {
+  const [, bucket, key = ""] = /^s3:\/\/([\w.-]+)(?:\/(.*))?$/is.exec(address) ?? [];
+  if (bucket && !/(^|\/)\.\.?(\/|$)/.test(key)) return { bucket, key };
+  throw new OptionError(
+    `${displayName(address)} is not of the form s3://bucket/key, with no "." or ".." in the key. ` +
+      "Credentials go in the s3 option or the environment.",
+  );
+}
+
+/** The store that the options or the environment name; undefined for Amazon's. */
+export function s3Store({ endpoint }: S3Options = {}): string | undefined {
+  return endpoint ?? (environment().AWS_ENDPOINT_URL_S3 || environment().AWS_ENDPOINT_URL);
+}
+
+/** An object; or with `query`, a question to its bucket. */
+export function s3Endpoint(
+  address: string,
+  { s3 = {}, headers }: { s3?: S3Options; headers?: HeaderValues },
+  query?: string,
+): Endpoint {
   const name = displayName(address);
-  const [, bucket, key] = /^s3:\/\/([\w.-]+)\/(.+)$/is.exec(address) ?? [];
-  if (!key || /(^|\/)\.\.?(\/|$)/.test(key)) {
-    throw new OptionError(
-      `${name} is not of the form s3://bucket/key, with no "." or ".." in the key. ` +
-        "Credentials go in the s3 option or the environment.",
-    );
-  }
-  const endpoint = options.endpoint ?? (env.AWS_ENDPOINT_URL_S3 || env.AWS_ENDPOINT_URL);
-  if (endpoint && !(/^https?:\/\/[^@?#]+$/i.test(endpoint) && URL.canParse(endpoint))) {
+  const { bucket, key } = parseS3Address(address);
+  if (!query && /(^|\/)$/.test(key)) throw new OptionError(`${name} is a folder. Name a file in it.`);
+  const store = s3Store(s3);
+  if (store && !(/^https?:\/\/[^@?#]+$/i.test(store) && URL.canParse(store))) {
     throw new OptionError(
       `${name}: the S3 endpoint must be an http(s):// address without credentials or query.`,
     );
   }
-  const credentials = options.credentials === undefined ? credentialsIn(env) : options.credentials;
-  const givenRegion = options.region ?? (env.AWS_REGION || env.AWS_DEFAULT_REGION || "us-east-1");
-  const bucketId = `${endpoint}/${bucket}`;
+  const own = normalHeaders(name, headers);
+  const { AWS_REGION, AWS_DEFAULT_REGION, AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY } = environment();
+  const isSigned = s3.credentials === undefined ? AWS_ACCESS_KEY_ID && AWS_SECRET_ACCESS_KEY : s3.credentials;
+  // Given for the HTTP files of the same list, it would make S3 refuse the request.
+  if (isSigned || /^(Basic|Bearer) /i.test(own.authorization ?? "")) delete own.authorization;
+  const bucketId = `${store}/${bucket}`;
+  const regionNow = () =>
+    bucketRegions.get(bucketId) ?? s3.region ?? (AWS_REGION || AWS_DEFAULT_REGION || "us-east-1");
+  let sent: { region: string; credentials?: S3Credentials };
 
-  const send = async (region: string, headers: Record<string, string>, signal: AbortSignal) => {
-    const url = s3Url(bucket, key, region, endpoint);
-    if (!credentials) return fetch(url, { headers, signal });
-    const { AwsV4Signer } = await import("aws4fetch");
-    // Proxies and fetch itself may rewrite the other headers, so they stay out of the signature.
-    const signed = await new AwsV4Signer({
-      url,
-      ...credentials,
-      service: "s3",
-      region,
-      cache: signingKeys,
-    }).sign();
-    return fetch(url, {
-      headers: { ...headers, ...Object.fromEntries(signed.headers) },
-      signal,
-      redirect: "manual",
-    });
-  };
-  return {
+  const endpoint: Endpoint = {
     name,
-    accessAdvice: credentials
-      ? "Check the key, and that the credentials are current and may read it."
+    accessAdvice: isSigned
+      ? `Check the key, and that the credentials are current and may ${query ? "list the bucket" : "read it"}. ` +
+        "To have them renewed, give s3.credentials as a function."
       : "No credentials were sent: pass s3.credentials, or set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.",
-    async fetch(headers, signal) {
-      const region = bucketRegions.get(bucketId) ?? givenRegion;
-      const response = await send(region, headers, signal);
-      const home = response.headers.get("x-amz-bucket-region");
-      if (response.ok || !home || home === region || !/^[a-z0-9-]+$/.test(home)) return response;
-      await response.body?.cancel();
-      bucketRegions.set(bucketId, home);
-      return send(home, headers, signal);
+    url() {
+      const url = s3Url(bucket, query ? "" : key, regionNow(), store, s3.forcePathStyle) + (query ?? "");
+      if (URL.canParse(url)) return new URL(url);
+      throw new OptionError(
+        `${name}: the bucket cannot go before this endpoint's host. Set s3.forcePathStyle to true.`,
+      );
     },
+    async headersFor(url) {
+      const home = endpoint.url();
+      const isStore = url.origin === home.origin || (AMAZON.test(home.origin) && AMAZON.test(url.origin));
+      const isPresigned = /[?&](X-Amz-)?Signature=/i.test(url.search);
+      const region = regionNow();
+      sent = { region };
+      // Such headers may hold a key of the user's own, and a presigned address does not cover them.
+      const entries = Object.entries(own);
+      const isAmazons = ([field]: string[]) => field.startsWith("x-amz-");
+      if (!isStore || isPresigned)
+        return headersAt(url, home, Object.fromEntries(entries.filter((entry) => !isAmazons(entry))));
+      if (!isSigned) return own;
+      const credentials = await credentialsFrom(s3.credentials, name);
+      sent = { region, credentials };
+      const { AwsV4Signer } = await import("aws4fetch");
+      // S3 wants its own headers signed. Proxies may rewrite the others.
+      const headers = entries.filter(isAmazons);
+      const signer = new AwsV4Signer({
+        url: url.href,
+        headers,
+        ...credentials,
+        service: "s3",
+        region,
+        cache: signingKeys,
+      });
+      return { ...own, ...Object.fromEntries((await signer.sign()).headers) };
+    },
+    learnsFrom({ status, word = "", header }) {
+      const region = header("x-amz-bucket-region");
+      if (region && region !== sent.region && /^[a-z0-9-]+$/.test(region)) {
+        bucketRegions.set(bucketId, region);
+        return true;
+      }
+      const isStale = STALE_CREDENTIALS.test(word) || (status === 403 && word !== "AccessDenied");
+      return isStale && dropCredentials(s3.credentials, sent.credentials);
+    },
+    explain: (refusal) =>
+      STALE_CREDENTIALS.test(refusal.word ?? "") ? accessDenied(endpoint, refusal) : undefined,
   };
+  return endpoint;
 }

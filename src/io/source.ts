@@ -1,4 +1,5 @@
 import type { Awaitable } from "../awaitable.ts";
+import { IoError } from "../errors.ts";
 
 /** One state of a file. Reads that are given it fail with `SOURCE_CHANGED` if the file is in another. */
 export interface FileInfo {
@@ -18,16 +19,29 @@ export interface Source {
   stat(): Promise<FileInfo>;
   /** A range inside the file, in memory of its own. Local files answer at once. */
   read(range: ByteRange, info: FileInfo, signal?: AbortSignal): Awaitable<Uint8Array>;
-  /** The bytes from `start` on. `onSize` is called before the first of them, if the size is known. */
-  chunks(options?: {
-    start?: number;
-    signal?: AbortSignal;
-    onSize?: (size: number) => void;
-  }): AsyncGenerator<Uint8Array>;
+  /** The bytes in order. */
+  chunks(options?: ChunkOptions): AsyncGenerator<Uint8Array>;
+}
+
+export interface ChunkOptions {
+  readonly start?: number;
+  readonly end?: number;
+  /** What `stat` gave, if it was asked. */
+  readonly expect?: FileInfo;
+  readonly signal?: AbortSignal;
+  /** Called before the first bytes, if the file's size is known. */
+  readonly onSize?: (size: number) => void;
+}
+
+export function sourceChanged(name: string): IoError {
+  return new IoError(
+    "SOURCE_CHANGED",
+    `${name} changed while it was being read, so its parts would not fit together. Open it again.`,
+  );
 }
 
 /** How many remote reads one worker has under way for one job. */
-const CONCURRENT_READS = 16;
+export const CONCURRENT_READS = 16;
 
 /** Like `Promise.all` over `items.map(task)`, a few at a time. No task starts after one has failed. */
 export async function mapLimited<T, U>(

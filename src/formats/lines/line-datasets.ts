@@ -101,7 +101,7 @@ async function indexFiles(
   return {
     kind,
     files,
-    indexes: await mapLimited([...files], (source) => indexLines(source, kind, settings)),
+    indexes: await mapLimited([...(await files.list())], (source) => indexLines(source, kind, settings)),
   };
 }
 

@@ -14,7 +14,7 @@ class LineStream<Row> extends ShardedFiles<Row> {
 
   constructor(where: string, kind: LineKind, files: Files, options: TextLinesOptions & StreamOptions) {
     const checked = checkLineArguments(where, kind, files, options, STREAM_OPTIONS);
-    super(where, checked.files.length, options.interleave);
+    super(where, checked.files, options.interleave);
     this.kind = kind;
     this.files = checked.files;
     this.settings = checked.settings;

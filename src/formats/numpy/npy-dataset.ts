@@ -67,7 +67,7 @@ export class NpyDataset<D extends DType = DType> extends SpanDataset<Tensor<D>> 
   ): Promise<NpyDataset<D>> {
     const where = "NpyDataset.open";
     checkOptionNames(where, options, SOURCE_OPTIONS);
-    const set = FileSet.of(where, files, options, /\.npy$/i);
+    const set = await FileSet.of(where, files, options, /\.npy$/i).list();
     const arrays = await mapLimited([...set], openNpy);
     const odd = arrays.findIndex((array) => describeRows(array) !== describeRows(arrays[0]));
     if (odd < 0) return new NpyDataset(set, arrays);

@@ -61,6 +61,7 @@ export class TarDataset<Row = TarSample> extends SpanDataset<Row> {
     checkOptionNames(where, options, [...TAR_OPTIONS, ...SOURCE_OPTIONS]);
     const tarOptions = checkTarOptions(where, options);
     const list = await listShards(where, files, options);
+    await list.files.list();
     const scanned: Scanned = new Map();
     const counts =
       list.entries?.map(({ samples }) => samples) ??

@@ -23,7 +23,7 @@ class TarStream<Row> extends ShardedFiles<Row> {
   constructor(files: Files, options: TarOptions & StreamOptions) {
     checkOptionNames(WHERE, options, [...TAR_OPTIONS, ...STREAM_OPTIONS]);
     const list = listShardsNow(WHERE, files, options);
-    super(WHERE, list.files.length, options.interleave);
+    super(WHERE, list.files, options.interleave);
     this.files = list.files;
     this.options = checkTarOptions(WHERE, options);
     this.length = list.entries?.reduce((sum, { samples }) => sum + samples, 0);

@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { createHash, type Hash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { fileError } from "../local.node.ts";
 import type { ArchiveOptions } from "./options.ts";
@@ -22,15 +22,17 @@ export async function checksumFault(
 ): Promise<string | undefined> {
   const expected = expectedMd5(file, options);
   if (!expected) return undefined;
-  const hash = createHash("md5");
+  const found = await digestOf(path, createHash("md5"), options.signal);
+  return found === expected ? undefined : `has the MD5 checksum ${found}, not ${expected}`;
+}
+
+/** In hex. */
+export async function digestOf(path: string, hash: Hash, signal?: AbortSignal): Promise<string> {
   try {
-    for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 20, signal: options.signal })) {
-      hash.update(chunk);
-    }
+    for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 20, signal })) hash.update(chunk);
   } catch (error) {
-    options.signal?.throwIfAborted();
+    signal?.throwIfAborted();
     throw fileError(path, error);
   }
-  const found = hash.digest("hex");
-  return found === expected ? undefined : `has the MD5 checksum ${found}, not ${expected}`;
+  return hash.digest("hex");
 }

@@ -1,12 +1,14 @@
 import { existsSync } from "node:fs";
-import { open, rename, rm, stat } from "node:fs/promises";
+import { rename, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { IoError } from "../../errors.ts";
-import { httpBytes } from "../http.ts";
+import { httpEndpoint } from "../http/endpoint.ts";
+import type { ObjectInfo } from "../http.ts";
 import { fileError } from "../local.node.ts";
 import { displayName } from "../location.ts";
 import { checksumFault, expectedMd5, type PublishedFile } from "./checksum.node.ts";
 import type { DownloadOptions } from "./options.ts";
+import { receiveFile } from "./receive-file.node.ts";
 
 /**
  * Puts `file` into `folder`, unless a sound copy is there. Bytes gather in `<name>.part`, which a later
@@ -21,32 +23,25 @@ export async function downloadFile(
   const path = join(folder, file.name);
   if (existsSync(path) && !(await checksumFault(path, file, options))) return;
   const part = `${path}.part`;
-  const onDisk = <T>(action: Promise<T>) =>
-    action.catch((error) => Promise.reject(fileError(part, error, "written")));
 
-  /** Gives the server's fault, if any. A fault of the disk is thrown, since no other mirror would help. */
+  /** Gives the server's fault, if any. */
   async function receive(url: URL, start: number, retries?: number): Promise<IoError | undefined> {
-    const output = await onDisk(open(part, start > 0 ? "a" : "w"));
     let totalBytes: number | undefined;
     let bytes = start;
-    const chunks = httpBytes(url, { ...options, retries, start, onInfo: ({ size }) => (totalBytes = size) });
+    const onInfo = ({ size }: ObjectInfo) => (totalBytes = size);
     try {
-      for (;;) {
-        const next = await chunks
-          .next()
-          .catch((error) => (error instanceof IoError ? error : Promise.reject(error)));
-        options.signal?.throwIfAborted();
-        if (next instanceof IoError) return next;
-        if (next.done) break;
-        await onDisk(output.writeFile(next.value));
-        bytes += next.value.length;
-        options.onProgress?.({ phase: "download", file: file.name, bytes, totalBytes });
-      }
-      await onDisk(output.sync());
+      const failure = await receiveFile(
+        httpEndpoint(url.href),
+        part,
+        { ...options, retries, start, onInfo },
+        (count) => {
+          bytes += count;
+          options.onProgress?.({ phase: "download", file: file.name, bytes, totalBytes });
+        },
+      );
+      if (failure) return failure;
     } finally {
-      await chunks.return(undefined);
-      await output.close();
-      if (bytes === 0) await rm(part, { force: true });
+      if (bytes === 0) await rm(part, { force: true }).catch(() => {});
     }
     const fault = bytes === 0 ? "is empty" : await checksumFault(part, file, options);
     if (!fault) return undefined;
@@ -61,7 +56,7 @@ export async function downloadFile(
     // Only a checksum can tell that bytes from an earlier attempt belong to this file.
     const start = expectedMd5(file, options) && existsSync(part) ? (await stat(part)).size : 0;
     const fault = await receive(turn.url, start, turn.short ? 0 : options.retries);
-    if (!fault) return onDisk(rename(part, path));
+    if (!fault) return rename(part, path).catch((error) => Promise.reject(fileError(part, error, "written")));
     faults.set(turn.url, fault);
     if (fault.code === "CHECKSUM_MISMATCH" && start > 0) turns.unshift(turn);
     else if (fault.code === "UNREACHABLE" && turn.short) turns.push({ ...turn, short: false });

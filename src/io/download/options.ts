@@ -7,8 +7,8 @@ import {
   invalid,
   isPlainObject,
 } from "../../checks.ts";
+import type { RetryOptions } from "../http/retry.ts";
 import { displayName } from "../location.ts";
-import type { RetryOptions } from "../retry.ts";
 
 /** How far one file has come. */
 export interface DownloadProgress {

@@ -9,7 +9,7 @@ import type { ArchiveOptions, DownloadOptions } from "./options.ts";
 import { withProgress } from "./progress-bar.node.ts";
 
 /** Looks before it locks, so that a finished dataset opens from a folder that cannot be written. */
-async function once<Options extends ArchiveOptions>(
+export async function once<Options extends ArchiveOptions>(
   folder: string,
   options: Options,
   isDone: () => boolean | Promise<boolean>,

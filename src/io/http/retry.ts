@@ -1,5 +1,7 @@
 // The one policy for trying again.
-import { IoError } from "../errors.ts";
+import { IoError } from "../../errors.ts";
+import { onAbort } from "../on-abort.ts";
+import { warnOnce } from "../warn-once.ts";
 
 export interface RetryOptions {
   /** How often to try again after failures in a row. Progress starts the count anew. Default 6. */
@@ -9,6 +11,9 @@ export interface RetryOptions {
 }
 
 const MAX_DELAY_MS = 30_000;
+/** The longest wait that a server may ask for. The Hugging Face Hub counts requests in windows this long. */
+const MAX_ASKED_DELAY_MS = 300_000;
+const NOTICEABLE_DELAY_MS = 10_000;
 
 /** A failure that may pass: a dropped connection, a stall, a busy server. Its message is just the cause. */
 export class TransientFailure extends Error {
@@ -51,7 +56,16 @@ export class Backoff {
     }
     // Jittered, so that a thousand ranks do not all come back at once.
     const delayMs = retryDelayMs * 2 ** (this.#failures - 1) * (0.5 + Math.random() / 2);
-    await sleep(Math.min(Math.max(delayMs, error.retryAfterMs), MAX_DELAY_MS), signal);
+    const askedMs = Math.min(error.retryAfterMs, MAX_ASKED_DELAY_MS);
+    if (askedMs >= NOTICEABLE_DELAY_MS) {
+      const advice = "A token or the cache option may spare such waits.";
+      warnOnce(
+        "RATE_LIMITED",
+        "",
+        `Waiting ${Math.round(askedMs / 1000)} s for ${this.#name}, as asked: ${error.message}. ${advice}`,
+      );
+    }
+    await sleep(askedMs + Math.min(delayMs, MAX_DELAY_MS), signal);
     signal?.throwIfAborted();
   }
 }
@@ -60,10 +74,10 @@ function sleep(durationMs: number, signal?: AbortSignal): Promise<void> {
   return new Promise((resolve) => {
     const wake = () => {
       clearTimeout(timer);
-      signal?.removeEventListener("abort", wake);
+      stopListening();
       resolve();
     };
     const timer = setTimeout(wake, durationMs);
-    signal?.addEventListener("abort", wake);
+    const stopListening = onAbort(signal, wake);
   });
 }
