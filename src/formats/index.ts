@@ -1,7 +1,9 @@
 export type { StreamOptions } from "../io/content.ts";
 export type { Files, SourceOptions } from "../io/file-set.ts";
 export type { FileLocation } from "../io/location.ts";
+export type { HubOptions, RemoteOptions } from "../io/remote.ts";
 export type { DiskCacheOptions } from "../io/remote-source.ts";
+export type { S3Credentials } from "../io/s3/credentials.ts";
 export type { S3Options } from "../io/s3.ts";
 export { type WriteShardsOptions, type WrittenShards, writeShards } from "../io/shards/write-shards.node.ts";
 export { CsvDataset } from "./csv/csv-dataset.ts";

@@ -27,6 +27,17 @@ export type StackedDType<S> = "~dtype" extends keyof S
               ? "uint8"
               : never;
 
+/** As {@link StackedDType}, where values may be missing. Bigints and booleans then widen to float64. */
+type NullableDType<S> = null extends S
+  ? [NonNullable<S>] extends [never]
+    ? never
+    : [NonNullable<S>] extends [bigint | boolean]
+      ? StackedDType<NonNullable<S>> | "float64"
+      : [NonNullable<S>] extends [number | Float32Array | Float64Array]
+        ? StackedDType<NonNullable<S>>
+        : never
+  : StackedDType<S>;
+
 /** Whether collation goes into a value of this type, field by field. */
 export type IsContainer<S> = [S] extends [readonly unknown[]]
   ? true
@@ -39,10 +50,10 @@ export type IsContainer<S> = [S] extends [readonly unknown[]]
 /** What default collation makes of samples of this type. */
 export type Batch<Sample> = unknown extends Sample
   ? Sample
-  : [StackedDType<Sample>] extends [never]
+  : [NullableDType<Sample>] extends [never]
     ? [Sample] extends [ReadonlyMap<infer Key, infer Value>]
       ? Map<Key, Batch<Value>>
       : IsContainer<Sample> extends true
         ? { -readonly [Key in keyof Sample]: Batch<Sample[Key]> }
         : Sample[]
-    : Tensor<StackedDType<Sample>>;
+    : Tensor<NullableDType<Sample>>;

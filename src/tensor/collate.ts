@@ -11,7 +11,7 @@ export type { Batch, CollateOptions };
 /**
  * Makes a batch of samples, as a loader does by default. Tensors, typed arrays and images stack; tuples,
  * objects and Maps collate field by field; numbers become float64, bigints int64 and booleans bool;
- * strings and everything else stay a list.
+ * strings and everything else stay a list. A `null` among numbers becomes NaN.
  *
  * @example defaultCollate([{ x: Float32Array.of(1, 2), y: 0 }, { x: Float32Array.of(3, 4), y: 1 }]).x.shape; // [2, 2]
  */

@@ -1,12 +1,12 @@
-import { isPlainObject } from "../checks.ts";
 import { ShapeError } from "../errors.ts";
 import { type Block, blockOf, showValue } from "./block.ts";
-import { type Allocate, allocateFresh, type DataOf, type DType } from "./dtype.ts";
-import { defaultDType, elementsOf, nestedShape, writeNested } from "./elements.ts";
+import { type Allocate, allocateFresh, type DataOf, type DType, isFloat } from "./dtype.ts";
+import { defaultDType, elementsOf, nestedShape, orMissing, writeNested } from "./elements.ts";
 import { childPath, pathText } from "./path.ts";
+import { type Fields, hasExactly, isRecord, staysInList } from "./records.ts";
 import type { Schema } from "./schema.ts";
 import { findMismatch, mismatchError } from "./schema-check.ts";
-import { ANY, childNode, type FieldNode, type SchemaNode, schemaTree } from "./schema-tree.ts";
+import { ANY, childNode, type FieldNode, type Hint, type SchemaNode, schemaTree } from "./schema-tree.ts";
 import { sizeOf, Tensor } from "./tensor.ts";
 
 export interface CollateOptions {
@@ -19,16 +19,22 @@ export interface CollateOptions {
 }
 
 type Column = readonly unknown[];
-type Fields = Record<string, unknown>;
 
 const PAD_ADVICE = "Resize the samples to one shape, or pass collate: padCollate().";
+const BYTES_ADVICE =
+  "If these are encoded files, decode them first, as with readImage or readAudio in a map; else pass collate: padCollate().";
 const KIND_ADVICE = "Give every sample the same fields and types, or pass your own collate.";
+
+const MAX_DEPTH = 256;
+const WIDENED: FieldNode = { kind: "field", elements: orMissing(elementsOf("float64")), shape: [] };
 
 /** The making of one batch. It works on columns: one field's value from each sample. */
 export class Collation {
   readonly #options: CollateOptions;
   /** The columns that were left as lists, which nothing else tells from collated tuples. */
   protected readonly lists: Column[] = [];
+  /** The values that collation is inside of, one from each column. */
+  readonly #parents: unknown[] = [];
 
   constructor(options: CollateOptions) {
     this.#options = options;
@@ -82,7 +88,8 @@ export class Collation {
     const { dtype, shape } = blocks[0];
     const parts = blocks.map((block, index) => {
       if (block.dtype === dtype && sameShape(block.shape, shape)) return block.data;
-      throw this.unstackable(blocks, index, path, block.dtype === dtype ? PAD_ADVICE : KIND_ADVICE);
+      const advice = dtype === "uint8" && shape.length === 1 ? BYTES_ADVICE : PAD_ADVICE;
+      throw this.unstackable(blocks, index, path, block.dtype === dtype ? advice : KIND_ADVICE);
     });
     let data = this.#options.memory?.adopt(parts);
     if (!data) {
@@ -112,39 +119,112 @@ export class Collation {
     );
   }
 
-  #column(column: Column, node: SchemaNode, path: string): unknown {
-    if (node.kind === "field") return this.declared(column, node, path);
-    if (node.kind === "group") return this.#fields(column, node.names, node, path);
-    const first = column[0];
-    const dtype = defaultDType(first);
-    if (dtype) return this.#scalars(column, dtype, path);
-    if (Array.isArray(first)) {
-      this.#require(column, path, Array.isArray);
-      return this.arrays(column as Column[], node, path);
-    }
-    if (blockOf(first)) {
-      const blocks = column.map((value, index) => blockOf(value) ?? this.#refuse(column, index, path));
-      return this.stack(blocks, path);
-    }
-    if (first instanceof Map) return this.#maps(column, first, path);
-    if (isRecord(first)) {
-      const names = Object.keys(first);
-      this.#require(column, path, isRecord);
-      const odd = column.findIndex((value) => !hasExactly(value as Fields, names));
-      if (odd < 0) return this.#fields(column, names, ANY, path);
-      const text = (value: unknown) => `an object with the fields ${Object.keys(value as Fields).join(", ")}`;
-      throw this.ragged(path, text(first), odd, text(column[odd]));
-    }
-    // Checked, so that a null in first place cannot turn a field of numbers into a list.
-    this.#require(column, path, staysInList);
+  /** What stands for `null` among arrays like this one. */
+  protected missingArray(like: Column): Column {
+    return like.map(() => null);
+  }
+
+  /** What stands for `null` among blocks like this one, if anything can. */
+  protected missingBlock({ data, shape, dtype }: Block): Block | undefined {
+    return isFloat(dtype)
+      ? { data: allocateFresh(dtype, data.length).fill(Number.NaN), shape, dtype }
+      : undefined;
+  }
+
+  /** A column whose schema says to leave it as a list. */
+  protected kept(column: Column, _path: string): unknown {
+    return this.#list(column);
+  }
+
+  /** A column that has no schema. */
+  protected inferred(column: Column, path: string): unknown {
+    return this.#column(column, ANY, path);
+  }
+
+  #list(column: Column): Column {
     const list = column.slice();
     this.lists.push(list);
     return list;
   }
 
-  #scalars(column: Column, dtype: DType, path: string): Tensor {
+  #hinted(column: Column, hint: Hint, path: string): unknown {
+    if (hint === "list") return this.kept(column, path);
+    const fits = (value: unknown) =>
+      value === null || typeof value === "number" || (hint === "widened" && defaultDType(value));
+    return hint !== "none" && column.every(fits) ? this.#widened(column, path) : this.inferred(column, path);
+  }
+
+  #widened(column: Column, path: string): Tensor {
+    const { accepts } = WIDENED.elements;
+    const odd = column.findIndex((value) => !accepts(value));
+    if (odd >= 0)
+      throw this.unfit(path, odd, "below 2^53, since missing values make its batch float64", column[odd]);
+    return this.declared(column, WIDENED, path);
+  }
+
+  #column(column: Column, node: SchemaNode, path: string): unknown {
+    if (node.kind === "field") return this.declared(column, node, path);
+    if (node.kind === "list") return this.kept(column, path);
+    if (node.kind === "hint") return this.#hinted(column, node.hint, path);
+    if (node.kind === "group" && !node.open) return this.#fields(column, node.names, node, path);
+    const at = Math.max(
+      0,
+      column.findIndex((value) => value !== null),
+    );
+    const first = column[at];
+    const dtype = defaultDType(first);
+    if (dtype) return this.#scalars(column, first, dtype, path);
+    const isCycle = this.#parents.includes(first);
+    if (isCycle || this.#parents.length > MAX_DEPTH) {
+      const problem = isCycle ? `holds itself at ${pathText(path)}` : `is nested more than ${MAX_DEPTH} deep`;
+      const advice = "Leave that field out, or pass your own collate.";
+      throw new ShapeError("NOT_COLLATABLE", `Cannot make a batch: ${this.nameOf(at)} ${problem}. ${advice}`);
+    }
+    this.#parents.push(first);
+    const batch = this.#others(column, first, node, path);
+    this.#parents.pop();
+    return batch;
+  }
+
+  /** `first` is the first value that is not missing. */
+  #others(column: Column, first: unknown, node: SchemaNode, path: string): unknown {
+    if (Array.isArray(first)) {
+      this.#require(column, path, (value) => value === null || Array.isArray(value));
+      return this.arrays(
+        column.map((value) => (value ?? this.missingArray(first)) as Column),
+        node,
+        path,
+      );
+    }
+    const like = blockOf(first);
+    if (like) {
+      const blocks = column.map(
+        (value, index) =>
+          (value === null ? this.missingBlock(like) : blockOf(value)) ?? this.#refuse(column, index, path),
+      );
+      return this.stack(blocks, path);
+    }
+    if (first instanceof Map) return this.#maps(column, first, path);
+    if (isRecord(first)) {
+      const names = Object.keys(first);
+      this.#require(column, path, (value) => (value === null && path !== "") || isRecord(value));
+      const odd = column.findIndex((value) => value !== null && !hasExactly(value as Fields, names));
+      if (odd < 0) return this.#fields(column, names, node, path);
+      const text = (value: unknown) => `an object with the fields ${Object.keys(value as Fields).join(", ")}`;
+      throw this.ragged(path, text(first), odd, text(column[odd]));
+    }
+    // Checked, so that an undefined in first place cannot turn a field of numbers into a list.
+    this.#require(column, path, staysInList);
+    return this.#list(column);
+  }
+
+  #scalars(column: Column, first: unknown, dtype: DType, path: string): Tensor {
     const { accepts, convert, rule } = elementsOf(dtype);
-    const type = typeof column[0];
+    const type = typeof first;
+    if (column.includes(null)) {
+      this.#require(column, path, (value) => value === null || typeof value === type);
+      return this.#widened(column, path);
+    }
     const data = this.allocate(dtype, column.length);
     for (let index = 0; index < column.length; index++) {
       const value = column[index];
@@ -161,11 +241,13 @@ export class Collation {
       const data = this.allocate(dtype, column.length);
       for (let index = 0; index < column.length; index++) {
         const value = column[index];
-        data[index] = typeof value === "object" ? (value as Tensor).data[0] : elements.convert(value);
+        data[index] =
+          typeof value === "object" && value ? (value as Tensor).data[0] : elements.convert(value);
       }
       return new Tensor(data, [column.length], dtype);
     }
-    const blocks = column.map((value): Block => {
+    const blocks = column.map((value): Block | undefined => {
+      if (value === null) return undefined;
       const block = blockOf(value);
       if (block) return block.dtype === dtype ? block : { ...block, dtype };
       const found = nestedShape(value, shape);
@@ -173,14 +255,25 @@ export class Collation {
       writeNested(value, elements, data);
       return { data, shape: found, dtype };
     });
-    return this.stack(blocks, path);
+    if (!blocks.includes(undefined)) return this.stack(blocks as Block[], path);
+    const sizes = shape.map((size) => size ?? 0);
+    const like = blocks.find(Boolean) ?? { data: allocateFresh(dtype, sizeOf(sizes)), shape: sizes, dtype };
+    const missing = this.missingBlock(like) as Block;
+    return this.stack(
+      blocks.map((block) => block ?? missing),
+      path,
+    );
   }
 
   #fields(column: Column, names: readonly string[], node: SchemaNode, path: string): Fields {
+    const nodeOf = (name: string, index: number) =>
+      node.kind !== "group"
+        ? ANY
+        : (node.items[node.names[index] === name ? index : node.names.indexOf(name)] ?? ANY);
     return Object.fromEntries(
       names.map((name, index) => [
         name,
-        this.#column(pluck(column, name), childNode(node, index), childPath(path, name)),
+        this.#column(pluck(column, name), nodeOf(name, index), childPath(path, name)),
       ]),
     );
   }
@@ -199,44 +292,24 @@ export class Collation {
   }
 
   #require(column: Column, path: string, test: (value: unknown) => boolean): void {
-    for (let index = 1; index < column.length; index++) {
+    for (let index = 0; index < column.length; index++) {
       if (!test(column[index])) this.#refuse(column, index, path);
     }
   }
 
   #refuse(column: Column, index: number, path: string): never {
-    throw this.ragged(path, showValue(column[0]), index, showValue(column[index]));
+    // If the first is at fault, it is missing, and is shown beside one that is not.
+    const other = index || column.findIndex((value) => value !== null);
+    throw this.ragged(path, showValue(column[0]), other, showValue(column[other]));
   }
 }
 
 function pluck(column: Column, key: string | number): unknown[] {
-  return column.map((value) => (value as Fields)[key]);
+  return column.map((value) => (value === null ? null : (value as Fields)[key]));
 }
 
 function sameShape(a: readonly number[], b: readonly number[]): boolean {
   if (a.length !== b.length) return false;
   for (let axis = 0; axis < a.length; axis++) if (a[axis] !== b[axis]) return false;
   return true;
-}
-
-function hasExactly(value: Fields, names: readonly string[]): boolean {
-  let count = 0;
-  for (const name in value) if (name !== names[count++] && !names.includes(name)) return false;
-  return count === names.length;
-}
-
-/** A plain object, or an instance of a class with no methods: taking it apart loses nothing. */
-function isRecord(value: unknown): value is Fields {
-  if (typeof value !== "object" || value === null) return false;
-  if (isPlainObject(value)) return true;
-  let prototype = Object.getPrototypeOf(value);
-  for (; Object.getPrototypeOf(prototype) !== null; prototype = Object.getPrototypeOf(prototype)) {
-    if (Reflect.ownKeys(prototype).some((key) => key !== "constructor")) return false;
-  }
-  return true;
-}
-
-function staysInList(value: unknown): boolean {
-  if (typeof value !== "object" || value === null) return defaultDType(value) === undefined;
-  return !(Array.isArray(value) || value instanceof Map || blockOf(value) || isRecord(value));
 }

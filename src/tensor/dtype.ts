@@ -54,6 +54,10 @@ export const ARRAY_TYPES: { readonly [D in DType]: ArrayType<D> } = {
 
 export const DTYPES = Object.keys(ARRAY_TYPES) as readonly DType[];
 
+export function isFloat(dtype: unknown): dtype is "float32" | "float64" {
+  return dtype === "float32" || dtype === "float64";
+}
+
 const BY_ARRAY_NAME = new Map<unknown, DType>([
   ...DTYPES.filter((dtype) => dtype !== "bool").map((dtype) => [ARRAY_TYPES[dtype].name, dtype] as const),
   ["Uint8ClampedArray", "uint8"],

@@ -1,6 +1,6 @@
 // Plain JavaScript values as the elements of a dtype.
 import { show } from "../checks.ts";
-import { ARRAY_TYPES, type DataOf, type DType } from "./dtype.ts";
+import { ARRAY_TYPES, type DataOf, type DType, isFloat } from "./dtype.ts";
 
 export type Mapping = ReadonlyMap<unknown, number>;
 
@@ -30,6 +30,20 @@ export function elementsOf(dtype: DType, mapping?: Mapping): Elements {
   };
 }
 
+/** The elements of a float dtype in which NaN stands for `null`. Integers and booleans have no NaN, so they come here. */
+export function orMissing({ dtype, rule, accepts, convert }: Elements): Elements {
+  return {
+    dtype,
+    rule: `${rule}, a bigint below 2^53, a boolean or null`,
+    accepts: (value) =>
+      accepts(value) ||
+      value === null ||
+      typeof value === "boolean" ||
+      (typeof value === "bigint" && Number.isSafeInteger(Number(value))),
+    convert: (value) => (value === null ? Number.NaN : convert(value)),
+  };
+}
+
 const PLAIN = new Map<DType, Elements>();
 
 function plainElements(dtype: DType): Elements {
@@ -37,7 +51,7 @@ function plainElements(dtype: DType): Elements {
     const accepts = (value: unknown) => typeof value === "boolean" || value === 0 || value === 1;
     return { dtype, rule: "true or false", accepts, convert: Number };
   }
-  if (dtype === "float32" || dtype === "float64") {
+  if (isFloat(dtype)) {
     return {
       dtype,
       rule: `a number (${dtype})`,

@@ -4,7 +4,7 @@ import { portable } from "../portable.ts";
 import { childPath } from "./path.ts";
 import type { SampleOf, Schema } from "./schema.ts";
 import { containerMismatch, mismatchError } from "./schema-check.ts";
-import { childNode, type SchemaNode, schemaTree } from "./schema-tree.ts";
+import { childNode, isLeaf, type SchemaNode, schemaTree } from "./schema-tree.ts";
 
 /** A field's path, such as "cameras.0.image", and its value. */
 export type FlatField = [path: string, value: unknown];
@@ -18,7 +18,7 @@ export type FlatField = [path: string, value: unknown];
 export function flattenSample(schema: Schema, sample: unknown): FlatField[] {
   const fields: FlatField[] = [];
   const visit = (node: SchemaNode, value: unknown, path: string): void => {
-    if (node.kind === "field" || node.kind === "string" || node.kind === "any") {
+    if (isLeaf(node)) {
       if (value === undefined && node.kind !== "any") throw missing(path);
       fields.push([path, value]);
       return;

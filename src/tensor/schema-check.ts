@@ -3,7 +3,7 @@ import { blockOf, showValue } from "./block.ts";
 import { type Mismatch, nestedMismatch, nestedShape, within } from "./elements.ts";
 import { pathText, shapeText } from "./path.ts";
 import type { Schema } from "./schema.ts";
-import { childNode, type FieldNode, type SchemaNode, schemaTree } from "./schema-tree.ts";
+import { childNode, type FieldNode, isLeaf, type SchemaNode, schemaTree } from "./schema-tree.ts";
 
 /** Checks a schema, and gives a function that throws a `ShapeError` for a sample that does not fit it. */
 export function compileSchema(schema: Schema): (sample: unknown) => void {
@@ -22,9 +22,11 @@ export function mismatchError({ keys, rule, value }: Mismatch, sample?: string):
 
 export function findMismatch(node: SchemaNode, value: unknown): Mismatch | undefined {
   if (node.kind === "field") return fieldMismatch(node, value);
-  if (node.kind === "any") return undefined;
   if (node.kind === "string")
     return typeof value === "string" ? undefined : { keys: [], rule: "a string", value };
+  if (isLeaf(node)) return undefined;
+  // A missing group is a group of missing values.
+  if (value === null && node.kind === "group" && node.items.every(takesNull)) return undefined;
   const outer = containerMismatch(node, value);
   if (outer) return outer;
   const names = node.kind === "group" ? node.names : undefined;
@@ -35,6 +37,10 @@ export function findMismatch(node: SchemaNode, value: unknown): Mismatch | undef
     if (mismatch) return within(key, mismatch);
   }
   return undefined;
+}
+
+function takesNull(node: SchemaNode): boolean {
+  return node.kind !== "any" && findMismatch(node, null) === undefined;
 }
 
 /** Checks a tuple, an array or a group, but not what it holds. */
@@ -50,6 +56,7 @@ export function containerMismatch(
   if (typeof value !== "object" || value === null || Array.isArray(value) || ArrayBuffer.isView(value)) {
     return { keys: [], rule: `an object with the fields ${node.names.join(", ")}`, value };
   }
+  if (node.open) return undefined;
   let index = 0;
   for (const name in value) {
     if (name === node.names[index++] || node.names.includes(name)) continue;
@@ -61,7 +68,7 @@ export function containerMismatch(
 }
 
 function fieldMismatch({ elements, shape }: FieldNode, value: unknown): Mismatch | undefined {
-  if (shape.length === 0 && elements.accepts(value)) return undefined;
+  if ((shape.length === 0 || value === null) && elements.accepts(value)) return undefined;
   const block = blockOf(value);
   if (block) {
     // A Uint8Array is how bool is held, so it passes for either.

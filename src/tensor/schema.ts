@@ -8,6 +8,8 @@ export interface FieldSchema {
   readonly shape?: readonly (number | null)[];
   /** Lets samples give a string for each number. */
   readonly mapping?: Readonly<Record<string, number>>;
+  /** For floats: `null` becomes NaN, or a tensor of NaN. Bigints and booleans are then taken too. */
+  readonly nullable?: boolean;
 }
 
 /** A list whose entries all have one schema. */
@@ -16,18 +18,25 @@ export interface ArraySchema {
   readonly length?: number;
 }
 
-/** An ordered tree of typed fields, as plain JSON. Arrays describe tuples, and other objects groups. */
+/**
+ * An ordered tree of typed fields, as plain JSON. Arrays describe tuples, and other objects groups. A batch of
+ * `"list"` is the list of the samples' values, whatever they are.
+ */
 export type Schema =
   | DType
   | "string"
   | "any"
+  | "list"
   | FieldSchema
   | ArraySchema
   | readonly Schema[]
   | { readonly [name: string]: Schema };
 
 type Element<D extends DType> = D extends "int64" | "uint64" ? bigint | number : ElementOf<D>;
-type Entry<S, D extends DType> = Element<D> | (S extends { mapping: infer M } ? keyof M & string : never);
+type Entry<S, D extends DType> =
+  | Element<D>
+  | (S extends { mapping: infer M } ? keyof M & string : never)
+  | (S extends { nullable: true } ? null : never);
 type Rows<T> = readonly (T | Rows<T>)[];
 
 type FieldOf<S, D extends DType> = S extends { shape: readonly [] }
@@ -39,7 +48,7 @@ type FieldOf<S, D extends DType> = S extends { shape: readonly [] }
 /** The type of the samples that a schema describes. `Batch` of it has the declared dtypes. */
 export type SampleOf<S> = Schema extends S
   ? unknown
-  : S extends "any"
+  : S extends "any" | "list"
     ? unknown
     : S extends "string"
       ? string

@@ -80,8 +80,10 @@ test("a ragged batch names the field, both shapes and both samples", () => {
 });
 
 test.each([
-  ["a number and null", [1, null]],
-  ["null and a number", [null, 1]],
+  ["a number and undefined", [1, undefined]],
+  ["undefined and a number", [undefined, 1]],
+  ["null and bytes", [null, Uint8Array.of(1)]],
+  ["a missing sample", [null, { a: 1 }]],
   ["a string and a tensor", ["a", tensor(1)]],
   ["a number and a bigint", [1, 1n]],
   ["two dtypes", [Int8Array.of(1), Uint8Array.of(1)]],
