@@ -22,7 +22,7 @@ test.each([
   [/randomRotation: degrees must be/, () => T.randomRotation(-5)],
   [/randomRotation: center must be \[x, y\]/, () => T.randomRotation(5, { center: 3 })],
   [/interpolation must be one of/, () => T.randomRotation(5, { interpolation: "lanczos" })],
-  [/randomRotation: fill/, () => T.randomRotation(5, { fill: "red" })],
+  [/randomRotation: fill/, () => T.randomRotation(5, { fill: "reddish" })],
   [/randomAffine: translate\[0\] must be .* 0 to 1/, () => T.randomAffine(0, { translate: [10, 10] })],
   [/randomAffine: scale must be above 0/, () => T.randomAffine(0, { scale: [0, 1] })],
   [/randomAffine: shear/, () => T.randomAffine(0, { shear: [1, 2, 3] })],

@@ -5,11 +5,11 @@ import type { Slot } from "../../tensor/slot.ts";
 import { isTensor, sizeOf, Tensor } from "../../tensor/tensor.ts";
 import { Image, isImage } from "../image/image.ts";
 import type { ImageSource, Planes } from "../image/source.ts";
-import { checkAnnotations } from "./annotations.ts";
+import { Annotations } from "./annotations.ts";
 import { type Extent, extentOfShape, isAnnotated, layoutOf, markChannelsLast } from "./extent.ts";
+import { moveChannels } from "./move-channels.ts";
 import { PixelPlan } from "./pixel-plan.ts";
-import { moveChannels } from "./tensor-geometry.ts";
-import { tensorToPlanes } from "./tensor-planes.ts";
+import { sourceOfTensor } from "./tensor-planes.ts";
 import type { Annotated, Layout, Picture } from "./transform.ts";
 import { type Statistics, writeBytes, writeFloats } from "./write-pixels.ts";
 
@@ -23,7 +23,8 @@ const FRESH: Slot = {
 /**
  * The picture that a run of built-in steps works on. It puts work off for as long as it can: it holds a
  * plan for uint8 pixels, and notes that they are to become floats, or channels last, on their way out.
- * To a step, a tensor is always [..., channels, height, width], whatever its layout outside.
+ * To a step, a tensor is always [..., channels, height, width], whatever its layout outside. A clip's plan has
+ * the planes of all its frames.
  */
 export class Canvas {
   height = 0;
@@ -36,24 +37,19 @@ export class Canvas {
   layout: Layout = "chw";
   /** The running step, for messages. */
   stepName = "";
-  /** Left, top, right, bottom of each box. The canvas's own copy: a step changes it in place. */
-  boxes: Float32Array | undefined = undefined;
-  /** A step that moves pixels replaces this; it must not write to it. */
-  masks: Tensor<"uint8"> | undefined = undefined;
+  annotations: Annotations | undefined = undefined;
   /** Set while the tensor is the plan's pixels, to be divided by 255 and normalized with these. */
   statistics: Statistics | undefined = undefined;
   private content: PixelPlan | Tensor | undefined = undefined;
   private edit: ((tensor: Tensor) => void) | undefined = undefined;
-  private annotated: Annotated | undefined = undefined;
+  /** The tensor's axes before its height, if they are not just [channels]. */
+  private leading: readonly number[] | undefined = undefined;
 
   static of(stepName: string, input: unknown): Canvas {
     if (isImage(input)) return Canvas.ofSource(input, stepName);
     if (isAnnotated(input)) {
       const canvas = Canvas.of(stepName, input.image);
-      checkAnnotations(stepName, input, canvas);
-      canvas.annotated = input;
-      canvas.boxes = input.boxes?.data.slice();
-      canvas.masks = input.masks;
+      canvas.annotations = new Annotations(stepName, input, canvas);
       return canvas;
     }
     if (!isTensor(input)) {
@@ -79,27 +75,37 @@ export class Canvas {
     return canvas;
   }
 
-  /** Whether {@link planes} may be called: for an image, or a uint8 tensor of one picture. */
-  get hasPlanes(): boolean {
-    return this.dtype === "uint8" && (!isTensor(this.content) || this.content.shape.length === 3);
-  }
-
   /** The plan for the pixels, unless they are held as a tensor. Whoever changes it updates the size. */
   get plan(): PixelPlan | undefined {
     return this.content instanceof PixelPlan && !this.edit ? this.content : undefined;
   }
 
-  /** The pixels in kernel memory, each channel in a plane of its own. A step may change them in place. */
-  planes(): Planes {
-    const planes = this.plan?.planes() ?? tensorToPlanes(this.tensor() as Tensor<"uint8">);
-    this.setPlanes(planes);
-    return planes;
+  /** Like {@link plan}, but it starts one for a uint8 tensor. */
+  ensurePlan(): PixelPlan | undefined {
+    if (!this.plan && this.dtype === "uint8" && !this.leading?.includes(0)) {
+      this.content = new PixelPlan(sourceOfTensor(this.tensor() as Tensor<"uint8">));
+    }
+    return this.plan;
   }
 
-  /** Replaces the pixels, with any size and channels. An image stays an image, and a tensor a tensor. */
+  /** The pixels of an image or a uint8 tensor, in kernel memory. A step may change them in place. */
+  planes(): Planes {
+    return (this.ensurePlan() as PixelPlan).planes();
+  }
+
+  /** Replaces the pixels. An image stays an image, with any channels; a tensor stays one, with its own. */
   setPlanes(planes: Planes): void {
     this.content = new PixelPlan(planes);
-    this.setExtent(planes);
+    this.height = planes.height;
+    this.width = planes.width;
+    if (this.isImage) this.channels = planes.channels;
+  }
+
+  /** Makes an image of a uint8 tensor that holds one picture. */
+  becomeImage(): void {
+    this.ensurePlan();
+    this.isImage = true;
+    this.leading = undefined;
   }
 
   /** The picture as a tensor, which may be the user's: a step must not write to it. */
@@ -115,7 +121,15 @@ export class Canvas {
     this.edit = undefined;
     this.isImage = false;
     this.dtype = tensor.dtype;
+    this.leading = tensor.shape.length === 3 ? undefined : tensor.shape.slice(0, -2);
     this.setExtent(extentOfShape(tensor.shape, "chw"));
+  }
+
+  /** Replaces the picture with `map` of it as a tensor. An image stays an image. */
+  mapTensor(map: (tensor: Tensor) => Tensor): void {
+    const { isImage } = this;
+    this.setTensor(map(this.tensor()));
+    if (isImage) this.becomeImage();
   }
 
   /** Has `edit` change the tensor in place. It may run later, on the batch's memory, so it must not draw. */
@@ -139,15 +153,9 @@ export class Canvas {
 
   /** The result. Only a bare tensor goes into `slot`. */
   finish(slot: Slot | undefined): Picture | Annotated {
-    const { annotated, boxes, masks } = this;
-    const image = this.isImage ? this.finishImage() : this.finishTensor((!annotated && slot) || FRESH);
-    if (!annotated) return image;
-    return {
-      ...annotated,
-      image,
-      ...(boxes && { boxes: new Tensor(boxes, [boxes.length / 4, 4], "float32") }),
-      ...(masks && { masks }),
-    };
+    const { annotations } = this;
+    const image = this.isImage ? this.finishImage() : this.finishTensor((!annotations && slot) || FRESH);
+    return annotations ? annotations.finish(image) : image;
   }
 
   private setExtent({ height, width, channels }: Extent): void {
@@ -177,7 +185,8 @@ export class Canvas {
 
   private finishTensor(slot: Slot): Tensor {
     if (this.layout === "chw") return this.render("chw", slot);
-    const tensor = this.plan ? this.render("hwc", slot) : moveChannels(this.tensor(), "last", slot);
+    const tensor =
+      this.plan && !this.leading ? this.render("hwc", slot) : moveChannels(this.tensor(), "last", slot);
     if (slot === FRESH) markChannelsLast(tensor);
     return tensor;
   }
@@ -189,7 +198,7 @@ export class Canvas {
       const planes = content.compute(width);
       tensor = slot.allocate(
         this.dtype,
-        layout === "chw" ? [channels, height, width] : [height, width, channels],
+        layout === "chw" ? [...(this.leading ?? [channels]), height, width] : [height, width, channels],
       );
       if (statistics) writeFloats(planes, layout, statistics, tensor.data as Float32Array);
       else writeBytes(planes, layout, tensor.data as Uint8Array);

@@ -8,10 +8,10 @@ import { BLACK_BORDER, cropCanvas, padCanvas, type Sides } from "./geometry.ts";
 import { checkCorner, checkSize } from "./options.ts";
 import { checkBorder, checkPadding, PAD_OPTIONS, type Padding, type PadOptions } from "./pad.ts";
 import { roundHalfEven } from "./rounding.ts";
-import type { PictureTransform, RandomTransform, Size } from "./transform.ts";
+import type { PictureTransform, RandomTransform, SizeArgument } from "./transform.ts";
 
 /** Keeps the middle `size` pixels. A smaller picture is padded with zeros. */
-export function centerCrop(size: number | Size): PictureTransform {
+export function centerCrop(size: SizeArgument): PictureTransform {
   const [height, width] = checkSize("centerCrop", size);
   return defineTransform("centerCrop", [centerCrop, size], (canvas) => cropCenter(canvas, height, width));
 }
@@ -56,7 +56,7 @@ export interface RandomCropParams {
  * @example T.randomCrop(32, { padding: 4 })
  */
 export function randomCrop(
-  size: number | Size,
+  size: SizeArgument,
   options: RandomCropOptions = {},
 ): RandomTransform<RandomCropParams> {
   const where = "randomCrop";

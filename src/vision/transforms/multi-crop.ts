@@ -6,7 +6,7 @@ import { snapshot } from "./chain.ts";
 import { cropCenter, cropInside } from "./crop.ts";
 import { flipCanvas } from "./geometry.ts";
 import { checkSize } from "./options.ts";
-import type { Annotated, Picture, Size, TransformContext } from "./transform.ts";
+import type { Annotated, Picture, SizeArgument, TransformContext } from "./transform.ts";
 
 /** A transform that gives a list of crops, each of its input's type. */
 export interface MultiCrop {
@@ -18,12 +18,12 @@ export interface MultiCrop {
 const PLACES = ["top left", "top right", "bottom left", "bottom right", "centre"];
 
 /** Gives five crops: top left, top right, bottom left, bottom right and centre. */
-export function fiveCrop(size: number | Size): MultiCrop {
+export function fiveCrop(size: SizeArgument): MultiCrop {
   return multiCrop("fiveCrop", [fiveCrop, size], size, ["none"]);
 }
 
 /** Gives the crops of {@link fiveCrop}, then those of the mirror image (upside down, with `verticalFlip`). */
-export function tenCrop(size: number | Size, options: { verticalFlip?: boolean } = {}): MultiCrop {
+export function tenCrop(size: SizeArgument, options: { verticalFlip?: boolean } = {}): MultiCrop {
   checkOptions("tenCrop", options, ["verticalFlip"]);
   const isVertical = checkBoolean("tenCrop", "verticalFlip", options.verticalFlip ?? false);
   return multiCrop("tenCrop", [tenCrop, size, options], size, [
@@ -34,7 +34,7 @@ export function tenCrop(size: number | Size, options: { verticalFlip?: boolean }
 
 type Flip = "none" | "horizontal" | "vertical";
 
-function multiCrop(name: string, [make, ...args]: Recipe, size: number | Size, flips: Flip[]): MultiCrop {
+function multiCrop(name: string, [make, ...args]: Recipe, size: SizeArgument, flips: Flip[]): MultiCrop {
   const [height, width] = checkSize(name, size);
   function cropAt(input: unknown, flip: Flip, place: string): Picture | Annotated {
     const canvas = Canvas.of(name, input);

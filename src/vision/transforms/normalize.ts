@@ -16,8 +16,8 @@ type FloatTensor = Tensor<"float32" | "float64">;
  * @example T.normalize([0.485, 0.456, 0.406], [0.229, 0.224, 0.225])
  */
 export function normalize(
-  mean: number | ArrayLike<number>,
-  std: number | ArrayLike<number>,
+  mean: number | ArrayLike<number> | Tensor,
+  std: number | ArrayLike<number> | Tensor,
   options: LayoutOptions = {},
 ): PictureTransform<FloatTensor> {
   const layout = checkLayoutOption("normalize", options);

@@ -1,13 +1,14 @@
 // Checks for the kinds of option that several transforms share.
 import { checkChoice, checkInteger, checkNumber, checkOptions, invalid } from "../../checks.ts";
-import { INTERPOLATIONS, type Interpolation } from "./resample.ts";
-import type { Layout, Size } from "./transform.ts";
+import { isTensor } from "../../tensor/tensor.ts";
+import type { Layout, Range, Size } from "./transform.ts";
 
 /** One number stands for a square. */
-export function checkSize(where: string, size: unknown): Size {
-  const sides = Array.isArray(size) ? size : [size, size];
+export function checkSize(where: string, size: unknown, name = "size"): Size {
+  const given = [size].flat() as number[];
+  const sides = given.length === 1 ? [given[0], given[0]] : given;
   if (sides.length !== 2 || !sides.every((side) => Number.isSafeInteger(side) && side > 0)) {
-    throw invalid(where, "size", "a positive integer or [height, width]", size);
+    throw invalid(where, name, "a positive integer or [height, width]", size);
   }
   return [sides[0], sides[1]];
 }
@@ -18,23 +19,21 @@ export function checkRange(
   name: string,
   range: unknown,
   min = -Infinity,
-): readonly [number, number] {
+  max = Infinity,
+): Range {
   if (!Array.isArray(range) || range.length !== 2) throw invalid(where, name, "[low, high]", range);
-  const low = checkNumber(where, `${name}[0]`, range[0], min);
-  return [low, checkNumber(where, `${name}[1]`, range[1], low)];
+  const low = checkNumber(where, `${name}[0]`, range[0], min, max);
+  return [low, checkNumber(where, `${name}[1]`, range[1], low, max)];
 }
 
 /** One number, or one per channel, as a list of its own. */
 export function checkPerChannel(where: string, name: string, value: unknown): number[] {
-  const values = Array.isArray(value) || ArrayBuffer.isView(value) ? Array.from(value as number[]) : [value];
+  const list = isTensor(value) ? value.data : value;
+  const values = Array.isArray(list) || ArrayBuffer.isView(list) ? Array.from(list as number[]) : [list];
   if (values.length === 0 || !values.every(Number.isFinite)) {
     throw invalid(where, name, "a finite number, or one for each channel", value);
   }
   return values as number[];
-}
-
-export function checkInterpolation(where: string, interpolation: unknown = "bilinear"): Interpolation {
-  return checkChoice(where, "interpolation", interpolation, INTERPOLATIONS);
 }
 
 export function checkProbability(where: string, p: unknown = 0.5): number {

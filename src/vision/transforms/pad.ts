@@ -1,27 +1,33 @@
 import { checkChoice, checkInteger, checkOptions, invalid } from "../../checks.ts";
 import { portable } from "../../portable.ts";
 import { defineTransform } from "./define.ts";
+import { checkFill, type Fill } from "./fill.ts";
 import { type Border, padCanvas, type Sides } from "./geometry.ts";
-import { checkPerChannel } from "./options.ts";
-import { PADDING_MODES, type PaddingMode } from "./tensor-geometry.ts";
+import { PADDING_MODES, type PaddingMode } from "./picks.ts";
 import type { PictureTransform } from "./transform.ts";
 
 /** Pixels to add, in torchvision's order. A negative number removes pixels. */
 export type Padding =
   | number
+  | readonly [all: number]
   | readonly [leftAndRight: number, topAndBottom: number]
   | readonly [left: number, top: number, right: number, bottom: number];
 
-export interface PadOptions {
-  /** Default: `"constant"`. `"reflect"` mirrors without repeating the edge; `"symmetric"` repeats it. */
-  paddingMode?: PaddingMode;
-  /** The constant, for all channels or for each. Default: 0. */
-  fill?: number | readonly number[];
-  /** The constant for masks, such as 255 for "ignore". Default: 0. */
+/** What a transform puts where the picture has no pixels. */
+export interface FillOptions {
+  /** The value of the picture's new pixels. Default: 0. */
+  fill?: Fill;
+  /** The value of the masks' new pixels, such as 255 for "ignore". Default: 0. */
   maskFill?: number;
 }
 
-export const PAD_OPTIONS = ["paddingMode", "fill", "maskFill"];
+export interface PadOptions extends FillOptions {
+  /** Default: `"constant"`. `"reflect"` mirrors without repeating the edge; `"symmetric"` repeats it. */
+  paddingMode?: PaddingMode;
+}
+
+export const FILL_OPTIONS = ["fill", "maskFill"];
+export const PAD_OPTIONS = ["paddingMode", ...FILL_OPTIONS];
 
 /**
  * Adds a border.
@@ -51,12 +57,12 @@ export function checkPadding(where: string, padding: unknown): Sides {
 
 export function checkBorder(
   where: string,
-  { paddingMode = "constant", fill = 0, maskFill = 0 }: PadOptions,
+  { paddingMode = "constant", fill, maskFill = 0 }: PadOptions,
 ): Border {
   return {
     mode: checkChoice(where, "paddingMode", paddingMode, PADDING_MODES),
-    fill: checkPerChannel(where, "fill", fill),
-    maskFill: [checkInteger(where, "maskFill", maskFill, 0, 255)],
+    fill: checkFill(where, fill ?? 0),
+    maskFill: checkInteger(where, "maskFill", maskFill, 0, 255),
   };
 }
 

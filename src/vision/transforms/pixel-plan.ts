@@ -2,10 +2,13 @@ import { type Image, isImage } from "../image/image.ts";
 import { kernel } from "../image/kernel.ts";
 import { imageToPlanes } from "../image/planes.ts";
 import type { ImageSource, Planes, Region } from "../image/source.ts";
+import { type Filter, isAliased, isNearest } from "./interpolation.ts";
 import { kernels } from "./kernels.ts";
-import { type Interpolation, resample, type Scaling } from "./resample.ts";
+import { resample } from "./resample.ts";
+import type { Scaling } from "./taps.ts";
+import type { TensorSource } from "./tensor-planes.ts";
 
-type Base = Image | ImageSource | Planes;
+type Base = Image | ImageSource | TensorSource | Planes;
 
 const REDUCTIONS = [8, 4, 2] as const;
 const SMALL_BYTES = 2048;
@@ -43,7 +46,7 @@ interface Resize {
   readonly from: Region;
   readonly height: number;
   readonly width: number;
-  readonly interpolation: Interpolation;
+  readonly filter: Filter;
   readonly hasAlpha: boolean;
 }
 
@@ -79,10 +82,10 @@ export class PixelPlan {
     (horizontally ? this.columns : this.rows).flip();
   }
 
-  resize(height: number, width: number, interpolation: Interpolation, hasAlpha: boolean): void {
+  resize(height: number, width: number, filter: Filter, hasAlpha: boolean): void {
     // Rounding is not symmetric, so not even a flip may wait until after a resize.
     if (this.resizing || !this.isPlain()) this.planes();
-    this.resizing = { from: this.visible(), height, width, interpolation, hasAlpha };
+    this.resizing = { from: this.visible(), height, width, filter, hasAlpha };
     this.rows = new Span(height);
     this.columns = new Span(width);
   }
@@ -148,7 +151,7 @@ export class PixelPlan {
 
   private visiblePixels(): Planes {
     if (!this.resizing) return read(this.base, this.visible());
-    const { from, height, width, interpolation, hasAlpha } = this.resizing;
+    const { from, height, width, filter, hasAlpha } = this.resizing;
     const [base, factor] = reducedFor(this.base, this.resizing);
     const top = Math.floor(from.top / factor);
     const left = Math.floor(from.left / factor);
@@ -157,7 +160,7 @@ export class PixelPlan {
       scalingOf(from.top / factor, from.height / factor, height),
       scalingOf(from.left / factor, from.width / factor, width),
       this.visible(),
-      interpolation,
+      filter,
       hasAlpha,
     );
   }
@@ -169,8 +172,8 @@ function scalingOf(start: number, extent: number, outputLength: number): Scaling
 }
 
 /** The smallest version of `base` that still has a pixel for each of the result's, and its factor. */
-function reducedFor(base: Base, { from, height, width, interpolation }: Resize): [Base, number] {
-  if (!("reduced" in base && base.reduced) || interpolation === "nearest") return [base, 1];
+function reducedFor(base: Base, { from, height, width, filter }: Resize): [Base, number] {
+  if (!("reduced" in base && base.reduced) || isNearest(filter) || isAliased(filter)) return [base, 1];
   const factor = REDUCTIONS.find((factor) => from.height >= height * factor && from.width >= width * factor);
   return factor ? [base.reduced(factor), factor] : [base, 1];
 }

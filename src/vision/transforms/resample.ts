@@ -2,49 +2,11 @@
 import { kernel } from "../image/kernel.ts";
 import { allocatePlanes } from "../image/planes.ts";
 import type { Planes, Region } from "../image/source.ts";
+import { type Filter, isAliased, isNearest } from "./interpolation.ts";
 import { kernels } from "./kernels.ts";
+import { type Scaling, type Taps, tapsOf } from "./taps.ts";
 
-export const INTERPOLATIONS = ["nearest", "bilinear", "bicubic", "box", "hamming", "lanczos"] as const;
-
-/** Pillow's resampling filters. */
-export type Interpolation = (typeof INTERPOLATIONS)[number];
-
-/** How far each filter reaches, in pixels of the smaller of the two images. */
-const SUPPORTS = [0.5, 1, 2, 0.5, 1, 3];
 const STRIP_ROWS = 16;
-
-/** A resize along one axis. */
-export interface Scaling {
-  /** The number of input pixels. */
-  readonly length: number;
-  /** Where the result begins in the input: a fraction of a pixel after a reduced decode, else 0. */
-  readonly origin: number;
-  /** Input pixels per output pixel. */
-  readonly scale: number;
-}
-
-/** A table in kernel memory (kernels/resample/taps.ts), and the input pixels that it reads. */
-export interface Taps {
-  readonly table: number;
-  readonly start: number;
-  readonly length: number;
-}
-
-export function tapsOf(
-  interpolation: Interpolation,
-  { length, origin, scale }: Scaling,
-  first: number,
-  count: number,
-): Taps {
-  const filter = INTERPOLATIONS.indexOf(interpolation);
-  const support = SUPPORTS[filter] * Math.max(scale, 1);
-  const mostTaps = Math.ceil(support) * 2 + 1;
-  const table = kernel().allocate(8 + count * (2 + mostTaps) * 4);
-  const scratch = kernel().allocate(mostTaps * 8);
-  kernels().computeTaps(table, scratch, filter, support, length, origin, scale, first, count);
-  const [start, end] = new Int32Array(kernel().bytes.buffer, table, 2);
-  return { table, start, length: end - start };
-}
 
 /** The `window` of a resized picture. `read` gives input pixels, which this may change. */
 export function resample(
@@ -52,23 +14,22 @@ export function resample(
   vertical: Scaling,
   horizontal: Scaling,
   window: Region,
-  interpolation: Interpolation,
+  filter: Filter,
   hasAlpha: boolean,
 ): Planes {
-  const rows = isIdentity(vertical) ? undefined : tapsOf(interpolation, vertical, window.top, window.height);
-  const columns = isIdentity(horizontal)
-    ? undefined
-    : tapsOf(interpolation, horizontal, window.left, window.width);
+  const rows = isIdentity(vertical) ? undefined : tapsOf(filter, vertical, window.top, window.height);
+  const columns = isIdentity(horizontal) ? undefined : tapsOf(filter, horizontal, window.left, window.width);
   let planes = read({
     top: rows?.start ?? window.top,
     left: columns?.start ?? window.left,
     height: rows?.length ?? window.height,
     width: columns?.length ?? window.width,
   });
-  const weighsByAlpha = hasAlpha && interpolation !== "nearest";
+  const weighsByAlpha = hasAlpha && !isNearest(filter);
   if (weighsByAlpha) eachColour(planes, kernels().premultiplyAlpha);
-  // Each pass rounds to bytes, so their order shows in the result. This is Pillow 13's rule.
-  const isHeightFirst = shrinkage(vertical) > Math.max(2 * shrinkage(horizontal), 0);
+  // Each pass rounds to bytes, so their order shows in the result. This is Pillow 13's rule; PyTorch,
+  // whose filters are the aliased ones, always begins with the width.
+  const isHeightFirst = !isAliased(filter) && shrinkage(vertical) > Math.max(2 * shrinkage(horizontal), 0);
   if (rows && isHeightFirst) planes = changeHeight(planes, window.height, rows);
   if (columns) planes = changeWidth(planes, window.width, columns);
   if (rows && !isHeightFirst) planes = changeHeight(planes, window.height, rows);

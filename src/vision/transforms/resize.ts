@@ -3,13 +3,11 @@ import { OptionError } from "../../errors.ts";
 import { portable } from "../../portable.ts";
 import { defineTransform } from "./define.ts";
 import { resizeCanvas } from "./geometry.ts";
-import { checkInterpolation, checkSize } from "./options.ts";
-import type { Interpolation } from "./resample.ts";
-import type { PictureTransform, Size } from "./transform.ts";
+import { checkFilter, INTERPOLATION_OPTIONS, type InterpolationOptions } from "./interpolation.ts";
+import { checkSize } from "./options.ts";
+import type { PictureTransform, Size, SizeArgument } from "./transform.ts";
 
-export interface ResizeOptions {
-  /** Default: `"bilinear"`. All but `"nearest"` are antialiased. */
-  interpolation?: Interpolation;
+export interface ResizeOptions extends InterpolationOptions {
   /** A limit on the longer side, when `size` is one number or null. */
   maxSize?: number;
 }
@@ -20,23 +18,23 @@ export interface ResizeOptions {
  *
  * @example T.resize(256, { interpolation: "bicubic" })
  */
-export function resize(size: number | Size | null, options: ResizeOptions = {}): PictureTransform {
-  checkOptions("resize", options, ["interpolation", "maxSize"]);
-  const interpolation = checkInterpolation("resize", options.interpolation);
+export function resize(size: SizeArgument | null, options: ResizeOptions = {}): PictureTransform {
+  checkOptions("resize", options, [...INTERPOLATION_OPTIONS, "maxSize"]);
+  const filter = checkFilter("resize", options);
   const sides = size === null ? undefined : checkSize("resize", size);
-  const exact = Array.isArray(size) ? sides : undefined;
-  const { maxSize } = options;
+  const exact = Array.isArray(size) && size.length === 2 ? sides : undefined;
+  const maxSize = options.maxSize ?? undefined;
   if (exact && maxSize !== undefined)
     throw invalid("resize", "size", "one number or null, with maxSize", size);
   if (!sides || maxSize !== undefined) checkInteger("resize", "maxSize", maxSize, (sides?.[0] ?? 0) + 1);
 
   return defineTransform("resize", [resize, size, options], (canvas) => {
     const [height, width] = exact ?? keepingRatio(canvas.height, canvas.width, sides?.[0], maxSize);
-    resizeCanvas(canvas, height, width, interpolation);
+    resizeCanvas(canvas, height, width, filter);
   });
 }
 
-function keepingRatio(
+export function keepingRatio(
   height: number,
   width: number,
   shorterSide: number | undefined,

@@ -2,25 +2,22 @@ import { checkInteger, checkOptions } from "../../checks.ts";
 import { portable } from "../../portable.ts";
 import type { Rng } from "../../random/rng.ts";
 import type { Region } from "../image/source.ts";
-import type { Range } from "./augment/options.ts";
 import { cropInside } from "./crop.ts";
 import { defineRandomTransform } from "./define.ts";
 import type { Extent } from "./extent.ts";
 import { resizeCanvas } from "./geometry.ts";
-import { checkCorner, checkInterpolation, checkRange, checkSize } from "./options.ts";
-import type { Interpolation } from "./resample.ts";
+import { checkFilter, INTERPOLATION_OPTIONS, type InterpolationOptions } from "./interpolation.ts";
+import { checkCorner, checkRange, checkSize } from "./options.ts";
 import { roundHalfEven } from "./rounding.ts";
-import type { RandomTransform, Size } from "./transform.ts";
+import type { RandomTransform, Range, SizeArgument } from "./transform.ts";
 
 const ATTEMPTS = 10;
 
-export interface RandomResizedCropOptions {
+export interface RandomResizedCropOptions extends InterpolationOptions {
   /** The crop's share of the picture's area. Default: [0.08, 1]. */
   scale?: Range;
   /** The crop's width over its height, drawn on a logarithmic scale. Default: [3/4, 4/3]. */
   ratio?: Range;
-  /** Default: `"bilinear"`. */
-  interpolation?: Interpolation;
 }
 
 /** The region that is cropped. */
@@ -32,15 +29,15 @@ export type RandomResizedCropParams = Region;
  * @example T.randomResizedCrop(224, { scale: [0.35, 1] })
  */
 export function randomResizedCrop(
-  size: number | Size,
+  size: SizeArgument,
   options: RandomResizedCropOptions = {},
 ): RandomTransform<RandomResizedCropParams> {
   const where = "randomResizedCrop";
-  checkOptions(where, options, ["scale", "ratio", "interpolation"]);
+  checkOptions(where, options, ["scale", "ratio", ...INTERPOLATION_OPTIONS]);
   const [height, width] = checkSize(where, size);
   const scale = checkRange(where, "scale", options.scale ?? [0.08, 1], 0);
   const ratio = checkRange(where, "ratio", options.ratio ?? [3 / 4, 4 / 3], Number.EPSILON);
-  const interpolation = checkInterpolation(where, options.interpolation);
+  const filter = checkFilter(where, options);
   return defineRandomTransform<Region>(where, [randomResizedCrop, size, options], {
     draw: (picture, rng) => drawRegion(picture, scale, ratio, rng),
     check(where, region) {
@@ -50,7 +47,7 @@ export function randomResizedCrop(
     },
     apply(canvas, region) {
       cropInside(canvas, region.top, region.left, region.height, region.width);
-      resizeCanvas(canvas, height, width, interpolation);
+      resizeCanvas(canvas, height, width, filter);
     },
   });
 }

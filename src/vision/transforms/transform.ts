@@ -16,14 +16,25 @@ export type Picture = Image | Tensor;
 /** A picture with what must move with it. Other fields pass through transforms untouched. */
 export interface Annotated<P extends Picture = Picture> {
   readonly image: P;
-  /** [count, 4]: left, top, right, bottom, in pixels. */
+  /** [count, 4], in pixels: left, top, right, bottom, unless the sample's `boxFormat` names another format. */
   readonly boxes?: Tensor<"float32">;
+  /** Moved if it is a float32 tensor [..., 2] of x and y in pixels, or [..., 3] with one more value that stays. */
+  readonly keypoints?: unknown;
   /** [count, height, width] for instances, or [height, width] for class ids. */
   readonly masks?: Tensor<"uint8">;
 }
 
 /** [height, width]. */
 export type Size = readonly [height: number, width: number];
+
+/** A size as an argument: `[height, width]`, or one number, which may also be in a list. */
+export type SizeArgument = number | readonly [number] | Size;
+
+/** [x, y], in pixels from the top left corner of the picture. */
+export type Point = readonly [x: number, y: number];
+
+/** The bounds of a random draw. */
+export type Range = readonly [low: number, high: number];
 
 /** The order of a tensor's axes: channels first, or channels last. */
 export type Layout = "chw" | "hwc";

@@ -36,8 +36,8 @@ export function writeFloats(
   const floats = floatsAt(pattern, 2 * PATTERN_LENGTH, patternView);
   for (let run = 0; run < runs; run++) {
     for (let lane = 0, channel = run; lane < PATTERN_LENGTH; lane++) {
-      floats[lane] = mean[mean.length > 1 ? channel : 0];
-      floats[lane + PATTERN_LENGTH] = std[std.length > 1 ? channel : 0];
+      floats[lane] = mean[channel % mean.length];
+      floats[lane + PATTERN_LENGTH] = std[channel % std.length];
       if (runs === 1 && ++channel === planes.channels) channel = 0;
     }
     for (let done = 0; done < runLength; done += CHUNK_LENGTH) {

@@ -5,16 +5,16 @@ import type { Canvas } from "../canvas.ts";
 import { defineRandomTransform } from "../define.ts";
 import type { Extent } from "../extent.ts";
 import { roundHalfEven } from "../rounding.ts";
-import type { RandomTransform } from "../transform.ts";
+import type { Point, RandomTransform } from "../transform.ts";
 import { adjust, checkColorTensor } from "./adjust.ts";
-import { affineMotion, type Point, rotationMotion, STILL } from "./motion.ts";
+import { affineMotion, rotationMotion, STILL } from "./motion.ts";
 import {
   checkWarp,
   checkWarpOptions,
   WARP_OPTIONS,
   type WarpOptions,
   type WarpSettings,
-  warp,
+  warpAffinely,
 } from "./warp.ts";
 
 const NAMES = [
@@ -180,15 +180,19 @@ function applyOperation(canvas: Canvas, { name, magnitude }: AugmentOperation, s
     case "shearX":
     case "shearY": {
       const shear = along(Math.atan(magnitude) * (180 / Math.PI));
-      warp(canvas, affineMotion(size, { ...STILL, shear }, [0, 0]), settings);
+      warpAffinely(canvas, affineMotion(size, { ...STILL, shear }, [0, 0]), settings);
       break;
     }
     case "translateX":
     case "translateY":
-      warp(canvas, affineMotion(size, { ...STILL, translate: along(Math.trunc(magnitude)) }), settings);
+      warpAffinely(
+        canvas,
+        affineMotion(size, { ...STILL, translate: along(Math.trunc(magnitude)) }),
+        settings,
+      );
       break;
     case "rotate":
-      warp(canvas, rotationMotion(size, magnitude), settings);
+      warpAffinely(canvas, rotationMotion(size, magnitude), settings);
       break;
     case "brightness":
     case "color":

@@ -1,9 +1,9 @@
 import { checkNumber, checkOptions, invalid } from "../../../checks.ts";
 import { portable } from "../../../portable.ts";
 import { defineRandomTransform } from "../define.ts";
-import type { RandomTransform } from "../transform.ts";
+import { checkRange } from "../options.ts";
+import type { RandomTransform, Range } from "../transform.ts";
 import { adjust } from "./adjust.ts";
-import { checkRangeWithin, type Range } from "./options.ts";
 
 const PROPERTIES = ["brightness", "contrast", "saturation", "hue"] as const;
 type Property = (typeof PROPERTIES)[number];
@@ -75,7 +75,7 @@ const limitsOf = (property: Property): Range => (property === "hue" ? [-0.5, 0.5
 
 function rangeOf(property: Property, value: number | Range): Range {
   const [min, max] = limitsOf(property);
-  if (typeof value !== "number") return checkRangeWithin("colorJitter", property, value, [min, max]);
+  if (typeof value !== "number") return checkRange("colorJitter", property, value, min, max);
   checkNumber("colorJitter", property, value, 0, max);
   return [Math.max(min, neutralOf(property) - value), neutralOf(property) + value];
 }

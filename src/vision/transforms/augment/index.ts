@@ -16,8 +16,7 @@ export {
   mixUp,
   type RandomBatchMix,
 } from "./mix.ts";
-export type { AffineParams, Point } from "./motion.ts";
-export type { Range } from "./options.ts";
+export type { AffineParams } from "./motion.ts";
 export {
   type RandomAffineOptions,
   type RandomRotationOptions,

@@ -1,10 +1,7 @@
 // The geometry of affine maps. The order of the operations is torchvision's and Pillow's, because the last
 // bit of a coefficient can decide which pixel is nearest.
+import type { Point, Size } from "../transform.ts";
 import { trigonometry } from "./trigonometry.ts";
-
-/** [x, y], in pixels from the top left corner of the picture. */
-export type Point = readonly [x: number, y: number];
-type Size = readonly [height: number, width: number];
 
 /** Maps (x, y) to (a·x + b·y + c, d·x + e·y + f). */
 export type Matrix = readonly [a: number, b: number, c: number, d: number, e: number, f: number];
@@ -28,7 +25,7 @@ export interface Motion {
   readonly size: Size;
   /** Pixels land exactly on pixels, so interpolation is skipped. */
   readonly isExact: boolean;
-  /** torchvision puts boxes at this offset from where the pixels go. */
+  /** torchvision puts boxes and key points at this offset from where the pixels go. */
   readonly boxOffset: Point;
 }
 
@@ -45,18 +42,23 @@ export function invert([a, b, c, d, e, f]: Matrix): Matrix {
   return [e / area, -b / area, (b * f - c * e) / area, -d / area, a / area, (c * d - a * f) / area];
 }
 
-/** The smallest [left, top, right, bottom] around a mapped rectangle. */
-export function mapBounds(
-  matrix: Matrix,
+/** The smallest [left, top, right, bottom] around the moved corners of a rectangle. */
+export function boundsOf(
+  move: (x: number, y: number) => Point,
   left: number,
   top: number,
   right: number,
   bottom: number,
 ): number[] {
-  const corners = [left, right].flatMap((x) => [mapPoint(matrix, x, top), mapPoint(matrix, x, bottom)]);
+  const corners = [move(left, top), move(left, bottom), move(right, top), move(right, bottom)];
   const xs = corners.map(([x]) => x);
   const ys = corners.map(([, y]) => y);
   return [Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys)];
+}
+
+/** The bounds of a whole picture under `matrix`. */
+export function mapBounds(matrix: Matrix, width: number, height: number): number[] {
+  return boundsOf((x, y) => mapPoint(matrix, x, y), 0, 0, width, height);
 }
 
 export function affineMotion(size: Size, params: AffineParams, center?: Point): Motion {
@@ -88,7 +90,7 @@ export function rotationMotion(
   const isExact = !center && angle % (expand || width === height ? 90 : 180) === 0;
   if (!expand) return { fromCorner, fromMiddle, size: [height, width], isExact, boxOffset: [0, 0] };
 
-  const bounds = mapBounds(fromCorner, 0, 0, width, height);
+  const bounds = mapBounds(fromCorner, width, height);
   const [left, top, right, bottom] = isTensor ? bounds.map(dropNoise) : bounds;
   const size: Size = isExact
     ? [bottom - top, right - left]

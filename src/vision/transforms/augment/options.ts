@@ -1,20 +1,10 @@
 // Checks that several augmentations share.
-import { checkInteger, checkNumber, checkOptions, show } from "../../../checks.ts";
+import { checkInteger, checkOptions, show } from "../../../checks.ts";
 import { OptionError } from "../../../errors.ts";
 import type { Region } from "../../image/source.ts";
 import type { Canvas } from "../canvas.ts";
-import { checkRange } from "../options.ts";
-
-/** The bounds of a random draw. */
-export type Range = readonly [low: number, high: number];
 
 const REGION_FIELDS = ["top", "left", "height", "width"] as const;
-
-export function checkRangeWithin(where: string, name: string, value: unknown, [min, max]: Range): Range {
-  const range = checkRange(where, name, value, min);
-  checkNumber(where, `${name}[1]`, range[1], min, max);
-  return range;
-}
 
 /** A region that a user gave to `withParams`. It may be empty. */
 export function checkRegion(where: string, region: Region): void {

@@ -2,10 +2,9 @@ import { checkBoolean, checkNumber, checkOptions, invalid } from "../../../check
 import { portable } from "../../../portable.ts";
 import { defineRandomTransform } from "../define.ts";
 import { checkRange } from "../options.ts";
-import type { RandomTransform } from "../transform.ts";
-import { type AffineParams, affineMotion, type Point, rotationMotion, STILL } from "./motion.ts";
-import type { Range } from "./options.ts";
-import { checkWarpOptions, WARP_OPTIONS, type WarpOptions, warp } from "./warp.ts";
+import type { Point, RandomTransform, Range } from "../transform.ts";
+import { type AffineParams, affineMotion, rotationMotion, STILL } from "./motion.ts";
+import { checkWarpOptions, WARP_OPTIONS, type WarpOptions, warpAffinely } from "./warp.ts";
 
 export interface RandomRotationOptions extends WarpOptions {
   /** Enlarges the result to hold the whole picture. */
@@ -38,14 +37,18 @@ export function randomRotation(
   checkOptions(name, options, ["expand", "center", ...WARP_OPTIONS]);
   const angles = checkAngles(name, "degrees", degrees);
   const expand = checkBoolean(name, "expand", options.expand ?? false);
-  const center = options.center === undefined ? undefined : checkPair(name, "center", options.center);
+  const center = checkCenter(name, options.center);
   const settings = checkWarpOptions(name, { ...options, fill: options.fill ?? 0 });
   return defineRandomTransform(name, [randomRotation, degrees, options], {
     draw: (_size, rng) => ({ angle: rng.uniform(...angles) }),
     check: (where, { angle }) => checkNumber(where, "angle", angle),
     apply(canvas, { angle }) {
       const { height, width, isImage } = canvas;
-      warp(canvas, rotationMotion([height, width], angle, { center, expand, isTensor: !isImage }), settings);
+      warpAffinely(
+        canvas,
+        rotationMotion([height, width], angle, { center, expand, isTensor: !isImage }),
+        settings,
+      );
     },
   });
 }
@@ -66,11 +69,11 @@ export function randomAffine(
   const [xShare, yShare] = checkPair(name, "translate", options.translate ?? STILL.translate, 0, 1);
   const scales = checkRange(name, "scale", options.scale ?? [1, 1]);
   if (scales[0] <= 0) throw invalid(name, "scale", "above 0", scales);
-  const { shear = 0 } = options;
+  const shear = options.shear ?? 0;
   const shears =
     Array.isArray(shear) && shear.length === 4 ? [shear.slice(0, 2), shear.slice(2)] : [shear, 0];
   const [xShears, yShears] = shears.map((range) => checkAngles(name, "shear", range));
-  const center = options.center === undefined ? undefined : checkPair(name, "center", options.center);
+  const center = checkCenter(name, options.center);
   const settings = checkWarpOptions(name, { ...options, fill: options.fill ?? 0 });
   return defineRandomTransform<AffineParams>(name, [randomAffine, degrees, options], {
     draw({ width, height }, rng) {
@@ -91,13 +94,17 @@ export function randomAffine(
       checkPair(where, "shear", params.shear);
     },
     apply: (canvas, params) =>
-      warp(canvas, affineMotion([canvas.height, canvas.width], params, center), settings),
+      warpAffinely(canvas, affineMotion([canvas.height, canvas.width], params, center), settings),
   });
 }
 
 function checkAngles(where: string, name: string, value: unknown): Range {
   if (typeof value !== "number") return checkRange(where, name, value);
   return [-checkNumber(where, name, value, 0), value];
+}
+
+function checkCenter(where: string, center: unknown): Point | undefined {
+  return center === undefined || center === null ? undefined : checkPair(where, "center", center);
 }
 
 function checkPair(where: string, name: string, value: unknown, min?: number, max?: number): Point {

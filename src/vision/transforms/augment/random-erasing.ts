@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, checkOptions, invalid } from "../../../checks.ts";
+import { checkInteger, checkOptions, invalid } from "../../../checks.ts";
 import { portable } from "../../../portable.ts";
 import { keyedRng, Purpose, type Rng } from "../../../random/rng.ts";
 import type { DataOf, NumberDType } from "../../../tensor/dtype.ts";
@@ -7,9 +7,10 @@ import type { Region } from "../../image/source.ts";
 import type { Canvas } from "../canvas.ts";
 import { defineRandomTransform } from "../define.ts";
 import type { Extent } from "../extent.ts";
-import { checkPerChannel, checkProbability, checkRange } from "../options.ts";
-import type { RandomTransform } from "../transform.ts";
-import { checkHoldsNumbers, checkRangeWithin, checkRegion, checkRegionFits, type Range } from "./options.ts";
+import { checkFill, type Fill } from "../fill.ts";
+import { checkProbability, checkRange } from "../options.ts";
+import type { RandomTransform, Range } from "../transform.ts";
+import { checkHoldsNumbers, checkRegion, checkRegionFits } from "./options.ts";
 
 const NAME = "randomErasing";
 const ATTEMPTS = 10;
@@ -21,35 +22,39 @@ export interface RandomErasingOptions {
   scale?: Range;
   /** The range of the rectangle's height over its width: [0.3, 3.3]. */
   ratio?: Range;
-  /** One value (0), one for each channel, or standard normal noise. */
+  /** What the rectangle is filled with: 0. `"random"` is standard normal noise. */
+  fill?: Fill;
+  /** torchvision's name for `fill`. */
   value?: number | readonly number[] | "random";
 }
 
 export interface RandomErasingParams {
   /** Null when nothing is erased. */
   readonly region: Region | null;
-  /** Keys the noise of `value: "random"`. */
+  /** Keys the noise of `fill: "random"`. */
   readonly seed?: number;
 }
 
 /**
  * Overwrites a random rectangle (Zhong et al., 2017). It usually comes last, after `normalize`.
  *
- * @example randomErasing({ p: 0.25, value: "random" })
+ * @example randomErasing({ p: 0.25, fill: "random" })
  */
 export function randomErasing(options: RandomErasingOptions = {}): RandomTransform<RandomErasingParams> {
-  checkOptions(NAME, options, ["p", "scale", "ratio", "value"]);
+  checkOptions(NAME, options, ["p", "scale", "ratio", "fill", "value"]);
   const p = checkProbability(NAME, options.p);
-  const scale = checkRangeWithin(NAME, "scale", options.scale ?? [0.02, 0.33], [0, 1]);
+  const scale = checkRange(NAME, "scale", options.scale ?? [0.02, 0.33], 0, 1);
   const ratio = checkRange(NAME, "ratio", options.ratio ?? [0.3, 3.3], 0);
   if (ratio[0] === 0) throw invalid(NAME, "ratio", "above 0", ratio);
-  const { value = 0 } = options;
-  if (typeof value === "string") checkChoice(NAME, "value", value, ["random"]);
-  const values = value === "random" ? undefined : checkPerChannel(NAME, "value", value);
+  const { value, fill = value } = options;
+  if (value !== undefined && fill !== value)
+    throw invalid(NAME, "value", "left out when fill is given", value);
+  const filling =
+    fill === "random" ? undefined : checkFill(NAME, fill ?? 0, value === undefined ? "fill" : "value");
   return defineRandomTransform<RandomErasingParams>(NAME, [randomErasing, options], {
     draw(size, rng) {
       const region = rng.random() < p ? drawRegion(size, scale, ratio, rng) : null;
-      return region && !values ? { region, seed: rng.int(0, Number.MAX_SAFE_INTEGER) } : { region };
+      return region && !filling ? { region, seed: rng.int(0, Number.MAX_SAFE_INTEGER) } : { region };
     },
     check(where, params) {
       checkOptions(where, params, ["region", "seed"]);
@@ -58,7 +63,7 @@ export function randomErasing(options: RandomErasingOptions = {}): RandomTransfo
     },
     apply(canvas, { region, seed = 0 }) {
       checkHoldsNumbers(canvas);
-      if (values) checkValues(canvas, values);
+      const values = filling?.(canvas);
       if (region) erase(canvas, region, values ?? keyedRng(seed, 0, 0, Purpose.step));
     },
   });
@@ -80,15 +85,6 @@ function drawRegion(size: Extent, scale: Range, ratio: Range, rng: Rng): Region 
     }
   }
   return null;
-}
-
-function checkValues({ channels, dtype }: Canvas, values: readonly number[]): void {
-  if (values.length !== 1 && values.length !== channels) {
-    throw invalid(NAME, "value", `one number, or ${channels}: one for each channel`, values);
-  }
-  if (dtype === "uint8" && values.some((value) => value < 0 || value > 255)) {
-    throw invalid(NAME, "value", "from 0 to 255 for uint8 pixels", values);
-  }
 }
 
 function erase(canvas: Canvas, region: Region, paint: readonly number[] | Rng): void {

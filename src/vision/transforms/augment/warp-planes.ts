@@ -19,7 +19,7 @@ const FIXED_ONE = 65_536;
 const FIXED_LIMIT = 32_768;
 
 /** `fill` has one level, or one for each channel. A source with alpha may be changed. */
-export function warpPlanes(
+export function affinePlanes(
   source: Planes,
   motion: Motion,
   interpolation: WarpInterpolation,
@@ -80,7 +80,7 @@ function extend({ pointer, width, height, channels, rowStride, planeStride }: Pl
 function nearestSteps(matrix: Matrix, width: number, height: number): [...Matrix, isFixed: boolean] {
   const [a, b, c, d, e, f] = matrix;
   const steps: Matrix = [a, b, c + a / 2 + b / 2, d, e, f + d / 2 + e / 2];
-  const fits = mapBounds(matrix, 0, 0, width, height).every((edge) => Math.abs(edge) < FIXED_LIMIT);
+  const fits = mapBounds(matrix, width, height).every((edge) => Math.abs(edge) < FIXED_LIMIT);
   if (!fits) return [...steps, false];
   const fixed = steps.map((step) => Math.floor(step * FIXED_ONE + 0.5) / FIXED_ONE) as [...Matrix];
   const onlyScales = b === 0 && d === 0;
