@@ -19,6 +19,7 @@ export {
   WorkerError,
 } from "./errors.ts";
 export * from "./loader/index.ts";
+export { type ProgressOptions, progress } from "./loader/progress.ts";
 export * from "./pipeline/index.ts";
 export type { Rng } from "./random/rng.ts";
 export * from "./samplers/index.ts";

@@ -13,7 +13,7 @@ export interface HandOver<D extends DType> {
   readonly copy: boolean;
 }
 
-const isFloat = (dtype: DType) => dtype === "float32" || dtype === "float64";
+export const isFloat = (dtype: DType) => dtype === "float32" || dtype === "float64";
 const isBig = (dtype: DType) => dtype === "int64" || dtype === "uint64";
 
 /** The elements as `dtype`. Floats are rounded; an integer is never wrapped or cut. */
@@ -42,4 +42,9 @@ export function handOver<D extends DType>(tensor: Tensor, { where, dtype, copy }
     result[index] = convert(value);
   }
   return result;
+}
+
+/** onnxruntime-node refuses shared memory, where datasets keep their data. */
+export function isShared(buffer: ArrayBufferLike): boolean {
+  return buffer[Symbol.toStringTag] === "SharedArrayBuffer";
 }

@@ -3,7 +3,7 @@ import { OptionError, ShapeError } from "../errors.ts";
 import { showValue } from "../tensor/block.ts";
 import { DTYPES } from "../tensor/dtype.ts";
 import { isLent, isTensor, type Tensor } from "../tensor/tensor.ts";
-import { handOver } from "./hand-over.ts";
+import { handOver, isShared } from "./hand-over.ts";
 
 /** The module `onnxruntime-node` or `onnxruntime-web`. */
 export interface OnnxRuntime<OnnxTensor> {
@@ -74,11 +74,6 @@ export function toOnnxFeeds<OnnxTensor>(
   };
   const values = inputsOf(batch, session.inputNames);
   return Object.fromEntries(session.inputNames.map((name, place) => [name, feedOf(name, values[place])]));
-}
-
-/** onnxruntime-node refuses shared memory, where datasets keep their data. */
-function isShared(buffer: ArrayBufferLike): boolean {
-  return buffer[Symbol.toStringTag] === "SharedArrayBuffer";
 }
 
 function isStrings(value: unknown): value is string[] {

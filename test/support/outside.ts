@@ -32,6 +32,9 @@ export const runtimes = {
   deno: inToolbox("@deno", "deno"),
 };
 
+/** The folder of a package in the toolbox, if it is installed. */
+export const toolboxPackage = (name) => [join(TOOLBOX, name)].find(existsSync);
+
 /** A `test` that, when `found` is falsy, skips and says why, or fails in CI. */
 export function testNeeding(what, found) {
   if (found) return test;

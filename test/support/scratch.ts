@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { onTestFinished } from "vitest";
-import { ROOT } from "./outside.ts";
+import { ROOT, toolboxPackage } from "./outside.ts";
 
 /** A folder holding `files` (relative path to contents), removed when the test ends. */
 export function scratchFolder(files = {}) {
@@ -16,11 +16,16 @@ export function scratchFolder(files = {}) {
   return folder;
 }
 
-/** A scratch folder whose scripts can import "batchmill". */
-export function scratchProject(files = {}) {
+/** A scratch folder whose scripts can import "batchmill", and these packages of the toolbox. */
+export function scratchProject(files = {}, packages = []) {
   const folder = scratchFolder(files);
   mkdirSync(join(folder, "node_modules"), { recursive: true });
   symlinkSync(ROOT, join(folder, "node_modules/batchmill"), "junction");
+  for (const name of packages) {
+    const link = join(folder, "node_modules", name);
+    mkdirSync(dirname(link), { recursive: true });
+    symlinkSync(toolboxPackage(name), link, "junction");
+  }
   return folder;
 }
 

@@ -121,6 +121,11 @@ export class CocoDetection<I = Image, T = CocoTarget> extends AnnotatedDataset<I
     return new this(index, categories, createCaches(index.imageOrder.length), options);
   }
 
+  /** The number of annotations whose image is not listed. @internal */
+  get unowned(): number {
+    return this.index.annotations.length - this.index.annotationOrder.length;
+  }
+
   /** The path of the sample's image. */
   describe(index: number): string {
     return imagePathAt(this.index, index);

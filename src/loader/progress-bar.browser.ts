@@ -1,0 +1,2 @@
+/** A page has no terminal. */
+export const openBar = async () => undefined;
