@@ -63,7 +63,7 @@ export function asDataset<Sample, Key = number>(
 
 /** Reads one sample, passing `slot` on only to a `get` that is marked as taking one. */
 export function getSample<Sample, Key>(
-  dataset: Dataset<Sample, Key>,
+  dataset: Pick<Dataset<Sample, Key>, "get">,
   index: Key,
   context: SampleContext,
   slot?: Slot,
@@ -87,7 +87,7 @@ export function offerGather<Self>(get: object, find: (dataset: Self) => Gather |
   Object.defineProperty(get, GATHER, { value: find });
 }
 
-export function gatherOf(dataset: Dataset<unknown, never>): Gather | undefined {
+export function gatherOf(dataset: Pick<Dataset<unknown, never>, "get">): Gather | undefined {
   return (dataset.get as { [GATHER]?: (dataset: unknown) => Gather | undefined })[GATHER]?.(dataset);
 }
 

@@ -3,13 +3,14 @@ import { checkFunction, checkOptions } from "../checks.ts";
 import type { DatasetLike } from "../datasets/dataset.ts";
 import type { Finished } from "../datasets/external-traits.ts";
 import type { Stream } from "../datasets/stream.ts";
+import type { CollateContext } from "../engine/work/stage.ts";
 import type { TorchGenerator } from "../random/torch-generator.ts";
+import type { PerWorker } from "../serialize/per-worker.ts";
 import type { Batch } from "../tensor/batch.ts";
 import { Loader } from "./loader.ts";
 import { LoaderProgram } from "./loader-program.ts";
 import { ENGINE_OPTIONS, type EngineOptions, resolveEngineOptions } from "./options.ts";
 import type { SamplerLike } from "./sampling.ts";
-import type { CollateContext } from "./task.ts";
 
 /** What a `collate` function is given. */
 type Samples<Sample, Size> = [Sample] extends [Finished<infer Whole>]
@@ -79,7 +80,10 @@ export class DataLoader<
   Output = Collated,
 > extends Loader<Output> {
   constructor(
-    source: DatasetLike<Sample, Key> | Stream<Sample>,
+    source:
+      | DatasetLike<Sample, Key>
+      | Stream<Sample>
+      | PerWorker<Awaitable<DatasetLike<Sample, Key> | Stream<Sample>>>,
     options: DataLoaderOptions<NoInfer<Sample>, NoInfer<Key>, Size, Collated, Output> = {},
   ) {
     checkOptions("DataLoader", options, [...OWN_OPTIONS, ...ENGINE_OPTIONS]);

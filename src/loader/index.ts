@@ -1,8 +1,10 @@
+export type { LoaderState } from "../engine/deliver/state.ts";
+export type { LoaderStage, LoaderStats } from "../engine/deliver/stats.ts";
+export type { Serializer } from "../engine/settings.ts";
+export type { CollateContext } from "../engine/work/stage.ts";
 export { DataLoader, type DataLoaderOptions } from "./data-loader.ts";
+export { detectShard } from "./launchers.ts";
 export type { Loader } from "./loader.ts";
-export type { EngineOptions, Serializer } from "./options.ts";
+export type { EngineOptions } from "./options.ts";
 export type { SamplerLike } from "./sampling.ts";
-export { detectShard, type ShardOptions } from "./shard.ts";
-export type { LoaderState } from "./state.ts";
-export type { LoaderStage, LoaderStats } from "./stats.ts";
-export type { CollateContext } from "./task.ts";
+export type { ShardOptions } from "./shard.ts";

@@ -1,49 +1,37 @@
-import { checkBoolean, checkFunction, checkInteger, invalid, show } from "../checks.ts";
+import { invalid } from "../checks.ts";
 import type { Stream } from "../datasets/stream.ts";
+import { type Batches, Delivery, type DeliveryOptions } from "../engine/deliver/delivery.ts";
+import { streamFeed } from "../engine/deliver/open-feed.ts";
+import type { Program } from "../engine/deliver/program.ts";
+import type { Run } from "../engine/deliver/run.ts";
+import type { OrderDescription } from "../engine/deliver/state.ts";
+import { batchesOf, countBatches, UNSHARDED } from "../engine/plan/batching.ts";
+import { type Plan, type Progress, planKeys } from "../engine/plan/plan.ts";
+import { inspectSource, type SourceInfo } from "../engine/plan/source-info.ts";
+import { type Payload, SOURCE } from "../engine/work/payload.ts";
+import type { Joining, Stage } from "../engine/work/stage.ts";
 import { OptionError } from "../errors.ts";
-import { TorchGenerator } from "../random/torch-generator.ts";
+import type { TorchGenerator } from "../random/torch-generator.ts";
 import { BatchSampler } from "../samplers/batch-sampler.ts";
 import { sequentialOrder } from "../samplers/orders.ts";
 import { RandomSampler } from "../samplers/random-sampler.ts";
 import { EpochSampler, Sampler, type Shard } from "../samplers/sampler.ts";
 import { isModuleRef } from "../serialize/from-module.ts";
-import type { Schedule } from "./delivery.ts";
-import { countBatches, feedPlan, orderPlan, type Plan, type Progress, UNSHARDED } from "./plan.ts";
-import type { Program } from "./program.ts";
-import type { Run } from "./run.ts";
+import { type BatchOptions, checkBatchOptions, refuse } from "./batch-options.ts";
 import {
-  batchSamplerPlan,
-  checkSampler,
   describeSampler,
   feedOf,
   orderOf,
+  planBatches,
   type SamplerLike,
   samplerLength,
 } from "./sampling.ts";
-import { resolveShard, type ShardOptions } from "./shard.ts";
-import { inspectSource, type SourceInfo } from "./source-info.ts";
-import type { OrderDescription } from "./state.ts";
-import { type Parts, SOURCE_PART, type Stage } from "./task.ts";
-
-/** The options of a `DataLoader` that decide its batches, without their types. */
-export interface BatchOptions {
-  readonly batchSize?: number | null;
-  readonly shuffle?: boolean;
-  readonly sampler?: SamplerLike<unknown>;
-  readonly batchSampler?: SamplerLike<unknown>;
-  readonly dropLast?: boolean;
-  readonly collate?: unknown;
-  readonly generator?: TorchGenerator;
-  readonly shard?: ShardOptions | "auto";
-}
-
-type Name = keyof BatchOptions;
+import { resolveShard } from "./shard.ts";
 
 const WHERE = "DataLoader";
 
 /** A `DataLoader`'s source, sampler and collation, as a program for the engine. */
 export class LoaderProgram implements Program {
-  readonly parts: Parts;
   readonly shard: Shard;
   readonly #source: unknown;
   readonly #options: BatchOptions;
@@ -59,7 +47,7 @@ export class LoaderProgram implements Program {
     this.#options = options;
     this.#numWorkers = numWorkers;
     const shard = resolveShard(WHERE, options.shard);
-    const { batchSampler, collate } = options;
+    const { batchSampler } = options;
     // Taken apart, it resumes by a jump, and a DistributedSampler inside it shows its global positions.
     const plain = batchSampler instanceof BatchSampler && batchSampler.sampler instanceof Sampler;
     const inner = plain ? (batchSampler.sampler as Sampler) : options.sampler;
@@ -74,9 +62,12 @@ export class LoaderProgram implements Program {
         : options;
     this.shard = shard ?? ownShard ?? UNSHARDED;
 
-    const info = isModuleRef(source) ? undefined : this.#learn(inspectSource(WHERE, source));
-    const staysHere = info?.kind === "stream" && info.oneShot;
-    this.parts = { ...(!staysHere && { [SOURCE_PART]: source }), ...(collate !== undefined && { collate }) };
+    if (!isModuleRef(source)) this.#learn(inspectSource(WHERE, source));
+  }
+
+  async load(): Promise<Payload> {
+    const { collate } = this.#options;
+    return { ...(!this.#staysHere && { [SOURCE]: this.#source }), ...(collate !== undefined && { collate }) };
   }
 
   get batchSize(): number | undefined {
@@ -93,7 +84,7 @@ export class LoaderProgram implements Program {
     const length = sampler ? samplerLength(sampler) : this.#info?.length;
     if (length === undefined || length === Number.POSITIVE_INFINITY) return undefined;
     const shard = sampler instanceof Sampler && sampler.shard ? UNSHARDED : this.shard;
-    return countBatches(length, this.batchSize as number, dropLast, shard);
+    return countBatches(length, batchesOf(this.batchSize as number, dropLast, shard));
   }
 
   takeRequestedEpoch(): number | undefined {
@@ -122,56 +113,52 @@ export class LoaderProgram implements Program {
 
   async prepare(run: Run): Promise<void> {
     // Asked each epoch, since a dataset may have grown.
-    this.#learn(
-      isModuleRef(this.#source) ? await run.inspect(SOURCE_PART) : inspectSource(WHERE, this.#source),
-    );
+    if (!isModuleRef(this.#source)) this.#learn(inspectSource(WHERE, this.#source));
+    else this.#learn(await run.engine.run({ kind: "inspect", ...run.stamp, source: SOURCE }));
   }
 
-  schedule(run: Run, from: Progress): Schedule {
+  deliver(run: Run, options: DeliveryOptions): Batches {
     const info = this.#info as SourceInfo;
-    const { batchSize, dropLast } = this.#chosen;
-    const collate = "collate" in this.parts ? "collate" : undefined;
-    const form = batchSize === null || info.finished ? "single" : collate ? "list" : "collated";
+    const { dropLast } = this.#chosen;
+    const of = this.#chosen.batchSize === null || info.finished ? "single" : "list";
+    const join: Joining = this.#options.collate
+      ? { kind: "function", collate: "collate", of, dropLast }
+      : { kind: of === "single" ? of : "collated", dropLast };
+    const { schema } = info;
     const stage: Stage =
       info.kind === "stream"
-        ? { form, collate, schema: info.schema, streamed: true }
-        : {
-            form,
-            collate,
-            schema: info.schema,
-            dataset: SOURCE_PART,
-            spread: info.spread,
-            dropCutShort: dropLast,
-          };
+        ? { read: { kind: "items" }, join, schema, naming: "position" }
+        : { read: { kind: info.spread ? "spread" : "get", reader: SOURCE }, join, schema, naming: "key" };
     // PyTorch draws a seed for its workers before each epoch's order.
     this.#options.generator?.drawBaseSeed();
-    const mayEnd = info.kind === "dataset" && info.mayEnd;
-    return {
-      plan: this.#plan(info, run, from),
+    const plan = this.#plan(info, run, options.from);
+    // Where only the source knows the epoch's end, what comes after it must not be delivered early.
+    const inOrder = options.inOrder || (info.kind === "dataset" && info.mayEnd);
+    return new Delivery(run, {
+      ...options,
+      inOrder,
+      plan,
       stage,
       shard: this.shard,
-      mayEnd,
       batchSize: this.batchSize ?? 1,
-    };
+    });
   }
 
   #plan(info: SourceInfo, run: Run, from: Progress): Plan {
-    const { batchSampler, dropLast = false } = this.#chosen;
-    if (batchSampler) return batchSamplerPlan(batchSampler, this.shard, run, from);
-    const size = this.batchSize as number;
-    const batching = { sizeAt: () => size, dropLast, shard: this.shard };
+    const { batchSampler, dropLast } = this.#chosen;
+    if (batchSampler) return planBatches(batchSampler, this.shard, run, from);
+    const batching = batchesOf(this.batchSize as number, dropLast, this.shard);
     if (info.kind === "stream") {
-      const here = !(SOURCE_PART in this.parts);
-      const feed = here
-        ? run.localFeed(this.#source as Stream<unknown>, info, from.cursor)
-        : run.feed(SOURCE_PART, info, from.cursor);
-      return feedPlan(feed, batching, from);
+      const stream = this.#staysHere ? (this.#source as Stream<unknown>) : SOURCE;
+      return planKeys(streamFeed(run, stream, info, from.cursor), batching, from);
     }
     const sampler = this.#sampler(info);
-    const order = sampler ? orderOf(sampler, run) : sequentialOrder(info.length as number);
-    return order
-      ? orderPlan(order, batching, from)
-      : feedPlan(feedOf(sampler as SamplerLike, run, from.cursor), batching, from);
+    if (!sampler) return planKeys(sequentialOrder(info.length as number), batching, from);
+    return planKeys(orderOf(sampler, run) ?? feedOf(sampler, run, from.cursor), batching, from);
+  }
+
+  get #staysHere(): boolean {
+    return this.#info?.kind === "stream" && this.#info.oneShot && !isModuleRef(this.#source);
   }
 
   get #builtIn(): EpochSampler<unknown> | undefined {
@@ -184,7 +171,7 @@ export class LoaderProgram implements Program {
     return shuffle ? new RandomSampler(length as number, { generator }) : this.#chosen.sampler;
   }
 
-  #learn(info: SourceInfo): SourceInfo {
+  #learn(info: SourceInfo): void {
     const options = this.#options;
     const endless = info.length === Number.POSITIVE_INFINITY;
     if (info.kind === "stream") {
@@ -211,36 +198,5 @@ export class LoaderProgram implements Program {
     if (info.finished)
       refuse(options, ["batchSize", "batchSampler", "dropLast"], "a source that gives finished batches");
     this.#info = info;
-    return info;
   }
-}
-
-function checkBatchOptions(options: BatchOptions): void {
-  const { batchSize, shuffle = false, dropLast = false, sampler, batchSampler, collate, generator } = options;
-  if (batchSize !== undefined && batchSize !== null) checkInteger(WHERE, "batchSize", batchSize, 1);
-  checkBoolean(WHERE, "shuffle", shuffle);
-  checkBoolean(WHERE, "dropLast", dropLast);
-  if (collate !== undefined) checkFunction(WHERE, "collate", collate);
-  if (generator !== undefined && !(generator instanceof TorchGenerator))
-    throw invalid(WHERE, "generator", "a TorchGenerator", generator);
-  if (batchSize === null)
-    refuse(options, ["dropLast", "batchSampler"], "batchSize: null, which turns batching off");
-  if (sampler !== undefined) {
-    checkSampler(WHERE, "sampler", sampler);
-    refuse(options, ["shuffle"], "sampler, which decides the order");
-  }
-  if (batchSampler !== undefined) {
-    checkSampler(WHERE, "batchSampler", batchSampler);
-    refuse(
-      options,
-      ["batchSize", "shuffle", "sampler", "dropLast"],
-      "batchSampler, which decides the batches",
-    );
-  }
-}
-
-function refuse(options: BatchOptions, names: readonly Name[], reason: string): void {
-  const name = names.find((candidate) => options[candidate]);
-  if (name)
-    throw new OptionError(`${WHERE}: ${name} (set to ${show(options[name])}) cannot be used with ${reason}.`);
 }

@@ -1,12 +1,9 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { checkInteger } from "../checks.ts";
-import { randomSeed } from "../random/rng.ts";
-import { EngineKeeper } from "./engine-keeper.ts";
-import { Loans } from "./loans.ts";
-import type { EngineSettings } from "./options.ts";
-import { Pass } from "./pass.ts";
-import { START } from "./plan.ts";
-import type { Program } from "./program.ts";
+import { closedError, Engine } from "../engine/deliver/engine.ts";
+import { Epoch } from "../engine/deliver/epoch.ts";
+import type { Program } from "../engine/deliver/program.ts";
+import { ReusedBuffers } from "../engine/deliver/reused-buffers.ts";
 import {
   type Bookmark,
   checkSame,
@@ -14,22 +11,39 @@ import {
   type OrderDescription,
   readState,
   writeState,
-} from "./state.ts";
-import { Counters, type LoaderStats } from "./stats.ts";
+} from "../engine/deliver/state.ts";
+import { Counters, type LoaderStats } from "../engine/deliver/stats.ts";
+import { START } from "../engine/plan/plan.ts";
+import { randomSeed } from "../random/rng.ts";
+import type { LoaderSettings } from "./options.ts";
 
 // Node 20.9 has the symbol; some browsers do not, and compilers then use this one.
 (Symbol as { asyncDispose: symbol }).asyncDispose ??= Symbol.for("Symbol.asyncDispose");
 
 /** Ends the workers of a loader that was dropped without `close()`. */
-const abandoned = new FinalizationRegistry<EngineKeeper>((keeper) => keeper.close());
+const abandoned = new FinalizationRegistry<() => unknown>((close) => close());
+
+/** Gives the function that ends a loader. It holds no loader, so that one that is dropped can be collected. */
+function closer(stop: AbortController, engines: ReadonlySet<Engine>, signal: AbortSignal | undefined) {
+  let closing: Promise<unknown> | undefined;
+  return async function close(): Promise<void> {
+    signal?.removeEventListener("abort", close);
+    stop.abort(signal?.aborted ? signal.reason : closedError());
+    closing ??= Promise.all([...engines].map((engine) => engine.close()));
+    await closing;
+  };
+}
 
 /** What a `DataLoader` and a `Pipeline` have in common. Each `for await` is one epoch. */
 export abstract class Loader<Batch> implements AsyncIterable<Batch> {
   readonly #program: Program;
-  readonly #settings: EngineSettings;
+  readonly #settings: LoaderSettings;
   readonly #counters = new Counters();
-  readonly #keeper: EngineKeeper;
-  readonly #loans: Loans | undefined;
+  /** One for all epochs, or without `persistentWorkers` one for each that is being read. */
+  readonly #engines = new Set<Engine>();
+  readonly #stop = new AbortController();
+  readonly #close: () => Promise<void>;
+  readonly #reused: ReusedBuffers | undefined;
   #seed: number;
   /** Where the next `for await` begins. */
   #next: Bookmark = { epoch: 0, progress: START };
@@ -40,17 +54,17 @@ export abstract class Loader<Batch> implements AsyncIterable<Batch> {
   #expected: OrderDescription | undefined;
 
   /** @internal */
-  constructor(program: Program, settings: EngineSettings) {
+  constructor(program: Program, settings: LoaderSettings) {
     const { generator, shard } = program;
     const { numWorkers, workerType, prefetchFactor, reuseBuffers } = settings;
     this.#program = program;
     this.#settings = settings;
     const shared = shard.worldSize > 1 ? 0 : (program.spareSeed ?? randomSeed());
     this.#seed = settings.seed ?? (generator ? Number(BigInt.asUintN(53, BigInt(generator.seed))) : shared);
-    this.#keeper = new EngineKeeper(program, settings, this.#counters);
+    this.#close = closer(this.#stop, this.#engines, settings.signal);
     const copied = numWorkers > 0 && workerType === "process";
-    this.#loans = reuseBuffers ? new Loans(copied, numWorkers * prefetchFactor + 2) : undefined;
-    if (numWorkers > 0) abandoned.register(this, this.#keeper);
+    this.#reused = reuseBuffers ? new ReusedBuffers(copied, numWorkers * prefetchFactor + 2) : undefined;
+    if (numWorkers > 0) abandoned.register(this, this.#close);
   }
 
   /** Batches in an epoch on this rank: an estimate for a stream that has a length, else undefined. */
@@ -120,7 +134,7 @@ export abstract class Loader<Batch> implements AsyncIterable<Batch> {
 
   /** Ends the workers. Without it they end with the program, which they never keep alive. */
   close(): Promise<void> {
-    return this.#keeper.close();
+    return this.#close();
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -134,18 +148,17 @@ export abstract class Loader<Batch> implements AsyncIterable<Batch> {
     this.#active = active;
     this.#reached = { ...start, draws: this.#program.generator?.draws };
     this.#next = { epoch: start.epoch + 1, progress: START };
-    const keeper = this.#keeper;
-    const seed = this.#seed;
-    const pass = new Pass(
-      {
+    const { signal, persistentWorkers } = this.#settings;
+    if (signal?.aborted) this.#close();
+    else if (!this.#stop.signal.aborted) signal?.addEventListener("abort", this.#close);
+    const [engine = new Engine(this.#settings, this.#counters)] = persistentWorkers ? this.#engines : [];
+    this.#engines.add(engine);
+    try {
+      yield* new Epoch(engine, start, {
         program: this.#program,
-        settings: this.#settings,
-        counters: this.#counters,
-        loans: this.#loans,
-        seed,
-        stop: keeper.stop,
-        acquireEngine: (epoch) => keeper.acquire({ seed, epoch }),
-        releaseEngine: (engine) => keeper.release(engine),
+        seed: this.#seed,
+        reused: this.#reused,
+        stop: this.#stop.signal,
         verify: () => this.#verify(this.#expected),
         report: (bookmark, epoch) => {
           // Only the latest loop moves the loader.
@@ -154,13 +167,10 @@ export abstract class Loader<Batch> implements AsyncIterable<Batch> {
           this.#reached = bookmark;
           this.#next = { epoch: epoch + 1, progress: START };
         },
-      },
-      start,
-    );
-    try {
-      yield* pass.batches() as AsyncGenerator<Batch, void>;
+      }).batches() as AsyncGenerator<Batch, void>;
     } finally {
       if (this.#active === active) this.#active = undefined;
+      if (!persistentWorkers && this.#engines.delete(engine)) await engine.close();
     }
   }
 

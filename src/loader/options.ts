@@ -9,19 +9,12 @@ import {
   invalid,
   isPlainObject,
 } from "../checks.ts";
+import type { Serializer, Settings } from "../engine/settings.ts";
 import type { SampleError } from "../errors.ts";
 import { checkSeed } from "../random/seeding.ts";
 import { usableCores } from "../workers/host.node.ts";
 import type { WorkerType } from "../workers/protocol.ts";
 import type { ShardOptions } from "./shard.ts";
-
-/** Carries the dataset to the workers in the user's own way. `loads` itself travels like any function. */
-export interface Serializer {
-  dumps(dataset: unknown, options: unknown): unknown;
-  loads(dumped: unknown, options: unknown): unknown;
-  readonly dumpsOptions?: unknown;
-  readonly loadsOptions?: unknown;
-}
 
 /** The options that a `DataLoader` and a `Pipeline` share. */
 export interface EngineOptions {
@@ -77,19 +70,15 @@ export const ENGINE_OPTIONS = [
   "reuseBuffers",
 ] as const satisfies readonly (keyof EngineOptions)[];
 
-type Optional = "seed" | "workerInit" | "workerGlobals" | "serializer" | "signal";
-
-export interface EngineSettings
-  extends Required<Omit<EngineOptions, Optional | "shard">>,
-    Pick<EngineOptions, Optional> {
-  readonly numWorkers: number;
-  readonly toDevice?: (batch: never) => unknown;
+/** With what the loader itself acts on. */
+export interface LoaderSettings extends Settings, Pick<EngineOptions, "seed" | "signal"> {
+  readonly persistentWorkers: boolean;
 }
 
 /** Timers overflow past this. */
 const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 
-export function resolveEngineOptions(where: string, options: EngineOptions): EngineSettings {
+export function resolveEngineOptions(where: string, options: EngineOptions): LoaderSettings {
   const { numWorkers: workers = 0, prefetchFactor, workerInit, workerGlobals, serializer, signal } = options;
   const { workerModules = [], onError = "throw" } = options;
   if (typeof workers === "string" && workers !== "auto")
@@ -117,16 +106,13 @@ export function resolveEngineOptions(where: string, options: EngineOptions): Eng
   if (signal !== undefined && typeof signal?.addEventListener !== "function") {
     throw invalid(where, "signal", "an AbortSignal", signal);
   }
+  const ahead = numWorkers > 0 ? 2 : 0;
   return {
     seed: checkSeed(where, options.seed),
     numWorkers,
     workerType: checkChoice(where, "workerType", options.workerType ?? "thread", ["thread", "process"]),
     prefetchFactor:
-      prefetchFactor === undefined
-        ? numWorkers > 0
-          ? 2
-          : 0
-        : checkInteger(where, "prefetchFactor", prefetchFactor, 1),
+      prefetchFactor === undefined ? ahead : checkInteger(where, "prefetchFactor", prefetchFactor, 1),
     persistentWorkers: checkBoolean(where, "persistentWorkers", options.persistentWorkers ?? true),
     concurrency: checkInteger(where, "concurrency", options.concurrency ?? 1, 1),
     inOrder: checkBoolean(where, "inOrder", options.inOrder ?? true),

@@ -1,13 +1,16 @@
 // Turns whatever the user gave as a sampler into a plan.
 import { invalid } from "../checks.ts";
 import type { StreamContext } from "../datasets/context.ts";
-import { type AnyIterable, isStream, type Stream } from "../datasets/stream.ts";
+import { type AnyIterable, isIterable, isStream } from "../datasets/stream.ts";
+import { samplerFeed } from "../engine/deliver/open-feed.ts";
+import type { Run } from "../engine/deliver/run.ts";
+import type { OrderDescription } from "../engine/deliver/state.ts";
+import type { EpochKeys } from "../engine/plan/epoch-keys.ts";
+import { type Feed, type Plan, type Progress, planGroups } from "../engine/plan/plan.ts";
+import { OptionError } from "../errors.ts";
 import { digestOf } from "../samplers/digest.ts";
 import { tableOrder } from "../samplers/orders.ts";
 import { EpochSampler, type Order, Sampler, type Shard } from "../samplers/sampler.ts";
-import { batchesPlan, type Feed, type Plan, type Progress } from "./plan.ts";
-import type { EpochKeys, Run } from "./run.ts";
-import type { OrderDescription } from "./state.ts";
 
 /** Any iterable of keys. A function is called once an epoch. */
 export type SamplerLike<Key = number> = AnyIterable<Key> | ((context: StreamContext) => AnyIterable<Key>);
@@ -45,26 +48,36 @@ export function orderOf(
 /** Reads any sampler in order, from `cursor`. */
 export function feedOf(sampler: SamplerLike<unknown>, run: Run, cursor: unknown): Feed {
   // Called now, not on the first read: a built-in sampler draws its whole epoch from a generator here.
-  return run.samplerFeed(
-    (sampler instanceof EpochSampler ? sampler.items(run.epoch, run.seed) : sampler) as Stream<unknown>,
+  return samplerFeed(
+    run,
+    sampler instanceof EpochSampler ? sampler.items(run.epoch, run.seed) : sampler,
     cursor,
   );
 }
 
-export function batchSamplerPlan(
+/** Each of the sampler's items is one step's keys. */
+export function planBatches(
   sampler: SamplerLike<unknown>,
-  shard: Shard,
+  { worldSize }: Shard,
   run: Run,
   from: Progress,
 ): Plan {
-  if (!(sampler instanceof EpochSampler)) return batchesPlan(feedOf(sampler, run, from.cursor), shard, from);
-  const { itemsFrom } = sampler as {
-    itemsFrom?(epoch: number, seed: number, skip: number): Iterable<unknown>;
-  };
-  const count = samplerLength(sampler);
-  if (!itemsFrom) return batchesPlan(feedOf(sampler, run, from.cursor), shard, from, count);
-  const rest = run.samplerFeed(itemsFrom.call(sampler, run.epoch, run.seed, from.iteration), undefined);
-  return batchesPlan({ take: (wanted) => rest.take(wanted), cursor: () => undefined }, shard, from, count);
+  const builtIn = sampler instanceof EpochSampler;
+  const jumping = sampler as { itemsFrom?(epoch: number, seed: number, skip: number): Iterable<unknown> };
+  const rest = builtIn && jumping.itemsFrom?.(run.epoch, run.seed, from.iteration);
+  const feed = rest ? samplerFeed(run, rest, undefined) : feedOf(sampler, run, from.cursor);
+  const batches = rest ? { take: (count: number) => feed.take(count), cursor() {} } : feed;
+  return planGroups(batches, from, builtIn ? samplerLength(sampler) : undefined, (batch, iteration) => {
+    // A copy, since a sampler may fill the same array again while this batch is on its way.
+    const keys = isIterable(batch) && Symbol.iterator in batch ? [...batch] : [];
+    if (keys.length === 0)
+      throw invalid("batchSampler", "each batch", "an array of at least one index", batch);
+    if (keys.length % worldSize === 0) return { keys: tableOrder(keys), sliced: true };
+    throw new OptionError(
+      `batchSampler: batch ${iteration} has ${keys.length} samples, which ${worldSize} ranks cannot share ` +
+        "equally. Make every batch's size a multiple of worldSize.",
+    );
+  });
 }
 
 function isList(sampler: unknown): sampler is ArrayLike<unknown> {

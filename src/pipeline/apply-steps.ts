@@ -47,7 +47,7 @@ function structural(fn: (row: unknown) => unknown): RowOperation {
   return { step: { kind: "map", fn, structural: true }, schemaAfter };
 }
 
-export const ROW_OPERATIONS = {
+export const ROW_OPERATIONS: Readonly<Record<string, (...args: never[]) => RowOperation>> = {
   map(fn: unknown, options: StepOptions = {}): RowOperation {
     const step = userStep("map", fn, options, ["input", "output", "schema"]);
     const { input, output = input, schema: declared } = options;

@@ -1,15 +1,16 @@
 // Operations that arrange rows by their lengths, and so must see them.
 import { checkBoolean, checkInteger, checkOptions, invalid, isPlainObject, show } from "../checks.ts";
+import { groupOf } from "../engine/plan/batching.ts";
+import type { Collate } from "../engine/work/stage.ts";
 import { OptionError, ShapeError } from "../errors.ts";
-import { groupOf } from "../loader/plan.ts";
 import { portable, withRecipe } from "../portable.ts";
 import { padCollate } from "../tensor/pad-collate.ts";
 import { checkPadOptions, PAD_OPTIONS, type PadOptions } from "../tensor/pad-options.ts";
 import { isTensor } from "../tensor/tensor.ts";
-import type { Collate } from "./collator.ts";
 import { readColumns } from "./columns.ts";
-import { chunksOf, type Flow, lengthIfEndless, replayed, type Scope } from "./flow.ts";
+import { type Flow, lengthIfEndless, type Scope } from "./flow.ts";
 import { materialize, shardOf } from "./materialize.ts";
+import { chunksOf, replayed } from "./replay.ts";
 
 export interface BucketOptions<Row = never> extends PadOptions {
   /** Rising lengths. A row goes in the first bucket whose boundary is above its length, or in a last one. */
@@ -92,14 +93,14 @@ export function bucketByLength(input: Flow, scope: Scope, options: BucketOptions
   const batching = { sizeAt: (bucket: number) => sizes[bucket], dropLast, shard };
   const sequence = replayed(lengthIfEndless(flow), async function* (run) {
     const buckets = sizes.map((): unknown[] => []);
-    for await (const rows of chunksOf(flow, run)) {
+    for await (const { items: rows } of chunksOf(flow, run)) {
       for (const row of rows) {
         const bucket = bucketOf(row, measure, boundaries);
         if (buckets[bucket].push(row) === sizes[bucket] * shard.worldSize)
-          yield [groupOf(buckets[bucket].splice(0), bucket, batching)];
+          yield { items: [groupOf(buckets[bucket].splice(0), bucket, batching)] };
       }
     }
-    yield buckets.map((rows, bucket) => groupOf(rows, bucket, batching)).filter(Boolean);
+    yield { items: buckets.map((rows, bucket) => groupOf(rows, bucket, batching)).filter(Boolean) };
   });
   const collate = padToBoundary ? paddingToBoundary(measure, boundaries, padding) : padCollate(padding);
   const grouping = { collate, builtIn: true, steps: [], size: Math.min(...sizes) };
@@ -143,17 +144,19 @@ export function pack(input: Flow, scope: Scope, length: number, options: PackOpt
       packed = new Int32Array(length);
       filled = 0;
     };
-    for await (const rows of chunksOf(flow, run)) {
+    for await (const { items: rows } of chunksOf(flow, run)) {
       for (const row of rows) {
         for (const token of tokensOf(column === undefined ? row : readColumns("pack", row, column)))
           add(token);
         if (separator !== undefined) add(separator);
       }
-      yield full;
+      yield { items: full };
       full = [];
     }
     if (filled > 0 && !dropLast)
-      yield [rowOf(padValue === undefined ? packed.slice(0, filled) : packed.fill(padValue, filled))];
+      yield {
+        items: [rowOf(padValue === undefined ? packed.slice(0, filled) : packed.fill(padValue, filled))],
+      };
   });
   return { ...flow, ...sequence, schema: undefined, trail: [...flow.trail, `pack(${length}, ${separator})`] };
 }

@@ -2,26 +2,17 @@ import { checkInteger, checkOptions } from "../checks.ts";
 import type { BatchContext, SampleContext } from "../datasets/context.ts";
 import { END_OF_EPOCH } from "../datasets/external-traits.ts";
 import { SharedStore } from "../datasets/shared-store.ts";
+import { deriveKeys, type EpochKeys } from "../engine/plan/epoch-keys.ts";
+import { PRELOAD, type Reader } from "../engine/work/stage.ts";
 import { OptionError } from "../errors.ts";
-import type { EpochKeys } from "../loader/run.ts";
-import { PRELOAD } from "../loader/task.ts";
 import { portable } from "../portable.ts";
 import { keyedRng } from "../random/rng.ts";
 import type { Order } from "../samplers/sampler.ts";
 import { deserialize, serialize } from "../serialize/serialize.ts";
-import {
-  chunksOf,
-  deriveKeys,
-  type Flow,
-  indexed,
-  isEndless,
-  orderAt,
-  type Reader,
-  replayed,
-  type Scope,
-} from "./flow.ts";
+import { type Flow, indexed, isEndless, orderAt, type Scope } from "./flow.ts";
 import { materialize, ungrouped } from "./materialize.ts";
 import { preloadSome, readRow } from "./read-row.ts";
+import { chunksOf, replayed } from "./replay.ts";
 
 export interface CacheOptions {
   /** Rows past this budget are made anew each epoch. Default 1 GiB; memory is used only as it fills. */
@@ -108,20 +99,20 @@ function cacheStream(input: Flow, scope: Scope, maxBytes: number): Flow {
   const kept = scope.once((): { chunks?: Uint8Array[] } => ({}));
   const sequence = replayed(flow.length, async function* (outer) {
     if (kept.chunks) {
-      for (const bytes of kept.chunks) yield await deserialize<unknown[]>(bytes.slice());
+      for (const bytes of kept.chunks) yield { items: await deserialize<unknown[]>(bytes.slice()) };
       return;
     }
     const run = outer.fork({ seed: scope.seed(), epoch: 0 });
     let chunks: Uint8Array[] | undefined = [];
     let size = 0;
-    for await (const rows of chunksOf(flow, run)) {
+    for await (const { items } of chunksOf(flow, run)) {
       if (chunks) {
-        const bytes = await serialize(rows);
+        const bytes = await serialize(items);
         size += bytes.length;
         chunks = size <= maxBytes ? chunks : undefined;
         chunks?.push(bytes);
       }
-      yield rows;
+      yield { items };
     }
     kept.chunks = chunks;
     await run.close();

@@ -2,6 +2,7 @@ import { checkInteger, invalid, isPlainObject, show } from "../checks.ts";
 import { externalTraitsOf } from "../datasets/external-traits.ts";
 import { isOneShot } from "../datasets/one-shot.ts";
 import { OptionError } from "../errors.ts";
+// biome-ignore lint/style/noRestrictedImports: the types of save().
 import type { WriteShardsOptions, WrittenShards } from "../io/shards/write-shards.node.ts";
 import { Loader } from "../loader/loader.ts";
 import { type Call, callsOf, rootsOf } from "./chain.ts";
@@ -26,7 +27,7 @@ export class ChainLoader<Row> extends Loader<Row> {
 
   /** Releases further batches from the `syncWait` of this name. */
   syncUpdate(name: string, options: SyncUpdateOptions = {}): void {
-    const { barriers } = this.#program;
+    const barriers = [...this.#program.barriers];
     const named = barriers.filter((barrier) => barrier.name === name);
     if (named.length === 0)
       throw invalid(
@@ -52,6 +53,7 @@ export class ChainLoader<Row> extends Loader<Row> {
   async save(folder: string | URL, options?: WriteShardsOptions): Promise<WrittenShards> {
     await this.#program.load();
     if (this.#program.isEndless) throw new OptionError("save: the pipeline is endless. End it with take().");
+    // biome-ignore lint/style/noRestrictedImports: loaded on demand, so the core still loads no I/O.
     const { writeShards } = await import("../io/shards/write-shards.node.ts");
     return this.#aside((copy) => writeShards(copy, folder, options));
   }

@@ -1,8 +1,9 @@
 // Operations that join several chains.
 import { checkChoice, checkNumber, checkOptions, invalid } from "../checks.ts";
 import { boundariesOf, partAt } from "../datasets/boundaries.ts";
-import type { Feed } from "../loader/plan.ts";
-import type { Run } from "../loader/run.ts";
+import type { Run } from "../engine/deliver/run.ts";
+import { deriveKeys } from "../engine/plan/epoch-keys.ts";
+import type { Feed } from "../engine/plan/plan.ts";
 import { keyedRng, Purpose } from "../random/rng.ts";
 import type { Order } from "../samplers/sampler.ts";
 import type { Schema } from "../tensor/schema.ts";
@@ -10,15 +11,11 @@ import { commonSchema } from "../tensor/schema-tree.ts";
 import { columnSchemas } from "./columns.ts";
 import {
   chunkSize,
-  chunksOf,
-  deriveKeys,
   type Flow,
   indexed,
   isEndless,
   orderAt,
-  Rechunker,
   type Rows,
-  replayed,
   type Scope,
   type Sequence,
   streamed,
@@ -26,6 +23,7 @@ import {
 import { joinRows, SwitchReader, ZipReader } from "./joined-readers.ts";
 import { materializeOwn, ungrouped } from "./materialize.ts";
 import { inSequence } from "./reorder.ts";
+import { buffered, replayed } from "./replay.ts";
 
 /** What holds of the joined chain if it holds of any part. */
 const SPREADING = [
@@ -147,10 +145,7 @@ export function mix(inputs: readonly Flow[], scope: Scope, options: MixOptions =
     const { seed, epoch } = deriveKeys(run, "mix", rows.trail.length);
     const rng = keyedRng(seed, epoch, 0, Purpose.order);
     const left = [...weights];
-    const sources = flows.map((flow) => {
-      const chunks = chunksOf(flow, run);
-      return new Rechunker(async () => (await chunks.next()).value ?? undefined);
-    });
+    const sources = flows.map((flow) => buffered(flow).open(run, undefined));
     let keys: unknown[] = [];
     for (let bounds = boundariesOf(left); bounds[left.length] > 0; ) {
       const drawn = rng.uniform(0, bounds[left.length]);
@@ -160,11 +155,11 @@ export function mix(inputs: readonly Flow[], scope: Scope, options: MixOptions =
         left[part] = 0;
         bounds = boundariesOf(until === "all" ? left : left.fill(0));
       } else if (keys.push([part, items[0]]) === size) {
-        yield keys;
+        yield { items: keys };
         keys = [];
       }
     }
-    yield keys;
+    yield { items: keys };
   });
   return {
     ...rows,

@@ -1,13 +1,12 @@
 import { checkFunction, checkInteger } from "../checks.ts";
+import { deriveKeys, type EpochKeys } from "../engine/plan/epoch-keys.ts";
 import { OptionError } from "../errors.ts";
-import type { EpochKeys } from "../loader/run.ts";
-import type { Shard } from "../samplers/sampler.ts";
 import { applyRowOperations, ROW_OPERATIONS, type RowOperation } from "./apply-steps.ts";
 import { bucketByLength, pack } from "./by-length.ts";
 import { cache } from "./cache.ts";
 import { type Call, callsOf } from "./chain.ts";
 import { concat, mix, zip } from "./combine.ts";
-import { deriveKeys, type Flow, type Scope } from "./flow.ts";
+import type { Flow, Scope } from "./flow.ts";
 import { batch, paddedBatch, perDevice } from "./group.ts";
 import { repeat, shuffle, slice, splitPart } from "./reorder.ts";
 import { type ResolvedSource, sourceFlow } from "./source.ts";
@@ -32,7 +31,7 @@ const OPERATIONS: Readonly<Record<string, Operation>> = {
     return flow;
   },
   syncWait(flow, scope, name, options) {
-    scope.addBarrier(scope.once(() => new Barrier(name, options)));
+    scope.barriers.add(scope.once(() => new Barrier(name, options)));
     return { ...flow, steered: true };
   },
   batch,
@@ -48,87 +47,63 @@ const JOINS: Readonly<Record<string, Join>> = { concat, zip, mix };
 /** What each call keeps between compilations, and shares with the chains made from it. */
 const kept = new WeakMap<Call, unknown>();
 
-export interface Surroundings {
-  readonly shard: Shard;
-  readonly numWorkers: number;
-  readonly bounded: boolean;
-  seed(): number;
-  sourceOf(from: Call): ResolvedSource;
+/** The scope of one call, within that of its chain. */
+export function scopeOf(call: Call, chain: Omit<Scope, "once">): Scope {
+  return {
+    ...chain,
+    once<T>(make: () => T): T {
+      if (!kept.has(call)) kept.set(call, make());
+      return kept.get(call) as T;
+    },
+  };
 }
 
-/** Turns a chain into a flow, collecting what its workers and its training loop will need. */
-export class Compiler {
-  readonly parts: Record<string, unknown> = {};
-  readonly barriers = new Set<Barrier>();
-  readonly #surroundings: Surroundings;
-  #branches = 0;
+/** Turns a chain into a flow. */
+export function compile(last: Call, chain: Scope, sourceOf: (from: Call) => ResolvedSource): Flow {
+  let branches = 0;
 
-  constructor(surroundings: Surroundings) {
-    this.#surroundings = surroundings;
-  }
-
-  compile(last: Call): Flow {
-    const [from, ...calls] = callsOf(last);
-    const source = this.#surroundings.sourceOf(from);
-    let flow = sourceFlow(source, this.scope(from));
+  function flowOf(end: Call): Flow {
+    const [from, ...calls] = callsOf(end);
+    let flow = sourceFlow(sourceOf(from), scopeOf(from, chain));
     let rowOperations: RowOperation[] = [];
     for (const call of calls) {
       const args = call.args as never[];
       if (Object.hasOwn(ROW_OPERATIONS, call.op)) {
-        const make = ROW_OPERATIONS[call.op as keyof typeof ROW_OPERATIONS] as (
-          ...args: never[]
-        ) => RowOperation;
-        rowOperations.push(make(...args));
+        rowOperations.push(ROW_OPERATIONS[call.op](...args));
         continue;
       }
-      const scope = this.scope(call);
+      const scope = scopeOf(call, chain);
       flow = applyRowOperations(flow, scope, rowOperations);
       rowOperations = [];
-      const others = call.others?.map((other) => this.#branch(other, source, call.op === "zip"));
-      const [table, input] = others ? [JOINS, [flow, ...others]] : [OPERATIONS, flow];
-      if (!Object.hasOwn(table, call.op)) throw new OptionError(`Pipeline has no operation ${call.op}.`);
-      flow = table[call.op](input as never, scope, ...args);
+      const others = call.others?.map((other) =>
+        branch(other, sourceOf(from).options.seed, call.op === "zip"),
+      );
+      if (!Object.hasOwn(others ? JOINS : OPERATIONS, call.op))
+        throw new OptionError(`Pipeline has no operation ${call.op}.`);
+      flow = others
+        ? JOINS[call.op]([flow, ...others], scope, ...args)
+        : OPERATIONS[call.op](flow, scope, ...args);
     }
-    return applyRowOperations(flow, this.scope(last), rowOperations);
-  }
-
-  scope(call: Call): Scope {
-    const { shard, numWorkers, bounded, seed } = this.#surroundings;
-    return {
-      shard,
-      numWorkers,
-      bounded,
-      seed,
-      addBarrier: (barrier) => void this.barriers.add(barrier),
-      addPart: (part) => {
-        const count = Object.keys(this.parts).length;
-        const name = count === 0 ? "pipeline" : `pipeline (part ${count + 1})`;
-        this.parts[name] = part;
-        return name;
-      },
-      once<T>(make: () => T): T {
-        if (!kept.has(call)) kept.set(call, make());
-        return kept.get(call) as T;
-      },
-    };
+    return applyRowOperations(flow, chain, rowOperations);
   }
 
   /** A joined chain has orders of its own, except that zipped chains keep in step unless their seeds differ. */
-  #branch(last: Call, first: ResolvedSource, zipped: boolean): Flow {
-    const flow = this.compile(last);
-    const { seed = first.options.seed } = this.#surroundings.sourceOf(callsOf(last)[0]).options;
-    const number = this.#branches++;
+  function branch(end: Call, firstSeed: number | undefined, zipped: boolean): Flow {
+    const flow = flowOf(end);
+    const { seed = firstSeed } = sourceOf(callsOf(end)[0]).options;
+    const number = branches++;
     const own = (keys: EpochKeys) => {
-      const seeded =
-        seed === undefined || seed === first.options.seed ? keys : deriveKeys(keys, "branch", seed);
+      const seeded = seed === undefined || seed === firstSeed ? keys : deriveKeys(keys, "branch", seed);
       return zipped ? seeded : deriveKeys(seeded, "part", number);
     };
     const { order } = flow;
     return {
       ...flow,
-      cut: undefined,
+      batching: undefined,
       order: order && ((keys) => order(own(keys))),
       open: (run, cursor) => flow.open(run.fork(own(run)), cursor),
     };
   }
+
+  return flowOf(last);
 }

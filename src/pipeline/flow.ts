@@ -2,20 +2,17 @@
 // operations (shuffle, take, repeat, concat, batch) rearrange keys on the main thread, and maps only wrap the
 // reader. So rows are made once, in a worker, at the end, for this rank's keys alone. Only an operation that
 // must see rows to know its order (filter, bucketing) makes them earlier: see materialize.ts.
-import type { Awaitable } from "../awaitable.ts";
-import type { Dataset } from "../datasets/dataset.ts";
-import { StateError } from "../errors.ts";
-import type { Batching, Feed } from "../loader/plan.ts";
-import type { EpochKeys, Run } from "../loader/run.ts";
-import type { Preloading } from "../loader/task.ts";
-import { keyedRng, Purpose } from "../random/rng.ts";
+
+import type { Run } from "../engine/deliver/run.ts";
+import type { Batching } from "../engine/plan/batching.ts";
+import type { EpochKeys } from "../engine/plan/epoch-keys.ts";
+import type { Feed } from "../engine/plan/plan.ts";
+import type { Handle } from "../engine/work/payload.ts";
+import type { Reader } from "../engine/work/stage.ts";
 import type { Order, Shard } from "../samplers/sampler.ts";
 import type { Schema } from "../tensor/schema.ts";
-import { nextTurn } from "../workers/waiting.ts";
-import type { Collator } from "./collator.ts";
+import type { Grouping } from "./grouping.ts";
 import type { Barrier } from "./sync.ts";
-
-export type Reader = Pick<Dataset<unknown, unknown>, "get" | "getBatch" | "describe"> & Partial<Preloading>;
 
 /** What holds of a flow's rows, whatever their order. */
 export interface Rows {
@@ -29,7 +26,7 @@ export interface Rows {
   /** Set while the keys are one source's indices, all below this. */
   readonly keyCount?: number;
   /** Set when the items are not keys but groups of them (each an `Order`), which become batches. */
-  readonly grouping?: Collator;
+  readonly grouping?: Grouping;
   /** The rows are batches, too large to handle many at a time. */
   readonly batched?: boolean;
   /** The rows are this rank's alone. Until then, every rank has the same flow. */
@@ -50,17 +47,16 @@ export interface Sequence {
   /** Present while the flow can be read at any position. */
   readonly order: ((keys: EpochKeys) => Order<unknown>) | undefined;
   /** Present while the groups are as batching made them. */
-  readonly cut: Cut | undefined;
+  readonly batching: FlowBatching | undefined;
   open(run: Run, cursor: unknown): Feed;
 }
 
 /** Rows, and how they are cut into steps. Progress through it counts rows, so it resumes at any batch size. */
-export interface Cut {
+export interface FlowBatching {
   readonly rows: Flow;
   /** Rows in a step on each rank, unless that varies. */
   readonly size: number | undefined;
-  readonly dropLast: boolean;
-  batchingOf(keys: EpochKeys): Batching;
+  of(keys: EpochKeys): Batching;
 }
 
 export type Flow = Rows & Sequence;
@@ -75,16 +71,16 @@ export interface Scope {
   seed(): number;
   /** Makes what this call keeps for good, such as a cache, the first time that it is compiled. */
   once<T>(make: () => T): T;
-  addBarrier(barrier: Barrier): void;
-  /** Registers something that workers need, and gives its name. */
-  addPart(part: unknown): string;
+  readonly barriers: Set<Barrier>;
+  /** Adds to the payload. */
+  send<T>(value: T): Handle<T>;
 }
 
 export function indexed(length: number, order: (keys: EpochKeys) => Order<unknown>): Sequence {
   return {
     length,
     order,
-    cut: undefined,
+    batching: undefined,
     open(run, cursor) {
       const keys = order(run);
       let taken = (cursor as number | undefined) ?? 0;
@@ -101,7 +97,7 @@ export function indexed(length: number, order: (keys: EpochKeys) => Order<unknow
 }
 
 export function streamed(length: number | undefined, open: Sequence["open"]): Sequence {
-  return { length, order: undefined, cut: undefined, open };
+  return { length, order: undefined, batching: undefined, open };
 }
 
 /** The order of a flow that is known to be indexed. */
@@ -124,114 +120,3 @@ export const CHUNK = 64;
 export function chunkSize(flow: Flow): number {
   return flow.batched || flow.grouping || flow.steered ? 1 : CHUNK;
 }
-
-const BREATHE_EVERY_MS = 10;
-let breathedAt = 0;
-
-/** Gives timers and signals a turn during a long search for the next row, which may await only promises. */
-function breathe(): Promise<void> | undefined {
-  if (performance.now() - breathedAt < BREATHE_EVERY_MS) return undefined;
-  return nextTurn().then(() => {
-    breathedAt = performance.now();
-  });
-}
-
-/** Takes up to `count` items and drops them; tells how many there were. */
-export async function discard(feed: Pick<Feed, "take">, count: number, run: Run): Promise<number> {
-  let dropped = 0;
-  while (dropped < count) {
-    await breathe();
-    run.signal.throwIfAborted();
-    const { length } = await feed.take(Math.min(count - dropped, CHUNK));
-    if (length === 0) break;
-    dropped += length;
-  }
-  return dropped;
-}
-
-/** Serves any number of items at a time from a source of chunks, which gives undefined at its end. */
-export class Rechunker {
-  readonly #next: () => Awaitable<readonly unknown[] | undefined>;
-  #chunk: readonly unknown[] | undefined = [];
-  /** Items taken from the current chunk. */
-  used = 0;
-
-  constructor(next: () => Awaitable<readonly unknown[] | undefined>) {
-    this.#next = next;
-  }
-
-  get left(): number {
-    return (this.#chunk?.length ?? 0) - this.used;
-  }
-
-  async take(count: number): Promise<unknown[]> {
-    const items: unknown[] = [];
-    while (items.length < count && this.#chunk) {
-      if (this.left > 0) items.push(this.#chunk[this.used++]);
-      else {
-        await breathe();
-        this.#chunk = await this.#next();
-        this.used = 0;
-      }
-    }
-    return items;
-  }
-}
-
-/**
- * For an operation that holds too much to put in a state, such as a shuffle buffer. It resumes by running
- * again from its start and dropping what was delivered, which makes no rows for the maps after it.
- */
-export function replayed(
-  length: number | undefined,
-  chunks: (run: Run) => AsyncIterator<readonly unknown[], void>,
-): Sequence {
-  return streamed(length, (run, cursor) => {
-    const source = chunks(run);
-    const items = new Rechunker(async () => (await source.next()).value ?? undefined);
-    let taken = (cursor as number | undefined) ?? 0;
-    let caughtUp = false;
-    return {
-      async take(count) {
-        if (!caughtUp && (await discard(items, taken, run)) < taken) {
-          const message = `The pipeline now ends before the ${taken} items that its state had passed. Restore it on the same data.`;
-          throw new StateError("STATE_MISMATCH", message);
-        }
-        caughtUp = true;
-        const next = await items.take(count);
-        taken += next.length;
-        return next;
-      },
-      cursor: () => taken,
-    };
-  });
-}
-
-/** All of a flow's items, from the start. */
-export async function* chunksOf(
-  flow: Flow,
-  run: Run,
-  size = chunkSize(flow),
-): AsyncGenerator<unknown[], void> {
-  const feed = flow.open(run, undefined);
-  for (;;) {
-    await breathe();
-    run.signal.throwIfAborted();
-    const items = await feed.take(size);
-    if (items.length > 0) yield items;
-    if (items.length < size) return;
-  }
-}
-
-/** Keys whose draws have nothing in common with those of `keys`, or of another `purpose` or `number`. */
-export function deriveKeys({ seed, epoch, pass }: EpochKeys, purpose: Derivation, number: number): EpochKeys {
-  return {
-    seed: keyedRng(seed, DERIVATIONS.indexOf(purpose), number, Purpose.step).int(0, Number.MAX_SAFE_INTEGER),
-    epoch,
-    pass,
-  };
-}
-
-// Their places in this list are hashed into seeds, so it may only grow at its end.
-const DERIVATIONS = ["stage", "repeat", "branch", "buffer", "mix", "cache", "part"] as const;
-type Derivation = (typeof DERIVATIONS)[number];

@@ -1,12 +1,22 @@
 // Operations that gather rows into batches. The first of them is where the ranks divide the data.
 import { andThen } from "../awaitable.ts";
 import { checkBoolean, checkFunction, checkInteger, checkOptions } from "../checks.ts";
-import { type Batching, type Feed, groupOf, keysAt, stepSize } from "../loader/plan.ts";
-import type { EpochKeys, Run } from "../loader/run.ts";
+import type { Run } from "../engine/deliver/run.ts";
+import {
+  type Batching,
+  batchesOf,
+  countBatches,
+  groupOf,
+  keysAt,
+  stepSize,
+} from "../engine/plan/batching.ts";
+import type { EpochKeys } from "../engine/plan/epoch-keys.ts";
+import type { Feed } from "../engine/plan/plan.ts";
+import type { Collate } from "../engine/work/stage.ts";
 import { padCollate } from "../tensor/pad-collate.ts";
 import { checkPadOptions, PAD_OPTIONS, type PadOptions } from "../tensor/pad-options.ts";
-import type { Collate, Collator } from "./collator.ts";
 import { type Flow, indexed, lengthIfEndless, orderAt, type Scope, type Sequence, streamed } from "./flow.ts";
+import type { Grouping } from "./grouping.ts";
 import { shardOf, ungrouped } from "./materialize.ts";
 
 /** Rows in a batch on each rank, or a function of the batch's number in its epoch. */
@@ -51,7 +61,7 @@ function group(
   scope: Scope,
   size: BatchSize,
   dropLast = false,
-  collator: Partial<Collator>,
+  grouping: Partial<Grouping>,
 ): Flow {
   checkBoolean(where, "dropLast", dropLast);
   const flow = ungrouped(input, scope);
@@ -66,9 +76,9 @@ function group(
   };
   let sequence = streamedGroups(flow, lengthIfEndless(flow), batchingOf);
   if (fixed) {
-    const batching = { sizeAt: () => fixed, dropLast, shard };
+    const batching = batchesOf(fixed, dropLast, shard);
     const full = fixed * shard.worldSize;
-    const count = countGroups(flow.length, full, batching);
+    const count = flow.length && countBatches(flow.length, batching, 0);
     sequence =
       flow.order && count !== undefined
         ? indexedGroups(flow, count, full, batching)
@@ -78,16 +88,11 @@ function group(
   return {
     ...flow,
     ...sequence,
-    cut: { rows: flow, size: fixed, dropLast, batchingOf },
+    batching: { rows: flow, size: fixed, of: batchingOf },
     batched: false,
-    grouping: { ...collator, steps: [], size: fixed ?? 1, dropLast },
+    grouping: { ...grouping, steps: [], size: fixed ?? 1, dropLast },
     trail: [...flow.trail, `${where}(${sizes}${dropLast ? ", dropLast" : ""})`],
   };
-}
-
-function countGroups(length: number | undefined, full: number, batching: Batching): number | undefined {
-  if (length === undefined || length === Number.POSITIVE_INFINITY) return length;
-  return Math.floor(length / full) + Math.sign(stepSize(length % full, 0, batching));
 }
 
 function indexedGroups(flow: Flow, count: number, full: number, batching: Batching): Sequence {

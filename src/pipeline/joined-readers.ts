@@ -3,11 +3,10 @@ import { isPromise } from "../awaitable.ts";
 import { isPlainObject, show } from "../checks.ts";
 import type { BatchContext, SampleContext } from "../datasets/context.ts";
 import { END_OF_EPOCH } from "../datasets/external-traits.ts";
+import { PRELOAD, type Reader } from "../engine/work/stage.ts";
 import { ShapeError } from "../errors.ts";
-import { PRELOAD } from "../loader/task.ts";
 import { portable } from "../portable.ts";
 import { type Slot, takesSlot } from "../tensor/slot.ts";
-import type { Reader } from "./flow.ts";
 import { preload, preloadSome, readRow } from "./read-row.ts";
 
 type Readers = readonly (Reader | undefined)[];

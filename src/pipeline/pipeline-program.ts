@@ -1,21 +1,22 @@
+import type { Batches, DeliveryOptions } from "../engine/deliver/delivery.ts";
+import type { Program } from "../engine/deliver/program.ts";
+import type { Run } from "../engine/deliver/run.ts";
+import type { OrderDescription } from "../engine/deliver/state.ts";
+import { countBatches, UNSHARDED } from "../engine/plan/batching.ts";
+import type { Plan } from "../engine/plan/plan.ts";
+import type { Payload } from "../engine/work/payload.ts";
 import { OptionError } from "../errors.ts";
-import type { Schedule } from "../loader/delivery.ts";
-import { type EngineSettings, resolveEngineOptions } from "../loader/options.ts";
-import { countBatches, type Progress, UNSHARDED } from "../loader/plan.ts";
-import type { Program } from "../loader/program.ts";
-import type { Run } from "../loader/run.ts";
+import { type LoaderSettings, resolveEngineOptions } from "../loader/options.ts";
 import type { SamplerLike } from "../loader/sampling.ts";
 import { resolveShard } from "../loader/shard.ts";
-import type { OrderDescription } from "../loader/state.ts";
-import type { Parts } from "../loader/task.ts";
 import { randomSeed } from "../random/rng.ts";
 import type { TorchGenerator } from "../random/torch-generator.ts";
 import { EpochSampler, Sampler, type Shard } from "../samplers/sampler.ts";
-import { buildModuleRef, isModuleRef } from "../serialize/from-module.ts";
+import { asBuilt, buildModuleRef, isModuleRef } from "../serialize/from-module.ts";
 import { allCallsOf, type Call, callsOf, rootsOf } from "./chain.ts";
-import { Compiler } from "./compile.ts";
-import { type Cut, type Flow, isEndless } from "./flow.ts";
-import { cutOf, type Scheduler, scheduler, shardOf } from "./materialize.ts";
+import { compile, scopeOf } from "./compile.ts";
+import { type Flow, type FlowBatching, isEndless } from "./flow.ts";
+import { batchingOf, type Deliver, deliverer, shardOf } from "./materialize.ts";
 import { checkSourceOptions, isSchemaFile, type PipelineOptions, type ResolvedSource } from "./source.ts";
 import type { Barrier } from "./sync.ts";
 
@@ -28,10 +29,10 @@ const SIZING = ["batch", "paddedBatch", "bucketByLength", "unbatch"];
 
 interface Compiled {
   readonly flow: Flow;
-  readonly cut: Cut | undefined;
+  readonly batching: FlowBatching | undefined;
   readonly shard: Shard;
-  readonly schedule: Scheduler;
-  readonly compiler: Compiler;
+  readonly deliver: Deliver;
+  readonly payload: Payload;
 }
 
 /** One random seed for all the chains made from one "from". */
@@ -50,10 +51,11 @@ function samplersOf(from: Call): unknown[] {
 
 /** A chain, as a program for the engine. */
 export class PipelineProgram implements Program {
-  readonly settings: EngineSettings;
+  readonly settings: LoaderSettings;
   readonly shard: Shard;
   readonly spareSeed: number;
   readonly generator: TorchGenerator | undefined;
+  readonly barriers = new Set<Barrier>();
   readonly #last: Call;
   readonly #roots: readonly Call[];
   readonly #samplers: readonly EpochSampler<unknown>[];
@@ -86,21 +88,13 @@ export class PipelineProgram implements Program {
       ...settings,
       seed: asideSeed ?? settings.seed,
       ...(prefetch && { prefetchFactor: Math.ceil(prefetch / Math.max(1, settings.numWorkers)) }),
-      ...(last.op === "toDevice" && !this.#aside && { toDevice: last.args[0] as EngineSettings["toDevice"] }),
+      ...(last.op === "toDevice" && !this.#aside && { toDevice: last.args[0] as LoaderSettings["toDevice"] }),
       ...(calls.some(({ op }) => op === "syncWait") && {
         timeoutMs: argumentsOf(from)[1].timeoutMs ?? SYNC_TIMEOUT_MS,
       }),
     };
     // At once where possible, so that a mistake is reported by the call that made it.
     if (!this.#roots.some((root) => isModuleRef(root.args[0]))) this.#compile();
-  }
-
-  get parts(): Parts {
-    return this.#compiled?.compiler.parts ?? {};
-  }
-
-  get barriers(): readonly Barrier[] {
-    return [...(this.#compiled?.compiler.barriers ?? [])];
   }
 
   get batchSize(): number | undefined {
@@ -110,17 +104,17 @@ export class PipelineProgram implements Program {
 
   get length(): number | undefined {
     if (!this.#compiled || this.isEndless) return undefined;
-    const { flow, cut, shard } = this.#compiled;
-    if (cut?.size === undefined || cut.rows.length === undefined) return flow.length;
-    return countBatches(cut.rows.length, cut.size, cut.dropLast, shard);
+    const { flow, batching } = this.#compiled;
+    if (batching?.size === undefined || batching.rows.length === undefined) return flow.length;
+    return countBatches(batching.rows.length, batching.of({ seed: 0, epoch: 0 }));
   }
 
   /** Whether `length` is more than an estimate. */
   get isCounted(): boolean {
     if (!this.#compiled) return false;
-    const { flow, cut, shard } = this.#compiled;
+    const { flow, batching, shard } = this.#compiled;
     // A short group may have nothing for this rank, and once groups are rearranged it may be anywhere.
-    const uneven = !cut && shard.tail === "exact" && shard.rank > 0;
+    const uneven = !batching && shard.tail === "exact" && shard.rank > 0;
     return flow.order !== undefined && !flow.mayEnd && !uneven && this.settings.onError === "throw";
   }
 
@@ -134,12 +128,12 @@ export class PipelineProgram implements Program {
 
   describe(): OrderDescription | undefined {
     if (!this.#compiled) return undefined;
-    const { flow, cut } = this.#compiled;
-    return { source: "pipeline", steps: (cut?.rows ?? flow).trail };
+    const { flow, batching } = this.#compiled;
+    return { source: "pipeline", steps: (batching?.rows ?? flow).trail };
   }
 
   /** Planning needs a source's kind and length, so one from a module is built on this thread too. */
-  async load(): Promise<void> {
+  async load(): Promise<Payload> {
     const waiting = this.#roots.filter((root) => {
       const [source, { schema }] = argumentsOf(root);
       return !this.#loaded.has(root) && (isModuleRef(source) || isSchemaFile(schema));
@@ -151,58 +145,58 @@ export class PipelineProgram implements Program {
         ? await (await import("./schema-file.ts")).readSchemaFile(options.schema)
         : options.schema;
       this.#loaded.set(root, {
-        source: this.settings.numWorkers > 0 ? source : built,
+        source: this.settings.numWorkers > 0 ? asBuilt(source) : built,
         built,
         options: { ...options, schema },
         children,
       });
     }
     if (waiting.length > 0) this.#compile();
+    return (this.#compiled as Compiled).payload;
   }
 
   prepare(run: Run): void {
     this.#seed = run.seed;
   }
 
-  schedule(run: Run, from: Progress): Schedule {
-    const schedule = (this.#compiled as Compiled).schedule(run, from);
-    if (this.#aside) {
-      for (const barrier of this.barriers) barrier.steer(run);
-      return schedule;
-    }
-    return {
-      ...schedule,
-      plan: this.barriers.reduce((plan, barrier) => barrier.guard(plan, run), schedule.plan),
-    };
+  deliver(run: Run, options: DeliveryOptions): Batches {
+    if (this.#aside) for (const barrier of this.barriers) barrier.steer(run);
+    return (this.#compiled as Compiled).deliver(run, options);
+  }
+
+  #sourceOf(root: Call): ResolvedSource {
+    const [source, { schema, ...options }, ...children] = argumentsOf(root);
+    const known = isSchemaFile(schema) ? undefined : schema;
+    return (
+      this.#loaded.get(root) ?? { source, built: source, options: { ...options, schema: known }, children }
+    );
   }
 
   #compile(): void {
-    const compiler = new Compiler({
+    const payload: Payload = {};
+    const scope = scopeOf(this.#last, {
       shard: this.shard,
       numWorkers: this.settings.numWorkers,
       bounded: allCallsOf(this.#last).some(({ op }) => op === "prefetch"),
       seed: () => this.#seed,
-      sourceOf: (root) => {
-        const [source, { schema, ...options }, ...children] = argumentsOf(root);
-        const known = isSchemaFile(schema) ? undefined : schema;
-        return (
-          this.#loaded.get(root) ?? {
-            source,
-            built: source,
-            options: { ...options, schema: known },
-            children,
-          }
-        );
+      barriers: this.barriers,
+      send(value) {
+        const count = Object.keys(payload).length;
+        const name = count === 0 ? "pipeline" : `pipeline (part ${count + 1})`;
+        payload[name] = value;
+        return name;
       },
     });
-    const flow = compiler.compile(this.#last);
-    const scope = compiler.scope(this.#last);
+    const flow = compile(this.#last, scope, (root) => this.#sourceOf(root));
+    const guard = (plan: Plan, run: Run) =>
+      this.#aside ? plan : [...this.barriers].reduce((inner, barrier) => barrier.guard(inner, run), plan);
+    const deliver = deliverer(flow, scope, guard);
     this.#compiled = {
       flow,
-      cut: cutOf(flow, scope),
+      batching: batchingOf(flow, scope),
       shard: shardOf(flow, scope),
-      schedule: scheduler(flow, scope),
-      compiler,
+      deliver,
+      payload,
     };
   }
 }

@@ -1,10 +1,9 @@
 // How a reader turns keys into rows: one by one, or first in bulk where its source has a `getBatch`.
 import type { BatchContext, SampleContext } from "../datasets/context.ts";
-import { type Dataset, getSample } from "../datasets/dataset.ts";
-import { openItem } from "../loader/bad-item.ts";
-import { PRELOAD } from "../loader/task.ts";
+import { getSample } from "../datasets/dataset.ts";
+import { PRELOAD, type Reader } from "../engine/work/stage.ts";
+import { openItem } from "../engine/work/stream-item.ts";
 import type { Slot } from "../tensor/slot.ts";
-import type { Reader } from "./flow.ts";
 
 /** Stands in for the key of a row that has been read. It never leaves its task. */
 class Preloaded {
@@ -22,9 +21,7 @@ export function readRow(
   slot?: Slot,
 ): unknown {
   if (!reader) return openItem(key);
-  return key instanceof Preloaded
-    ? key.row
-    : getSample(reader as Dataset<unknown, unknown>, key, context, slot);
+  return key instanceof Preloaded ? key.row : getSample(reader, key, context, slot);
 }
 
 /** Keys that {@link readRow} takes in place of `keys`. */

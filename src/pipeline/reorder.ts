@@ -1,27 +1,17 @@
 // Operations that choose and arrange a flow's items without reading them.
 import { checkBoolean, checkInteger, checkOptions, invalid, show } from "../checks.ts";
 import { splitCounts } from "../datasets/random-split.ts";
+import type { Run } from "../engine/deliver/run.ts";
+import { deriveKeys, type EpochKeys } from "../engine/plan/epoch-keys.ts";
+import type { Feed } from "../engine/plan/plan.ts";
 import { OptionError } from "../errors.ts";
-import type { Feed } from "../loader/plan.ts";
-import type { EpochKeys, Run } from "../loader/run.ts";
 import { permutation } from "../random/permutation.ts";
 import { keyedRng, Purpose } from "../random/rng.ts";
 import { checkSeed } from "../random/seeding.ts";
 import { repeatedOrder, shuffledOrder } from "../samplers/orders.ts";
 import type { Order } from "../samplers/sampler.ts";
-import {
-  chunkSize,
-  chunksOf,
-  deriveKeys,
-  discard,
-  type Flow,
-  indexed,
-  isEndless,
-  lengthIfEndless,
-  orderAt,
-  replayed,
-  streamed,
-} from "./flow.ts";
+import { chunkSize, type Flow, indexed, isEndless, lengthIfEndless, orderAt, streamed } from "./flow.ts";
+import { buffered, chunksOf, discard, replayed } from "./replay.ts";
 
 /** `length` of an indexed flow's items: at each position, the one that `pick` names. */
 function select(
@@ -80,9 +70,7 @@ export function repeat(flow: Flow, count = Number.POSITIVE_INFINITY): Flow {
   const passes = streamed(length, (run, cursor) =>
     inSequence(run, cursor, count, (pass) => [flow, keysOfPass(run, pass)]),
   );
-  const sequence = flow.drawsInTurn
-    ? replayed(length, (run) => chunksOf({ ...flow, ...passes }, run))
-    : passes;
+  const sequence = flow.drawsInTurn ? buffered({ ...flow, ...passes }) : passes;
   return { ...flow, ...sequence, trail };
 }
 
@@ -175,7 +163,7 @@ function shuffleByBuffer(flow: Flow, size: number, earlier: number): Flow {
     const { seed, epoch } = deriveKeys(run, "buffer", earlier);
     const rng = keyedRng(seed, epoch, 0, Purpose.order);
     const buffer: unknown[] = [];
-    for await (const items of chunksOf(flow, run, readSize)) {
+    for await (const { items } of chunksOf(flow, run, readSize)) {
       const out: unknown[] = [];
       for (const item of items) {
         if (buffer.length < size) buffer.push(item);
@@ -185,9 +173,9 @@ function shuffleByBuffer(flow: Flow, size: number, earlier: number): Flow {
           buffer[place] = item;
         }
       }
-      yield out;
+      yield { items: out };
     }
-    yield rng.shuffle(buffer);
+    yield { items: rng.shuffle(buffer) };
   });
   return { ...flow, ...sequence, varies: true, trail: [...flow.trail, `shuffle(${size})`] };
 }
@@ -242,7 +230,8 @@ export function splitPart(
     const run = outer.fork({ seed, epoch: 0 });
     const rng = keyedRng(seed, 0, 0, Purpose.split);
     const isOurs = (drawn: number) => drawn >= low && drawn < high;
-    for await (const items of chunksOf(flow, run)) yield items.filter(() => isOurs(rng.random()));
+    for await (const { items } of chunksOf(flow, run))
+      yield { items: items.filter(() => isOurs(rng.random())) };
   });
   return { ...flow, ...sequence, trail: [...flow.trail, name] };
 }

@@ -4,11 +4,10 @@ import { invalid } from "../checks.ts";
 import type { BatchContext, SampleContext } from "../datasets/context.ts";
 import { END_OF_EPOCH } from "../datasets/external-traits.ts";
 import { type AnyIterable, isIterable } from "../datasets/stream.ts";
-import { PRELOAD } from "../loader/task.ts";
+import { PRELOAD, type Reader } from "../engine/work/stage.ts";
 import { portable } from "../portable.ts";
 import { type Slot, slotFor, takesSlot } from "../tensor/slot.ts";
 import { type Columns, readColumns, writeColumns } from "./columns.ts";
-import type { Reader } from "./flow.ts";
 import { preload, readRow } from "./read-row.ts";
 
 export interface RowStep {

@@ -1,3 +1,4 @@
+// biome-ignore-all lint/style/noRestrictedImports: loaded on demand, so the core still loads no I/O.
 import { FormatError, messageOf } from "../errors.ts";
 import { displayName } from "../io/location.ts";
 import { readBytes } from "../io/read-bytes.ts";

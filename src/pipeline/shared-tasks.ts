@@ -1,24 +1,24 @@
 // A task costs far more than a small row, so the rows of an unbatched pipeline share tasks. Each row is still
 // planned as a step of its own: its context and the state after it do not depend on how rows were shared.
 import { type Awaitable, isPromise } from "../awaitable.ts";
-import { type Delivered, Delivery, type DeliveryOptions, type Schedule } from "../loader/delivery.ts";
-import type { Step } from "../loader/plan.ts";
-import type { Run } from "../loader/run.ts";
+import { type Delivered, Delivery, type PlannedDelivery } from "../engine/deliver/delivery.ts";
+import type { Run } from "../engine/deliver/run.ts";
+import type { Step } from "../engine/plan/plan.ts";
+import type { Shard } from "../samplers/sampler.ts";
 import { CHUNK } from "./flow.ts";
 
 /** The work to aim for in a task. Slow rows go singly, so that they are neither held back nor piled up. */
 const TASK_MS = 2;
 
-export function inSharedTasks(run: Run, schedule: Schedule): Schedule {
+export function canShareTasks(run: Run, { worldSize }: Shard): boolean {
   const { inOrder, reuseBuffers, onError } = run.engine.settings;
   // These work task by task: overtaking, taking memory back, and borrowing a row from another rank.
-  if (!inOrder || reuseBuffers || (onError !== "throw" && schedule.shard.worldSize > 1)) return schedule;
-  return { ...schedule, deliver: (options) => new SharedTasks(run, schedule, options) };
+  return inOrder && !reuseBuffers && (onError === "throw" || worldSize === 1);
 }
 
-class SharedTasks {
+export class SharedTasks {
   readonly #run: Run;
-  readonly #schedule: Schedule;
+  readonly #options: PlannedDelivery;
   readonly #tasks: Delivery;
   /** The steps of each task under way, oldest first. */
   readonly #planned: Step[][] = [];
@@ -29,13 +29,13 @@ class SharedTasks {
   #delivered = 0;
   readonly #busyAtStart: number;
 
-  constructor(run: Run, schedule: Schedule, options: DeliveryOptions) {
+  constructor(run: Run, options: PlannedDelivery) {
     this.#run = run;
-    this.#schedule = schedule;
-    this.#size = schedule.stage.preloads ? CHUNK : 1;
+    this.#options = options;
+    this.#size = options.stage.read.kind === "preload" ? CHUNK : 1;
     this.#busyAtStart = this.#busyMs;
-    const stage = { ...schedule.stage, form: "list", partial: true, stepwise: true } as const;
-    this.#tasks = new Delivery(run, { ...schedule, stage, plan: () => this.#gather([]) }, options);
+    const stage = { ...options.stage, join: { kind: "steps" } } as const;
+    this.#tasks = new Delivery(run, { ...options, stage, plan: () => this.#gather([]) });
   }
 
   async next(): Promise<Delivered | undefined> {
@@ -55,16 +55,16 @@ class SharedTasks {
   }
 
   get #busyMs(): number {
-    const { read, load } = this.#run.counters.stageMs;
+    const { read, load } = this.#run.engine.counters.stageMs;
     return read + load;
   }
 
   #resize(delivered: number): void {
     // Bulk reads pay for each call, not for each row.
-    if (this.#schedule.stage.preloads) return;
+    if (this.#options.stage.read.kind === "preload") return;
     this.#delivered += delivered;
     const affordable = Math.floor((TASK_MS * this.#delivered) / (this.#busyMs - this.#busyAtStart));
-    this.#size = this.#run.pace.items = Math.max(1, Math.min(affordable, 2 * this.#size, CHUNK));
+    this.#size = this.#run.shared.pace = Math.max(1, Math.min(affordable, 2 * this.#size, CHUNK));
   }
 
   #gather(steps: Step[]): Awaitable<Step | undefined> {
@@ -78,7 +78,7 @@ class SharedTasks {
     };
     try {
       for (;;) {
-        const step = this.#schedule.plan();
+        const step = this.#options.plan();
         if (isPromise(step))
           return step.then((next) => (isFullWith(next) ? this.#join(steps) : this.#gather(steps)), fail);
         if (isFullWith(step)) return this.#join(steps);
@@ -92,7 +92,7 @@ class SharedTasks {
     const final = steps.at(-1);
     if (!final) return undefined;
     this.#planned.push(steps);
-    const { worldSize } = this.#schedule.shard;
+    const { worldSize } = this.#options.shard;
     const { position, iteration } = steps[0];
     const keys = {
       length: final.after.position - position,

@@ -3,10 +3,14 @@ import { checkBoolean, checkChoice, checkInteger, checkOptions, invalid, show } 
 import { asDataset } from "../datasets/dataset.ts";
 import { externalTraitsOf } from "../datasets/external-traits.ts";
 import type { Stream } from "../datasets/stream.ts";
+import { streamFeed } from "../engine/deliver/open-feed.ts";
+import type { Run } from "../engine/deliver/run.ts";
+import type { EpochKeys } from "../engine/plan/epoch-keys.ts";
+import type { Feed } from "../engine/plan/plan.ts";
+import { type DatasetInfo, inspectSource, type StreamInfo } from "../engine/plan/source-info.ts";
+import type { Reader } from "../engine/work/stage.ts";
 import { OptionError } from "../errors.ts";
 import { ENGINE_OPTIONS, type EngineOptions } from "../loader/options.ts";
-import type { Feed } from "../loader/plan.ts";
-import type { EpochKeys, Run } from "../loader/run.ts";
 import {
   checkSampler,
   describeSampler,
@@ -16,7 +20,6 @@ import {
   type SamplerLike,
   samplerLength,
 } from "../loader/sampling.ts";
-import { type DatasetInfo, inspectSource, type StreamInfo } from "../loader/source-info.ts";
 import { keyedRng, Purpose } from "../random/rng.ts";
 import { sequentialOrder, tableOrder } from "../samplers/orders.ts";
 import { RandomSampler } from "../samplers/random-sampler.ts";
@@ -27,18 +30,10 @@ import type { Schema } from "../tensor/schema.ts";
 import { schemaTree } from "../tensor/schema-tree.ts";
 import { checkColumns } from "./apply-steps.ts";
 import { nameFields } from "./columns.ts";
-import {
-  chunksOf,
-  type Flow,
-  indexed,
-  isEndless,
-  orderAt,
-  type Reader,
-  type Scope,
-  streamed,
-} from "./flow.ts";
+import { type Flow, indexed, isEndless, orderAt, type Scope, streamed } from "./flow.ts";
 import { materialize } from "./materialize.ts";
 import { shuffle, slice } from "./reorder.ts";
+import { chunksOf } from "./replay.ts";
 import { MapReader } from "./row-steps.ts";
 import { admitting } from "./source-row.ts";
 
@@ -146,10 +141,9 @@ function datasetFlow(source: unknown, { length, mayEnd }: DatasetInfo): Flow {
 }
 
 function streamFlow(source: unknown, built: unknown, info: StreamInfo, scope: Scope): Flow {
-  const part = info.oneShot ? undefined : scope.addPart(source);
+  const stream = (info.oneShot ? built : scope.send(source)) as Stream<unknown> | string;
   // A run of its own, since a chain may have one stream open twice.
-  const open = (run: Run, cursor: unknown) =>
-    part ? run.fork().feed(part, info, cursor) : run.localFeed(built as Stream<unknown>, info, cursor);
+  const open = (run: Run, cursor: unknown) => streamFeed(run.fork(), stream, info, cursor);
   const shards = info.everyWorker
     ? `in each of ${scope.numWorkers} workers`
     : `${info.shards} shards by ${Math.min(info.shards, info.interleave)}`;
@@ -209,6 +203,6 @@ function sampled(flow: Flow, sampler: SamplerLike): Flow {
 
 async function collect(flow: Flow, run: Run): Promise<Order<unknown>> {
   const keys: unknown[] = [];
-  for await (const chunk of chunksOf(flow, run)) keys.push(...chunk);
+  for await (const { items } of chunksOf(flow, run)) keys.push(...items);
   return tableOrder(keys);
 }

@@ -1,6 +1,6 @@
 import { checkFunction, checkInteger, checkOptions, invalid } from "../checks.ts";
-import type { Plan } from "../loader/plan.ts";
-import type { Run } from "../loader/run.ts";
+import type { Run } from "../engine/deliver/run.ts";
+import type { Plan } from "../engine/plan/plan.ts";
 
 export interface SyncWaitOptions {
   /** Batches that may be made before the first `syncUpdate` of each epoch. Default 1. */
@@ -48,7 +48,7 @@ export class Barrier {
 
   /** Gives the run's next tasks a grant's data, or the latest. */
   steer(run: Run, { data } = { data: this.#data }): void {
-    run.steering.sync = { ...run.steering.sync, [this.name]: data };
+    run.shared.sync = { ...run.shared.sync, [this.name]: data };
   }
 
   /** The plan of a new epoch, with each step waiting for its grant. */
@@ -60,7 +60,7 @@ export class Barrier {
         const update = new Promise<void>((resolve) => {
           this.#wake = resolve;
         });
-        await run.track(`syncUpdate(${JSON.stringify(this.name)}) to release a batch`, update);
+        await run.track(() => `syncUpdate(${JSON.stringify(this.name)}) to release a batch`, update);
       }
       this.steer(run, grants[0]);
       if (--grants[0].left === 0) grants.shift();

@@ -1,9 +1,9 @@
-import type { Chunk, Loaded, Task } from "../../loader/task.ts";
-import { TaskRunner } from "../../loader/task-runner.ts";
 import { Parcel } from "../../workers/parcel.ts";
 import type { Port } from "../../workers/protocol.ts";
 import { serve } from "../../workers/serve.ts";
 import { nextTurn } from "../../workers/waiting.ts";
+import type { Chunk, Loaded, Task } from "./task.ts";
+import { TaskRunner } from "./task-runner.ts";
 import { unpackSetup, type WorkerSetup } from "./worker-setup.ts";
 
 /** Makes this thread or process one of a loader's workers. */

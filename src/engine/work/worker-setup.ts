@@ -1,14 +1,15 @@
 // What a worker is sent when it starts, and what it does with it.
 import type { Awaitable } from "../../awaitable.ts";
 import { invalid } from "../../checks.ts";
-import type { EngineSettings, Serializer } from "../../loader/options.ts";
-import { type Parts, SOURCE_PART } from "../../loader/task.ts";
 import { keyedRng, Purpose } from "../../random/rng.ts";
 import { asBuilt } from "../../serialize/from-module.ts";
 import { importModule } from "../../serialize/modules.ts";
 import type { Packet } from "../../serialize/pack.ts";
 import type { Wire } from "../../workers/wire.ts";
 import { setWorkerInfo } from "../../workers/worker-info.ts";
+import type { EpochKeys } from "../plan/epoch-keys.ts";
+import type { Serializer, Settings } from "../settings.ts";
+import { type Payload, SOURCE } from "./payload.ts";
 
 export interface WorkerSetup {
   readonly numWorkers: number;
@@ -21,18 +22,18 @@ export interface WorkerSetup {
 
 /** Everything goes in one packet, so that closures which share a variable still share it in the worker. */
 export async function packSetup(
-  parts: Parts,
-  settings: EngineSettings,
-  keys: { seed: number; epoch: number },
+  payload: Payload,
+  settings: Settings,
+  keys: EpochKeys,
   wire: Wire,
 ): Promise<WorkerSetup> {
   const { numWorkers, concurrency, workerType, workerModules, workerGlobals, workerInit, serializer } =
     settings;
   const roots: Record<string, unknown> = { workerGlobals, workerInit };
-  for (const [name, part] of Object.entries(parts)) roots[name] = asBuilt(part);
-  if (serializer && SOURCE_PART in parts) {
+  for (const [name, value] of Object.entries(payload)) roots[name] = asBuilt(value);
+  if (serializer && SOURCE in payload) {
     const { loads, loadsOptions } = serializer;
-    roots[SOURCE_PART] = await serializer.dumps(parts[SOURCE_PART], serializer.dumpsOptions);
+    roots[SOURCE] = await serializer.dumps(payload[SOURCE], serializer.dumpsOptions);
     roots.serializer = { loads, loadsOptions };
   }
   const { pack } = await import("../../serialize/pack.ts");
@@ -47,7 +48,7 @@ export async function packSetup(
 }
 
 /** In this order: seed, modules, globals, `workerInit`, dataset. */
-export async function unpackSetup(id: number, setup: WorkerSetup, wire: Wire): Promise<Parts> {
+export async function unpackSetup(id: number, setup: WorkerSetup, wire: Wire): Promise<Payload> {
   const { numWorkers, seed, epoch, modules, packet } = setup;
   setWorkerInfo({ id, numWorkers, seed: keyedRng(seed, epoch, id, Purpose.worker).uint32() });
   for (const url of modules) await importModule(url);
@@ -62,8 +63,8 @@ export async function unpackSetup(id: number, setup: WorkerSetup, wire: Wire): P
   const { value, classes } = await unpack(packet, { onRoot });
   wire.known = classes;
 
-  const parts = value as Record<string, unknown> & { serializer?: Serializer };
-  const { serializer } = parts;
-  if (serializer) parts[SOURCE_PART] = await serializer.loads(parts[SOURCE_PART], serializer.loadsOptions);
-  return parts;
+  const payload = value as Record<string, unknown> & { serializer?: Serializer };
+  const { serializer } = payload;
+  if (serializer) payload[SOURCE] = await serializer.loads(payload[SOURCE], serializer.loadsOptions);
+  return payload;
 }

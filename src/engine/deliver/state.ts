@@ -1,7 +1,7 @@
-import { isPlainObject, show } from "../checks.ts";
-import { StateError } from "../errors.ts";
-import type { Ahead } from "./delivery.ts";
-import type { Progress } from "./plan.ts";
+import { isPlainObject, show } from "../../checks.ts";
+import { StateError } from "../../errors.ts";
+import type { Progress } from "../plan/plan.ts";
+import { damagedState, isCount, isList } from "./damaged-state.ts";
 
 const VERSION = 1;
 
@@ -14,6 +14,12 @@ export interface LoaderState {
   readonly seed: number;
   readonly epoch: number;
   readonly [field: string]: unknown;
+}
+
+/** Out of order, batches after the first undelivered one may be done: all before `until`, but for `except`. */
+export interface Ahead {
+  readonly until: number;
+  readonly except: readonly number[];
 }
 
 /** A place to go on from. */
@@ -63,15 +69,6 @@ export function readState(state: unknown): Saved {
   };
   for (const [field, ok] of Object.entries(sound)) if (!ok) throw damagedState(field, state[field]);
   return { seed, epoch, progress: { position, iteration, cursor }, draws, order, ahead, layout } as Saved;
-}
-
-export const isCount = (value: unknown) => Number.isSafeInteger(value) && (value as number) >= 0;
-
-export const isList = (list: unknown, isItem: (item: unknown) => boolean) =>
-  Array.isArray(list) && list.every(isItem);
-
-export function damagedState(field: string, value: unknown): StateError {
-  return new StateError("STATE_MALFORMED", `The state is damaged: its ${field} is ${show(value)}.`);
 }
 
 /** Refuses a state whose description differs from this loader's, naming the difference. */

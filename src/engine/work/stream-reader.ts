@@ -1,6 +1,6 @@
-import { type Awaitable, isPromise } from "../awaitable.ts";
-import { invalid } from "../checks.ts";
-import { isOneShot, iteratorOf } from "../datasets/one-shot.ts";
+import { type Awaitable, isPromise } from "../../awaitable.ts";
+import { invalid } from "../../checks.ts";
+import { isOneShot, iteratorOf } from "../../datasets/one-shot.ts";
 import {
   type AnyIterable,
   isIterable,
@@ -9,36 +9,39 @@ import {
   isSkippable,
   type Resumable,
   type Stream,
-} from "../datasets/stream.ts";
-import { OptionError } from "../errors.ts";
-import { keyedRng, Purpose } from "../random/rng.ts";
-import { badItem } from "./bad-item.ts";
+} from "../../datasets/stream.ts";
+import { OptionError } from "../../errors.ts";
+import { keyedRng, Purpose } from "../../random/rng.ts";
+import type { EpochKeys } from "../plan/epoch-keys.ts";
+import { badItem } from "./stream-item.ts";
 import type { Checkpoint, Chunk, ReadRequest } from "./task.ts";
-
-export interface ReaderOptions {
-  readonly seed: number;
-  readonly epoch: number;
-  readonly signal: AbortSignal;
-  readonly purpose?: number;
-}
 
 const consumed = new WeakSet<object>();
 
 /** Reads one epoch of a stream, on whichever thread this is. */
 export class StreamReader {
   readonly #stream: Stream<unknown>;
-  readonly #options: ReaderOptions;
+  readonly #keys: EpochKeys;
+  readonly #signal: AbortSignal;
+  readonly #purpose: number;
   readonly #shards = new Map<number, OpenShard>();
 
-  constructor(stream: Stream<unknown>, options: ReaderOptions) {
+  constructor(
+    stream: Stream<unknown>,
+    keys: EpochKeys,
+    signal: AbortSignal,
+    purpose: number = Purpose.stream,
+  ) {
     this.#stream = stream;
-    this.#options = options;
+    this.#keys = keys;
+    this.#signal = signal;
+    this.#purpose = purpose;
   }
 
   /** Requests for one shard are answered in the order in which they were made. */
   read(request: ReadRequest): Promise<Chunk> {
     const shard =
-      this.#shards.get(request.shard) ?? new OpenShard(() => this.#open(request.shard), this.#options.signal);
+      this.#shards.get(request.shard) ?? new OpenShard(() => this.#open(request.shard), this.#signal);
     this.#shards.set(request.shard, shard);
     return shard.read(request);
   }
@@ -50,8 +53,8 @@ export class StreamReader {
 
   async #open(shard: number): Promise<AnyIterable<unknown>> {
     const stream = this.#stream;
-    const { seed, epoch, signal, purpose = Purpose.stream } = this.#options;
-    const context = { rng: keyedRng(seed, epoch, shard, purpose), epoch, signal };
+    const { seed, epoch } = this.#keys;
+    const context = { rng: keyedRng(seed, epoch, shard, this.#purpose), epoch, signal: this.#signal };
     (stream as { setEpoch?(epoch: number): void }).setEpoch?.(epoch);
     let opened: unknown = stream;
     if (typeof stream === "function") opened = await stream(context);

@@ -1,10 +1,11 @@
-import { isPlainObject } from "../checks.ts";
-import { StateError } from "../errors.ts";
-import type { Feed } from "./plan.ts";
-import { damagedState, isCount, isList } from "./state.ts";
-import type { Checkpoint, Chunk, ReadRequest } from "./task.ts";
+import { isPlainObject } from "../../checks.ts";
+import { StateError } from "../../errors.ts";
+import type { Feed } from "../plan/plan.ts";
+import type { Checkpoint, Chunk, ReadRequest } from "../work/task.ts";
+import { damagedState, isCount, isList } from "./damaged-state.ts";
+import type { Run } from "./run.ts";
 
-interface LaneCursor {
+interface ShardCursor {
   readonly shard: number;
   readonly offset: number;
   readonly checkpoint?: Checkpoint;
@@ -14,30 +15,29 @@ interface StreamCursor {
   readonly taken: number;
   /** The first shard not yet opened. */
   readonly nextShard: number;
-  /** The open shards, beginning with the one whose turn it is. */
-  readonly lanes: readonly LaneCursor[];
+  /** The open shards, beginning with the one whose turn it is. Saved states fix the name. */
+  readonly lanes: readonly ShardCursor[];
 }
 
 function isCursor(value: unknown): value is StreamCursor {
-  const isLane = (lane: unknown) => isPlainObject(lane) && isCount(lane.shard) && isCount(lane.offset);
+  const isShard = (feed: unknown) => isPlainObject(feed) && isCount(feed.shard) && isCount(feed.offset);
   return (
-    isPlainObject(value) && isCount(value.taken) && isCount(value.nextShard) && isList(value.lanes, isLane)
+    isPlainObject(value) && isCount(value.taken) && isCount(value.nextShard) && isList(value.lanes, isShard)
   );
 }
 
-export interface FeedOptions {
+interface FeedOptions {
   readonly shards: number;
   readonly interleave: number;
   /** Chunks asked for in advance, for each open shard. */
   readonly readAhead: number;
-  readonly pace: { readonly items: number };
   readonly read: (request: ReadRequest) => Promise<Chunk>;
   /** The error to throw when the stream threw after `taken` items. */
   readonly fail: (thrown: unknown, taken: number) => unknown;
 }
 
 /** One open shard, and the chunks asked of it. */
-class Lane {
+class ShardFeed {
   readonly shard: number;
   offset: number;
   chunk: Chunk | undefined;
@@ -46,13 +46,13 @@ class Lane {
   #requested: number;
   readonly #coming: Promise<Chunk>[] = [];
 
-  constructor({ shard, offset, checkpoint }: LaneCursor) {
+  constructor({ shard, offset, checkpoint }: ShardCursor) {
     this.shard = shard;
     this.offset = this.#requested = offset;
     this.#checkpoint = checkpoint;
   }
 
-  get cursor(): LaneCursor {
+  get cursor(): ShardCursor {
     // A hook's state is from the end of its chunk, so it counts only once the chunk is used up.
     const fresh = this.chunk?.checkpoint?.offset === this.offset && !this.chunk.done;
     const checkpoint = fresh ? this.chunk?.checkpoint : this.#checkpoint;
@@ -89,55 +89,65 @@ class Lane {
  * That order depends on nothing but the stream, whoever does the reading.
  */
 export class StreamFeed implements Feed {
+  readonly #run: Run;
   readonly #options: FeedOptions;
-  readonly #lanes: Lane[];
+  readonly #open: ShardFeed[];
   #turn = 0;
   #nextShard: number;
   #taken: number;
 
-  constructor(options: FeedOptions, cursor: unknown) {
+  constructor(run: Run, options: FeedOptions, cursor: unknown) {
     if (cursor !== undefined && !isCursor(cursor)) throw damagedState("cursor", cursor);
-    const open = Math.min(options.shards, options.interleave);
-    const lanes = cursor?.lanes ?? Array.from({ length: open }, (_, shard) => ({ shard, offset: 0 }));
+    const length = Math.min(options.shards, options.interleave);
+    const open = cursor?.lanes ?? Array.from({ length }, (_, shard) => ({ shard, offset: 0 }));
+    this.#run = run;
     this.#options = options;
-    this.#lanes = lanes.map((lane) => new Lane(lane));
-    this.#nextShard = cursor?.nextShard ?? open;
+    this.#open = open.map((feed) => new ShardFeed(feed));
+    this.#nextShard = cursor?.nextShard ?? length;
     this.#taken = cursor?.taken ?? 0;
   }
 
   async take(count: number): Promise<unknown[]> {
-    const { shards, readAhead, pace, read, fail } = this.#options;
-    const lanes = this.#lanes;
+    const { shards, readAhead, fail } = this.#options;
+    const read = this.#read;
+    const open = this.#open;
     const items: unknown[] = [];
-    const chunkSize = Math.ceil(Math.max(count, pace.items) / lanes.length);
-    for (const lane of lanes) lane.request(readAhead, chunkSize, read);
+    const chunkSize = Math.ceil(Math.max(count, this.#run.shared.pace) / open.length);
+    for (const feed of open) feed.request(readAhead, chunkSize, read);
 
-    while (items.length < count && lanes.length > 0) {
-      if (this.#turn >= lanes.length) this.#turn = 0;
-      const lane = lanes[this.#turn];
-      const { chunk } = lane;
-      if (chunk && lane.used < chunk.items.length) {
-        items.push(chunk.items[lane.used++]);
-        lane.offset++;
+    while (items.length < count && open.length > 0) {
+      if (this.#turn >= open.length) this.#turn = 0;
+      const feed = open[this.#turn];
+      const { chunk } = feed;
+      if (chunk && feed.used < chunk.items.length) {
+        items.push(chunk.items[feed.used++]);
+        feed.offset++;
         this.#turn++;
       } else if (chunk?.failure) {
         throw fail(chunk.failure.thrown, this.#taken + items.length);
       } else if (!chunk?.done) {
-        lane.request(Math.max(1, readAhead), chunkSize, read);
-        await lane.advance();
+        feed.request(Math.max(1, readAhead), chunkSize, read);
+        await feed.advance();
       } else if (this.#nextShard < shards) {
-        lanes[this.#turn] = new Lane({ shard: this.#nextShard++, offset: 0 });
+        open[this.#turn] = new ShardFeed({ shard: this.#nextShard++, offset: 0 });
       } else {
-        lanes.splice(this.#turn, 1);
+        open.splice(this.#turn, 1);
       }
     }
-    for (const lane of lanes) lane.request(readAhead, chunkSize, read);
+    for (const feed of open) feed.request(readAhead, chunkSize, read);
     this.#taken += items.length;
     return items;
   }
 
+  readonly #read = async (request: ReadRequest): Promise<Chunk> => {
+    const what = () => `item ${request.offset} and on, of shard ${request.shard} of a stream or sampler`;
+    const chunk = await this.#run.track(what, this.#options.read(request));
+    this.#run.engine.counters.stageMs.read += chunk.readMs;
+    return chunk;
+  };
+
   cursor(): StreamCursor {
-    const lanes = this.#lanes.map((_, i) => this.#lanes[(this.#turn + i) % this.#lanes.length].cursor);
-    return { taken: this.#taken, nextShard: this.#nextShard, lanes };
+    const open = this.#open.map((_, i) => this.#open[(this.#turn + i) % this.#open.length].cursor);
+    return { taken: this.#taken, nextShard: this.#nextShard, lanes: open };
   }
 }

@@ -1,29 +1,28 @@
-import type { Awaitable } from "../awaitable.ts";
-import { asDataset, type Dataset } from "../datasets/dataset.ts";
-import type { Stream } from "../datasets/stream.ts";
-import type { Parcel } from "../workers/parcel.ts";
-import { BatchMaker, type Workplace } from "./batch-maker.ts";
+import type { Awaitable } from "../../awaitable.ts";
+import type { Parcel } from "../../workers/parcel.ts";
+import { inspectSource } from "../plan/source-info.ts";
+import { BatchMaker } from "./batch-maker.ts";
 import { SpareBuffers } from "./batch-memory.ts";
-import { Gate } from "./gate.ts";
-import { inspectSource } from "./source-info.ts";
+import { lookUp, type Payload } from "./payload.ts";
+import { Semaphore } from "./semaphore.ts";
 import { StreamReader } from "./stream-reader.ts";
-import { type Loaded, type LoadTask, type Parts, type ReadTask, type Task, WHOLE_TASK } from "./task.ts";
+import { type Loaded, type LoadTask, type ReadTask, type Task, WHOLE_TASK } from "./task.ts";
 
 type Mark = (place: number) => Awaitable<void>;
 
-/** What one pass over the data has open here. Nothing is shared, so a hung `get` blocks no later pass. */
+/** What one run has open here. Nothing is shared, so a hung `get` blocks no later run. */
 interface OpenRun {
   readonly abort: AbortController;
   /** Tasks ask for their samples one task after another, so that the oldest finishes first. */
-  readonly turn: Gate;
-  readonly gate: Gate;
+  readonly turn: Semaphore;
+  readonly calls: Semaphore;
   readonly readers: Map<string, StreamReader>;
 }
 
 /** Does tasks. A worker has one, and so has the main thread. */
 export class TaskRunner {
   readonly spares = new SpareBuffers();
-  readonly #parts: Parts;
+  readonly #payload: Payload;
   readonly #concurrency: number;
   readonly #pause: (() => Promise<void>) | undefined;
   /** Spares that are opened one for each batch, as it begins. */
@@ -31,14 +30,14 @@ export class TaskRunner {
   readonly #runs = new Map<number, OpenRun>();
 
   /** `pause` runs before each batch, so that a worker can send its last reply and hear of cancellations. */
-  constructor(parts: Parts, concurrency: number, pause?: () => Promise<void>) {
-    this.#parts = parts;
+  constructor(payload: Payload, concurrency: number, pause?: () => Promise<void>) {
+    this.#payload = payload;
     this.#concurrency = concurrency;
     this.#pause = pause;
   }
 
   async run(task: Task, mark?: Mark): Promise<unknown> {
-    if (task.kind === "inspect") return inspectSource("fromModule", this.#parts[task.part]);
+    if (task.kind === "inspect") return inspectSource("fromModule", this.#payload[task.source]);
     const trace = task.traced ? mark : undefined;
     if (task.kind === "load") return this.#load(task, trace);
     if (trace) await trace(WHOLE_TASK);
@@ -57,7 +56,7 @@ export class TaskRunner {
   }
 
   async #load(task: LoadTask, mark: Mark | undefined): Promise<Loaded> {
-    const { abort, turn, gate } = this.#open(task.run);
+    const { abort, turn, calls } = this.#open(task.run);
     this.spares.add(task.spare ?? []);
     if (task.spareParcel) this.#parcels.push(task.spareParcel);
     let maker: BatchMaker;
@@ -67,12 +66,10 @@ export class TaskRunner {
       const parcel = this.#parcels.shift();
       if (parcel) this.spares.add(await parcel.open());
       abort.signal.throwIfAborted();
-      const { dataset, collate } = task.stage;
       maker = new BatchMaker(task, {
-        dataset: dataset === undefined ? undefined : this.#dataset(dataset),
-        collate: collate === undefined ? undefined : (this.#parts[collate] as Workplace["collate"]),
+        payload: this.#payload,
         signal: abort.signal,
-        gate,
+        calls,
         spares: this.spares,
         mark,
       });
@@ -84,16 +81,10 @@ export class TaskRunner {
     return maker.finish();
   }
 
-  #dataset(name: string): Dataset<unknown, unknown> {
-    const part = this.#parts[name];
-    return (Array.isArray(part) ? asDataset(part) : part) as Dataset<unknown, unknown>;
-  }
-
   #reader({ run, stream, seed, epoch }: ReadTask): StreamReader {
     const { abort, readers } = this.#open(run);
     const reader =
-      readers.get(stream) ??
-      new StreamReader(this.#parts[stream] as Stream<unknown>, { seed, epoch, signal: abort.signal });
+      readers.get(stream) ?? new StreamReader(lookUp(this.#payload, stream), { seed, epoch }, abort.signal);
     readers.set(stream, reader);
     return reader;
   }
@@ -101,8 +92,8 @@ export class TaskRunner {
   #open(id: number): OpenRun {
     const run = this.#runs.get(id) ?? {
       abort: new AbortController(),
-      turn: new Gate(1),
-      gate: new Gate(this.#concurrency),
+      turn: new Semaphore(1),
+      calls: new Semaphore(this.#concurrency),
       readers: new Map(),
     };
     this.#runs.set(id, run);

@@ -1,6 +1,6 @@
 import { BatchmillError, messageOf, SampleError } from "../../errors.ts";
-import type { Failure } from "../../loader/task.ts";
 import { isOfCode } from "../../serialize/blame.ts";
+import type { Failure } from "../work/task.ts";
 
 const SAMPLE_ADVICE = '\nRepair or remove it, or pass onError: "skip".';
 const CODE_ADVICE = "\nThe fault seems to be in the code that loads it, not in the sample.";

@@ -1,10 +1,10 @@
-import { checkInteger, invalid } from "../checks.ts";
-import { isDatasetLike } from "../datasets/dataset.ts";
-import { externalTraitsOf } from "../datasets/external-traits.ts";
-import { isOneShot } from "../datasets/one-shot.ts";
-import { type IterableStream, isSharded, isStream } from "../datasets/stream.ts";
-import type { Schema } from "../tensor/schema.ts";
-import { schemaTree } from "../tensor/schema-tree.ts";
+import { checkInteger, invalid } from "../../checks.ts";
+import { isDatasetLike } from "../../datasets/dataset.ts";
+import { externalTraitsOf } from "../../datasets/external-traits.ts";
+import { isOneShot } from "../../datasets/one-shot.ts";
+import { type IterableStream, isSharded, isStream } from "../../datasets/stream.ts";
+import type { Schema } from "../../tensor/schema.ts";
+import { schemaTree } from "../../tensor/schema-tree.ts";
 
 const DEFAULT_INTERLEAVE = 8;
 

@@ -1,6 +1,6 @@
-import { ARRAY_TYPES, type DataOf, type DType } from "../tensor/dtype.ts";
-import type { Slot } from "../tensor/slot.ts";
-import { sizeOf, Tensor } from "../tensor/tensor.ts";
+import { ARRAY_TYPES, type DataOf, type DType } from "../../tensor/dtype.ts";
+import type { Slot } from "../../tensor/slot.ts";
+import { sizeOf, Tensor } from "../../tensor/tensor.ts";
 
 /** Batches vary in size with padding, so a few spares of each kind are worth keeping, but not all. */
 const MAX_SPARES = 32;

@@ -1,14 +1,12 @@
 import { andThen } from "../awaitable.ts";
 import { invalid } from "../checks.ts";
-import type { CollateContext } from "../loader/task.ts";
+import type { Collate } from "../engine/work/stage.ts";
 import { portable, withRecipe } from "../portable.ts";
 import { defaultCollate } from "../tensor/collate.ts";
 import { mapRow, type RowStep } from "./row-steps.ts";
 
-export type Collate = (rows: unknown[], context: CollateContext) => unknown;
-
 /** How a group of rows becomes a batch, and the maps that follow. It all runs in the task that reads them. */
-export interface Collator {
+export interface Grouping {
   readonly perBatchMap?: Collate;
   /** Default collation if absent; "list" leaves the rows as they are. */
   readonly collate?: Collate | "list";
@@ -21,7 +19,7 @@ export interface Collator {
 }
 
 /** Whether the user's code sees neither the rows nor the batch. */
-export function isBuiltIn({ perBatchMap, collate, builtIn, steps }: Collator): boolean {
+export function isBuiltIn({ perBatchMap, collate, builtIn, steps }: Grouping): boolean {
   return (
     !perBatchMap &&
     (typeof collate !== "function" || builtIn === true) &&
@@ -29,8 +27,8 @@ export function isBuiltIn({ perBatchMap, collate, builtIn, steps }: Collator): b
   );
 }
 
-export function collatorFunction(collator: Collator): Collate {
-  const { perBatchMap, collate = defaultCollate, steps } = collator;
+export function collating(grouping: Grouping): Collate {
+  const { perBatchMap, collate = defaultCollate, steps } = grouping;
   const run: Collate = (rows, context) =>
     andThen(perBatchMap ? perBatchMap(rows, context) : rows, (mapped) => {
       if (!Array.isArray(mapped)) throw invalid("batch", "perBatchMap's result", "an array of rows", mapped);
@@ -38,7 +36,7 @@ export function collatorFunction(collator: Collator): Collate {
       const options = perBatchMap ? { ...context, schema: undefined, nameOf: undefined } : context;
       return mapRow(steps, collate === "list" ? mapped : collate(mapped, options), context);
     });
-  return withRecipe(run, collatorFunction, collator);
+  return withRecipe(run, collating, grouping);
 }
 
-portable(import.meta.url, { collatorFunction });
+portable(import.meta.url, { collating });

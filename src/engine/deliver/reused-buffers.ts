@@ -1,11 +1,11 @@
-import { isTensor, lend, lendBuffer, recall } from "../tensor/tensor.ts";
-import type { Loaded } from "./task.ts";
+import { isTensor, lend, lendBuffer, recall } from "../../tensor/tensor.ts";
+import type { Loaded } from "../work/task.ts";
 
 /** Tensors deeper in a batch than this are not told that they are stale. It also ends cycles. */
 const MAX_DEPTH = 6;
 
 /** With `reuseBuffers`: the memory that the consumer has borrowed, and what it has given back. */
-export class Loans {
+export class ReusedBuffers {
   readonly #returned: (readonly ArrayBuffer[])[] = [];
   readonly #copied: boolean;
   readonly #limit: number;

@@ -1,6 +1,6 @@
-import { show } from "../checks.ts";
-import { WorkerError } from "../errors.ts";
-import { nextTurn } from "../workers/waiting.ts";
+import { WorkerError } from "../../errors.ts";
+import { nextTurn } from "../../workers/waiting.ts";
+import type { Engine } from "./engine.ts";
 import type { Run } from "./run.ts";
 
 /** What workers may take to start, on top of `timeoutMs`. */
@@ -12,16 +12,19 @@ const START_UP_MS = 5000;
  */
 export function waitFor<T>(
   work: Promise<T>,
+  engine: Engine,
   stop: AbortSignal,
-  timeoutMs: number,
   current: () => Run | undefined,
 ): Promise<T> {
+  const { timeoutMs } = engine.settings;
+  engine.addWaiters(1);
   return new Promise((resolve, reject) => {
     const startedAt = performance.now();
     let timer: ReturnType<typeof setTimeout> | undefined;
     let settled = false;
     const onStop = () => settle(reject, stop.reason);
     function settle<V>(answer: (value: V) => void, value: V): void {
+      if (!settled) engine.addWaiters(-1);
       settled = true;
       clearTimeout(timer);
       stop.removeEventListener("abort", onStop);
@@ -31,7 +34,7 @@ export function waitFor<T>(
       // A reply may be waiting just behind this timer.
       await nextTurn();
       if (settled) return;
-      const readyAt = current()?.engine.readyAt ?? Number.POSITIVE_INFINITY;
+      const readyAt = current() ? engine.readyAt : Number.POSITIVE_INFINITY;
       const left =
         Math.min(Math.max(startedAt, readyAt), startedAt + START_UP_MS) + timeoutMs - performance.now();
       if (left > 0) timer = setTimeout(checkClock, Math.min(left, timeoutMs));
@@ -47,19 +50,11 @@ export function waitFor<T>(
 }
 
 function timeoutError(timeoutMs: number, run: Run | undefined): WorkerError {
-  const [oldest] = run?.underWay ?? [];
+  const [oldest] = run?.shared.underWay ?? [];
   let subject = run ? "toDevice or onError" : "the dataset to be built";
   if (run?.engine.readyAt === Number.POSITIVE_INFINITY)
     subject = "a worker to start (see workerInit and the dataset's imports)";
-  else if (typeof oldest === "string") subject = oldest;
-  else if (oldest && "shard" in oldest)
-    subject = `item ${oldest.offset} and on, of shard ${oldest.shard} of a stream or sampler`;
-  else if (oldest) {
-    const indices = oldest.keys.map((key, place) =>
-      show(oldest.stage.streamed ? oldest.first + place * oldest.stride : key),
-    );
-    subject = `batch ${oldest.iteration}, of samples ${indices.join(", ")}`;
-  }
+  else if (oldest) subject = oldest();
   const message = `Waited longer than timeoutMs (${timeoutMs}) for ${subject}. Look for a call that hangs, or raise timeoutMs.`;
   return new WorkerError("TIMEOUT", message);
 }

@@ -1,71 +1,65 @@
-import { WorkerError } from "../errors.ts";
-import { nextTurn } from "../workers/waiting.ts";
-import { Delivery, type Steps } from "./delivery.ts";
+import { WorkerError } from "../../errors.ts";
+import { nextTurn } from "../../workers/waiting.ts";
+import { START } from "../plan/plan.ts";
+import type { Batches } from "./delivery.ts";
 import type { Engine } from "./engine.ts";
-import type { Loans } from "./loans.ts";
-import type { EngineSettings } from "./options.ts";
-import { START } from "./plan.ts";
 import type { Program } from "./program.ts";
+import type { ReusedBuffers } from "./reused-buffers.ts";
 import { Run } from "./run.ts";
 import type { Bookmark } from "./state.ts";
-import type { Counters } from "./stats.ts";
-import { waitFor } from "./waiter.ts";
+import { waitFor } from "./timeout.ts";
 
 /** Timers and signals get a turn at least this often, even when no batch has to be waited for. */
 const TURN_EVERY_MS = 2;
 
-/** What a pass needs from its loader. */
-export interface PassHost {
+interface EpochOptions {
   readonly program: Program;
-  readonly settings: EngineSettings;
-  readonly counters: Counters;
-  readonly loans: Loans | undefined;
   readonly seed: number;
+  readonly reused: ReusedBuffers | undefined;
   /** Aborted when the loader is closed. */
   readonly stop: AbortSignal;
-  acquireEngine(epoch: number): Promise<Engine>;
-  releaseEngine(engine: Engine): Promise<void>;
   /** Throws if a restored state does not fit the source, now that it is known. */
   verify(): void;
   /** Tells where a resume would begin, and which epoch is being read. */
   report(bookmark: Bookmark, epoch: number): void;
 }
 
-interface Item {
+interface Ready {
   readonly batch: unknown;
   readonly count: number;
   readonly bookmark: Bookmark;
   readonly giveBack: (() => void) | undefined;
 }
 
-/** One `for await` over a loader: the consumer's side of an epoch. */
-export class Pass {
-  readonly #host: PassHost;
+/** One `for await` over a loader: waiting, `toDevice`, lending memory, and the place reached. */
+export class Epoch {
+  readonly #engine: Engine;
+  readonly #options: EpochOptions;
   #start: Bookmark;
-  #engine: Engine | undefined;
   #run: Run | undefined;
-  #delivery: Steps | undefined;
+  #batches: Batches | undefined;
   /** The start of the following epoch. */
   #end!: Bookmark;
   #steps = 0;
-  #waiting = 0;
   #over = false;
 
-  constructor(host: PassHost, start: Bookmark) {
-    this.#host = host;
+  constructor(engine: Engine, start: Bookmark, options: EpochOptions) {
+    this.#engine = engine;
     this.#start = start;
+    this.#options = options;
   }
 
   async *batches(): AsyncGenerator<unknown, void> {
-    const { settings, counters, stop, report } = this.#host;
-    let ahead: Promise<Item | undefined> | undefined;
+    const { settings, counters } = this.#engine;
+    const { stop, report } = this.#options;
+    let ahead: Promise<Ready | undefined> | undefined;
     let askedAt = performance.now();
     let turnAt = askedAt;
     try {
       for (;;) {
         stop.throwIfAborted();
-        const item = await this.#wait(ahead ?? this.#produce());
-        if (!item) return report(this.#end, this.#start.epoch);
+        const ready = await waitFor(ahead ?? this.#produce(), this.#engine, stop, () => this.#run);
+        if (!ready) return report(this.#end, this.#start.epoch);
         if (settings.toDevice) {
           ahead = this.#produce();
           ahead.catch(() => {});
@@ -73,12 +67,12 @@ export class Pass {
         const givenAt = performance.now();
         counters.waitMs += givenAt - askedAt;
         counters.batches++;
-        counters.samples += item.count;
-        report(item.bookmark, this.#start.epoch);
+        counters.samples += ready.count;
+        report(ready.bookmark, this.#start.epoch);
 
-        yield item.batch;
+        yield ready.batch;
 
-        item.giveBack?.();
+        ready.giveBack?.();
         askedAt = performance.now();
         counters.consumerMs += askedAt - givenAt;
         if (askedAt - turnAt > TURN_EVERY_MS) {
@@ -90,32 +84,21 @@ export class Pass {
       if (error instanceof WorkerError && error.code === "TIMEOUT") {
         // The run ends first, or the killed workers' tasks would be redone.
         await this.#run?.close();
-        await this.#engine?.killBusyWorkers("was ended after a timeout");
+        await this.#engine.killBusyWorkers("was ended after a timeout");
       }
       throw error;
     } finally {
       this.#over = true;
       await this.#run?.close();
-      if (this.#engine) await this.#host.releaseEngine(this.#engine);
     }
   }
 
-  async #wait<T>(work: Promise<T>): Promise<T> {
-    this.#waiting = 1;
-    this.#engine?.addWaiters(1);
-    try {
-      return await waitFor(work, this.#host.stop, this.#host.settings.timeoutMs, () => this.#run);
-    } finally {
-      this.#waiting = 0;
-      this.#engine?.addWaiters(-1);
-    }
-  }
-
-  async #produce(): Promise<Item | undefined> {
-    const { settings, counters, loans, program } = this.#host;
+  async #produce(): Promise<Ready | undefined> {
+    const { settings, counters } = this.#engine;
+    const { reused, program } = this.#options;
     for (;;) {
-      this.#delivery ??= await this.#open();
-      const delivered = await this.#delivery.next();
+      this.#batches ??= await this.#open();
+      const delivered = await this.#batches.next();
       const hitEnd =
         !delivered ||
         (delivered.loaded.ended && delivered.loaded.count === 0 && program.shard.worldSize === 1);
@@ -123,7 +106,7 @@ export class Pass {
         // The state was saved after the last batch of a source that could not know it was the last.
         await this.#run?.close();
         this.#start = this.#end;
-        this.#delivery = undefined;
+        this.#batches = undefined;
         continue;
       }
       if (!delivered) return undefined;
@@ -132,7 +115,7 @@ export class Pass {
       if (loaded.count === 0) continue;
 
       const bookmark = last ? this.#end : { ...this.#start, progress, ahead };
-      const giveBack = loans?.lend(loaded);
+      const giveBack = reused?.lend(loaded);
       let { batch } = loaded;
       if (settings.toDevice) {
         const startedAt = performance.now();
@@ -143,26 +126,21 @@ export class Pass {
     }
   }
 
-  async #open(): Promise<Steps> {
-    const { program, settings, counters, loans, seed, acquireEngine, releaseEngine, verify } = this.#host;
-    const { epoch, progress, ahead } = this.#start;
-    if (!this.#engine) {
-      const engine = await acquireEngine(epoch);
-      if (this.#over) await releaseEngine(engine);
-      this.#engine = engine;
-      engine.addWaiters(this.#waiting);
-    }
-    if (this.#over) throw new Error("The pass was left while it was starting.");
-    const run = new Run(this.#engine, { seed, epoch }, counters);
+  async #open(): Promise<Batches> {
+    const { program, reused, seed, verify } = this.#options;
+    const { epoch, progress: from, ahead } = this.#start;
+    await this.#engine.start(() => program.load(), { seed, epoch });
+    if (this.#over) throw new Error("The epoch was left while it was starting.");
+    const run = new Run(this.#engine, { seed, epoch });
     this.#run = run;
     await program.prepare(run);
     verify();
 
     const { generator } = program;
     this.#start = { ...this.#start, draws: generator?.draws };
-    const schedule = program.schedule(run, progress);
+    const { inOrder } = this.#engine.settings;
+    const batches = program.deliver(run, { from, ahead, inOrder, spare: reused?.take });
     this.#end = { epoch: epoch + 1, progress: START, draws: generator?.draws };
-    const options = { from: progress, ahead, inOrder: settings.inOrder, spare: loans?.take };
-    return schedule.deliver?.(options) ?? new Delivery(run, schedule, options);
+    return batches;
   }
 }

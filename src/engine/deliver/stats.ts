@@ -46,15 +46,7 @@ export class Counters {
       stageMs[stage] / (stage === "load" || stage === "collate" ? Math.max(1, numWorkers) : 1);
     const slowest = (Object.keys(stageMs) as LoaderStage[]).reduce((a, b) => (delay(b) > delay(a) ? b : a));
     const bottleneck = waitMs > TOLERABLE_WAIT * (waitMs + consumerMs) ? slowest : "consumer";
-    return {
-      batches,
-      samples,
-      skipped,
-      workerRestarts,
-      waitMs,
-      consumerMs,
-      stageMs: { ...stageMs },
-      bottleneck,
-    };
+    const totals = { batches, samples, skipped, workerRestarts, waitMs, consumerMs };
+    return { ...totals, stageMs: { ...stageMs }, bottleneck };
   }
 }

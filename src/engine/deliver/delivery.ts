@@ -1,31 +1,17 @@
-import { isPromise } from "../awaitable.ts";
-import { sampleError } from "../engine/work/sample-errors.ts";
-import type { Shard } from "../samplers/sampler.ts";
-import { type Plan, type Progress, type Step, shareOf } from "./plan.ts";
-import type { Hold, Run } from "./run.ts";
-import type { Loaded, Stage } from "./task.ts";
+import { isPromise } from "../../awaitable.ts";
+import type { Shard } from "../../samplers/sampler.ts";
+import { type Plan, type Progress, type Step, shareOf } from "../plan/plan.ts";
+import type { Stage } from "../work/stage.ts";
+import type { Loaded } from "../work/task.ts";
+import type { Run } from "./run.ts";
+import { sampleError } from "./sample-errors.ts";
+import { loadSpread } from "./spread.ts";
+import type { Ahead } from "./state.ts";
 
-/** A plan, and how to carry it out. */
-export interface Schedule {
-  readonly plan: Plan;
-  readonly stage: Stage;
-  readonly shard: Shard;
-  /** Only the source knows where the epoch ends, so what comes after must not be delivered early. */
-  readonly mayEnd?: boolean;
-  /** The usual number of keys in a batch. */
-  readonly batchSize: number;
-  /** Takes the place of a plain {@link Delivery}. */
-  deliver?(options: DeliveryOptions): Steps;
-}
+/** What an epoch takes its batches from. */
+export type Batches = Pick<Delivery, "next">;
 
-export type Steps = Pick<Delivery, "next">;
-
-/** Out of order, batches after the first undelivered one may be done: all before `until`, but for `except`. */
-export interface Ahead {
-  readonly until: number;
-  readonly except: readonly number[];
-}
-
+/** Where to begin, and how to hand over. */
 export interface DeliveryOptions {
   readonly from: Progress;
   readonly ahead?: Ahead;
@@ -34,6 +20,15 @@ export interface DeliveryOptions {
   readonly onDemand?: boolean;
   /** Gives the buffers for the next batch, with `reuseBuffers`. */
   readonly spare?: () => readonly ArrayBuffer[];
+}
+
+/** With a plan, and how to carry it out. */
+export interface PlannedDelivery extends DeliveryOptions {
+  readonly plan: Plan;
+  readonly stage: Stage;
+  readonly shard: Shard;
+  /** The usual number of keys in a batch. */
+  readonly batchSize: number;
 }
 
 export interface Delivered {
@@ -47,8 +42,8 @@ export interface Delivered {
 interface Entry {
   readonly step?: Step;
   readonly before: Progress;
-  /** Released when the entry is the next to be delivered. */
-  readonly hold?: Hold;
+  /** Called when the entry is the next to be delivered, or never will be. */
+  release?: () => void;
   outcome?: { loaded: Loaded } | { error: unknown };
 }
 
@@ -65,8 +60,7 @@ const NOTHING: Loaded = {
 /** Keeps a bounded number of steps under way, and hands them over in order. */
 export class Delivery {
   readonly #run: Run;
-  readonly #schedule: Schedule;
-  readonly #options: DeliveryOptions;
+  readonly #options: PlannedDelivery;
   readonly #window: number;
   readonly #readsAhead: boolean;
   readonly #entries: Entry[] = [];
@@ -77,16 +71,16 @@ export class Delivery {
   #until: number;
   #wake = () => {};
 
-  constructor(run: Run, schedule: Schedule, options: DeliveryOptions) {
+  constructor(run: Run, options: PlannedDelivery) {
     const { numWorkers, prefetchFactor, concurrency } = run.engine.settings;
     this.#run = run;
-    this.#schedule = schedule;
     this.#options = options;
-    const perWorker = Math.max(prefetchFactor, Math.ceil(concurrency / schedule.batchSize));
+    const perWorker = Math.max(prefetchFactor, Math.ceil(concurrency / options.batchSize));
     this.#window = options.onDemand ? 1 : Math.max(1, numWorkers) * perWorker;
     this.#readsAhead = !options.onDemand && (prefetchFactor > 0 || perWorker > 1);
     this.#planned = options.from;
     this.#until = options.ahead?.until ?? 0;
+    if (options.spare) run.open.add({ close: () => this.#abandon() });
   }
 
   /** The next step, which may have no samples; undefined at the end. Failures are raised or counted here. */
@@ -104,13 +98,13 @@ export class Delivery {
 
   #readyPlace(): number {
     if (this.#entries[0]?.outcome) return 0;
-    if (this.#options.inOrder || this.#schedule.mayEnd) return -1;
+    if (this.#options.inOrder) return -1;
     return this.#entries.findIndex(({ step, outcome }) => step && outcome);
   }
 
   async #deliver(place: number): Promise<Delivered> {
     const [{ step, before, outcome }] = this.#entries.splice(place, 1) as Required<Entry>[];
-    this.#entries[0]?.hold?.release();
+    this.#entries[0]?.release?.();
     if ("error" in outcome) throw outcome.error;
     const { loaded } = outcome;
     const { onError } = this.#run.engine.settings;
@@ -121,18 +115,20 @@ export class Delivery {
         break;
       }
       if (onError !== "skip") await onError(sampleError(failure));
-      this.#run.counters.skipped++;
+      this.#run.engine.counters.skipped++;
     }
-    if (loaded.ended) {
-      this.#entries.length = 0;
-      this.#exhausted = true;
-    }
+    if (loaded.ended) this.#abandon();
     this.#until = Math.max(this.#until, step.iteration + 1);
     const progress = this.#entries[0]?.before ?? this.#planned;
     const last = loaded.ended || (this.#sawLast && this.#entries.length === 0);
     const delivered = { loaded, progress, ahead: this.#ahead(progress), last };
     if (this.#readsAhead) this.#fill();
     return delivered;
+  }
+
+  #abandon(): void {
+    for (const { release } of this.#entries.splice(0)) release?.();
+    this.#exhausted = true;
   }
 
   #ahead({ iteration }: Progress): Ahead | undefined {
@@ -152,10 +148,10 @@ export class Delivery {
     ) {
       try {
         const startedAt = performance.now();
-        const step = this.#schedule.plan();
+        const step = this.#options.plan();
         if (isPromise(step)) this.#awaitStep(step);
         else this.#add(step);
-        this.#run.counters.stageMs.sample += performance.now() - startedAt;
+        this.#run.engine.counters.stageMs.sample += performance.now() - startedAt;
       } catch (error) {
         this.#fail(error);
       }
@@ -192,25 +188,30 @@ export class Delivery {
     const { ahead, spare, inOrder } = this.#options;
     if (ahead && step.iteration < ahead.until && !ahead.except.includes(step.iteration)) return;
 
-    const hold = spare && inOrder && this.#entries.length > 0 ? this.#run.hold() : undefined;
-    const entry: Entry = { step, before, hold };
+    const entry: Entry = { step, before };
+    const waits = spare && inOrder && this.#entries.length > 0;
+    const due = waits ? new Promise<void>((release) => Object.assign(entry, { release })) : undefined;
     this.#entries.push(entry);
     const settle = (outcome: Entry["outcome"]) => {
       entry.outcome = outcome;
       this.#wake();
     };
-    this.#load(step, hold?.released).then(
+    this.#load(step, due).then(
       (loaded) => settle({ loaded }),
       (error) => settle({ error }),
     );
   }
 
   async #load(step: Step, due: Promise<void> | undefined): Promise<Loaded> {
-    const { stage, shard } = this.#schedule;
+    const { stage, shard } = this.#options;
     const { iteration } = step;
     const share = shareOf(step, shard);
     if (share.keys.length === 0) return NOTHING;
-    const loaded = await this.#run.load({ stage, iteration, ...share, spare: this.#options.spare?.() }, due);
+    const run = this.#run;
+    const request = { stage, iteration, ...share, spare: this.#options.spare?.() };
+    const spread =
+      stage.read.kind === "spread" && Math.min(run.engine.settings.numWorkers, share.keys.length) > 1;
+    const loaded = await (spread ? loadSpread(run, request) : run.load(request, undefined, due));
     const emptied = loaded.count === 0 && !loaded.ended && this.#run.engine.settings.onError !== "throw";
     if (!emptied || shard.worldSize === 1) return loaded;
 
@@ -220,13 +221,7 @@ export class Delivery {
       const first = step.position + place;
       const own = (first - share.first) / share.stride;
       if (own in share.keys) continue;
-      const borrowed = await this.#run.load({
-        stage,
-        iteration,
-        keys: [step.keys.at(place)],
-        first,
-        stride: 1,
-      });
+      const borrowed = await run.load({ stage, iteration, keys: [step.keys.at(place)], first, stride: 1 });
       if (borrowed.count > 0) return { ...borrowed, failures: loaded.failures };
     }
     return loaded;

@@ -1,14 +1,16 @@
-import { show } from "../checks.ts";
-import { packSetup } from "../engine/work/worker-setup.ts";
-import { WorkerError } from "../errors.ts";
-import { Parcel } from "../workers/parcel.ts";
-import { WorkerPool } from "../workers/pool.ts";
-import { spawner } from "../workers/spawn.node.ts";
-import { type Envelope, Wire } from "../workers/wire.ts";
-import { WorkerDeath } from "../workers/worker-handle.ts";
-import type { EngineSettings } from "./options.ts";
+import { show } from "../../checks.ts";
+import { WorkerError } from "../../errors.ts";
+import { Parcel } from "../../workers/parcel.ts";
+import { WorkerPool } from "../../workers/pool.ts";
+import { spawner } from "../../workers/spawn.node.ts";
+import { type Envelope, Wire } from "../../workers/wire.ts";
+import { WorkerDeath } from "../../workers/worker-handle.ts";
+import type { EpochKeys } from "../plan/epoch-keys.ts";
+import type { Settings } from "../settings.ts";
+import type { Payload } from "../work/payload.ts";
+import { type Task, WHOLE_TASK } from "../work/task.ts";
+import { packSetup } from "../work/worker-setup.ts";
 import type { Counters } from "./stats.ts";
-import { type Parts, type Task, WHOLE_TASK } from "./task.ts";
 
 /** Deaths in a row at one place before it is blamed. One or two may be the system's doing. */
 const STRIKES = 3;
@@ -16,36 +18,36 @@ const STRIKES = 3;
 const MAX_DEATHS = 100;
 
 /** Runs tasks in workers, and redoes those of a worker that dies. Tasks are pure, so the bytes are the same. */
-export class Remote {
+export class PoolRunner {
   readonly pool: WorkerPool;
   readonly #wire: Wire;
   readonly #toThreads: boolean;
   readonly #endedRuns = new Set<number>();
 
-  private constructor(pool: WorkerPool, wire: Wire, { workerType }: EngineSettings) {
+  private constructor(pool: WorkerPool, wire: Wire, { workerType }: Settings) {
     this.pool = pool;
     this.#wire = wire;
     this.#toThreads = workerType === "thread";
   }
 
   static async start(
-    parts: Parts,
-    settings: EngineSettings,
-    keys: { seed: number; epoch: number },
+    payload: Payload,
+    settings: Settings,
+    keys: EpochKeys,
     counters: Counters,
-  ): Promise<Remote> {
+  ): Promise<PoolRunner> {
     const startedAt = performance.now();
     const wire = new Wire();
     const spawn = await spawner(settings.workerType);
-    // A step later, so that the workers are booting while the parts are packed.
-    const setup = Promise.resolve().then(() => packSetup(parts, settings, keys, wire));
+    // A step later, so that the workers are booting while the payload is packed.
+    const setup = Promise.resolve().then(() => packSetup(payload, settings, keys, wire));
     const onRestart = () => counters.workerRestarts++;
     const pool = new WorkerPool({ size: settings.numWorkers, spawn, wire, setup, onRestart });
     await setup;
     pool.whenReady().then(() => {
       counters.stageMs.startUp += performance.now() - startedAt;
     });
-    return new Remote(pool, wire, settings);
+    return new PoolRunner(pool, wire, settings);
   }
 
   /** A reply that comes as a parcel is opened when it is `due`. */
@@ -98,6 +100,7 @@ export class Remote {
 function describeTask(task: Task): string {
   if (task.kind === "inspect") return "open the dataset";
   if (task.kind === "read") return `read shard ${task.shard} of the stream from its item ${task.offset}`;
-  const samples = task.stage.streamed ? `from position ${task.first}` : `of samples ${show(task.keys)}`;
+  const samples =
+    task.stage.naming === "position" ? `from position ${task.first}` : `of samples ${show(task.keys)}`;
   return `make batch ${task.iteration}, ${samples}`;
 }

@@ -1,16 +1,13 @@
-import type { Awaitable } from "../awaitable.ts";
-import type { TorchGenerator } from "../random/torch-generator.ts";
-import type { Shard } from "../samplers/sampler.ts";
-import type { Schedule } from "./delivery.ts";
-import type { Progress } from "./plan.ts";
+import type { Awaitable } from "../../awaitable.ts";
+import type { TorchGenerator } from "../../random/torch-generator.ts";
+import type { Shard } from "../../samplers/sampler.ts";
+import type { Payload } from "../work/payload.ts";
+import type { Batches, DeliveryOptions } from "./delivery.ts";
 import type { Run } from "./run.ts";
 import type { OrderDescription } from "./state.ts";
-import type { Parts } from "./task.ts";
 
 /** What a front of the engine (a `DataLoader`, a `Pipeline`) gives it to run. */
 export interface Program {
-  /** The user's code and data, which workers receive. */
-  readonly parts: Parts;
   readonly shard: Shard;
   /** Batches in an epoch on this rank, if known. */
   readonly length: number | undefined;
@@ -19,12 +16,12 @@ export interface Program {
   readonly generator?: TorchGenerator;
   /** The seed to use if the user gave none. */
   readonly spareSeed?: number;
-  /** Runs before `parts` is read. */
-  load?(): Promise<void>;
+  /** Runs before the workers start, and gives what they need. */
+  load(): Promise<Payload>;
   /** The epoch that the user has given to a sampler's `setEpoch` since the last call. */
   takeRequestedEpoch(): number | undefined;
-  /** Undefined before `prepare`, for a source that only workers build. */
+  /** Undefined before `prepare`, for a source that has yet to be built. */
   describe(): OrderDescription | undefined;
   prepare(run: Run): Awaitable<void>;
-  schedule(run: Run, from: Progress): Schedule;
+  deliver(run: Run, options: DeliveryOptions): Batches;
 }
