@@ -31,7 +31,7 @@ async function report(name, batches) {
   console.log(`${name}: ${sentences} lines, ${tokens} tokens, ${count} batches, ${padding}% padding`);
 }
 
-await report("Shuffled", rows.paddedBatch(16, { value: PADDING }));
+await report("Shuffled", rows.paddedBatch(16, { fill: PADDING }));
 // Shorter lines come in larger batches, so that the buckets' batches have about the same size in tokens.
-const buckets = { boundaries: [16, 32, 48, 64, 96], batchSizes: [64, 32, 24, 16, 12, 8], value: PADDING };
+const buckets = { boundaries: [16, 32, 48, 64, 96], batchSizes: [64, 32, 24, 16, 12, 8], fill: PADDING };
 await report("Bucketed", rows.bucketByLength(buckets));
