@@ -24,9 +24,6 @@ export interface AudioFolderOptions<I = Audio, T = Label>
  * const [{ samples }, label] = await commands.get(0);
  */
 export class AudioFolder<I = Audio, T = Label> extends MediaFolder<I, T> {
-  /** @internal */
-  declare readonly reading: DecodeAudioOptions;
-
   static async open<I = Audio, T = Label>(
     root: string | URL,
     options: AudioFolderOptions<I, T> = {},

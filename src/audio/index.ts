@@ -4,3 +4,5 @@ export { AudioFolder, type AudioFolderOptions } from "./audio-folder.ts";
 export { type AudioInfo, readAudio, readAudioInfo } from "./read-audio.ts";
 export type { DecodeAudioOptions, ReadAudioOptions } from "./read-options.ts";
 export type { AudioFormat } from "./sniff-format.ts";
+export type { AudioTransform, AudioTransformContext } from "./transforms/define.ts";
+export * as transforms from "./transforms/index.ts";

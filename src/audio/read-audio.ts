@@ -1,17 +1,12 @@
 import { checkOptions } from "../checks.ts";
 import { Fault, naming } from "../media/faults.ts";
-import {
-  MEDIA_OPTIONS,
-  type MediaInput,
-  type MediaOptions,
-  openMedia,
-  REMOTE_OPTIONS,
-} from "../media/open-media.ts";
+import { ACCESS_OPTIONS, type MediaInput, type MediaOptions, openMedia } from "../media/open-media.ts";
 import { portable } from "../portable.ts";
 import { type Audio, mixDown, samplesIn } from "./audio.ts";
 import { openTrack } from "./open-track.ts";
 import {
   checkReadOptions,
+  checkSize,
   DECODE_OPTIONS,
   DEFAULT_MAX_SAMPLES,
   type ReadAudioOptions,
@@ -51,26 +46,22 @@ async function readTrack(track: Track, options: ReadAudioOptions): Promise<Audio
     );
   }
   const count = Math.min(samplesIn(durationMs, ownRate), length - start);
-  const size = Math.max(
-    channels * count,
-    (mono ? 1 : channels) * resampledLength(count, ownRate, sampleRate),
-  );
-  if (size > maxSamples) {
-    throw new Fault(
-      "TOO_LARGE",
-      `its ${seconds(count)} would take ${size} samples, and maxSamples is ${maxSamples}`,
-      "Read a part with offsetMs and durationMs, or raise maxSamples.",
-    );
-  }
+  const checkCount = (count: number) => {
+    checkSize(channels * count, maxSamples);
+    checkSize((mono ? 1 : channels) * resampledLength(count, ownRate, sampleRate), maxSamples);
+  };
+  if (count < Infinity) checkCount(count);
   const samples = await track.read(start, count);
   const [, found] = samples.shape;
   if (found < count && !(options.allowTruncated && found > 0)) {
+    const whole = length < Infinity ? ` of ${seconds(length)}` : "";
     throw new Fault(
       "TRUNCATED",
-      `the file ends ${found > 0 ? "after" : "before"} ${seconds(start + found)} of its ${seconds(length)}`,
+      `its sound ends early, ${found > 0 ? "after" : "before"} ${seconds(start + found)}${whole}`,
       found > 0 ? "Repair or remove it, or pass allowTruncated: true to use what there is." : undefined,
     );
   }
+  checkCount(found);
   const audio = { samples: mono ? mixDown(samples) : samples, sampleRate: ownRate };
   return { samples: resampled(audio, sampleRate), sampleRate };
 }
@@ -78,7 +69,7 @@ async function readTrack(track: Track, options: ReadAudioOptions): Promise<Audio
 /** `readAudio`, for options that have been checked. */
 export async function loadAudio(where: string, input: MediaInput, options: ReadAudioOptions): Promise<Audio> {
   const file = await openMedia(where, input, options, !options.offsetMs && options.durationMs === undefined);
-  return naming("AUDIO", file.name, async () => readTrack(await openTrack(file), options));
+  return naming("AUDIO", file.name, async () => readTrack(await openTrack(file, options), options));
 }
 
 /**
@@ -87,7 +78,7 @@ export async function loadAudio(where: string, input: MediaInput, options: ReadA
  * @example const { samples, sampleRate } = await readAudio("talk.flac", { sampleRate: 16_000, mono: true });
  */
 export async function readAudio(input: MediaInput, options: ReadAudioOptions = {}): Promise<Audio> {
-  checkOptions("readAudio", options, [...DECODE_OPTIONS, ...REMOTE_OPTIONS, "signal"]);
+  checkOptions("readAudio", options, [...DECODE_OPTIONS, ...ACCESS_OPTIONS]);
   checkReadOptions("readAudio", options);
   return loadAudio("readAudio", input, options);
 }
@@ -98,11 +89,14 @@ export async function readAudio(input: MediaInput, options: ReadAudioOptions = {
  * @example const { durationMs } = await readAudioInfo("talk.flac");
  */
 export async function readAudioInfo(input: MediaInput, options: MediaOptions = {}): Promise<AudioInfo> {
-  checkOptions("readAudioInfo", options, MEDIA_OPTIONS);
+  checkOptions("readAudioInfo", options, ["ffmpeg", ...ACCESS_OPTIONS]);
   checkReadOptions("readAudioInfo", options);
   const file = await openMedia("readAudioInfo", input, options);
-  const { format, sampleRate, channels, length } = await naming("AUDIO", file.name, () => openTrack(file));
-  return { format, sampleRate, channels, length, durationMs: (1000 * length) / sampleRate };
+  return naming("AUDIO", file.name, async () => {
+    const { format, sampleRate, channels, length } = await openTrack(file, { ...options, durationMs: 0 });
+    if (length === Infinity) throw new Fault("TRUNCATED", "the file ends early");
+    return { format, sampleRate, channels, length, durationMs: (1000 * length) / sampleRate };
+  });
 }
 
 portable(import.meta.url, { readAudio, readAudioInfo });

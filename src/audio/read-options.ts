@@ -1,4 +1,5 @@
 import { checkBoolean, checkInteger, checkNumber } from "../checks.ts";
+import { Fault } from "../media/faults.ts";
 import { checkMediaOptions, type FfmpegOptions, type MediaOptions } from "../media/open-media.ts";
 import { MAX_SAMPLE_RATE } from "./resample.ts";
 
@@ -42,4 +43,13 @@ export function checkReadOptions(where: string, options: ReadAudioOptions): void
   checkInteger(where, "maxSamples", maxSamples, 1, 2 ** 32 - 1);
   checkBoolean(where, "allowTruncated", options.allowTruncated ?? false);
   checkMediaOptions(where, options);
+}
+
+export function checkSize(samples: number, maxSamples: number): void {
+  if (samples <= maxSamples) return;
+  throw new Fault(
+    "TOO_LARGE",
+    `it would take at least ${samples} samples, and maxSamples is ${maxSamples}`,
+    "Read a part with offsetMs and durationMs, or raise maxSamples.",
+  );
 }

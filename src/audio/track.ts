@@ -5,10 +5,18 @@ import type { Tensor } from "../tensor/tensor.ts";
 export interface Track {
   readonly sampleRate: number;
   readonly channels: number;
-  /** Samples in each channel, by the header. */
+  /** Samples in each channel, by the header. Infinity if the file is cut short of the place that tells. */
   readonly length: number;
   /** Decodes `count` samples from `start` on, or fewer if the file is cut short. */
   read(start: number, count: number): Promise<Tensor<"float32">>;
+}
+
+/** A stretch of a sound that is decoded in order. */
+export interface Piece {
+  /** The number of its first sample. */
+  readonly start: number;
+  readonly sampleRate: number;
+  readonly channels: readonly Float32Array[];
 }
 
 /** Not `AUDIO_TRUNCATED`, since `allowTruncated` would not help. */

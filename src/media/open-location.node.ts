@@ -1,11 +1,13 @@
 import { IoError } from "../errors.ts";
 import { concatBytes } from "../io/bytes.ts";
-import type { SourceOptions } from "../io/file-set.ts";
 import { localPath } from "../io/local.node.ts";
 import { LocalSource } from "../io/local-source.node.ts";
 import { isRemote } from "../io/location.ts";
 import type { FileInfo, Source } from "../io/source.ts";
+import type { SourceOptions } from "../io/source-options.ts";
 import { fileOfBytes, type MediaFile } from "./media-file.ts";
+
+export { SOURCE_OPTIONS } from "../io/source-options.ts";
 
 /** Remote files up to these sizes come in one request, and larger ones by ranges. */
 const WHOLE_BYTES = { all: 2 ** 25, part: 2 ** 19 };

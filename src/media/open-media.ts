@@ -1,9 +1,9 @@
 import { invalid, isPlainObject } from "../checks.ts";
-import type { SourceOptions } from "../io/file-set.ts";
 import { MAX_POINTER_BYTES, refuseLfsPointer } from "../io/lfs-pointer.ts";
 import { checkLocation, displayName } from "../io/location.ts";
+import type { SourceOptions } from "../io/source-options.ts";
 import { fileOfBytes, type MediaFile } from "./media-file.ts";
-import { openLocation } from "./open-location.node.ts";
+import { openLocation, SOURCE_OPTIONS } from "./open-location.node.ts";
 
 /** A file as a Hugging Face table holds it. Where there are bytes, the path only names them. */
 export interface MediaCell {
@@ -26,9 +26,8 @@ export interface MediaOptions extends FfmpegOptions, SourceOptions {
   readonly signal?: AbortSignal;
 }
 
-export const REMOTE_OPTIONS = ["headers", "s3", "retries", "retryDelayMs", "stallTimeoutMs", "cache"];
-
-export const MEDIA_OPTIONS = ["ffmpeg", "signal", ...REMOTE_OPTIONS];
+/** Those that only a single read takes, and not a dataset or a transform. */
+export const ACCESS_OPTIONS = ["signal", ...SOURCE_OPTIONS];
 
 export function checkMediaOptions(where: string, { ffmpeg }: MediaOptions): void {
   if (ffmpeg !== undefined && (typeof ffmpeg !== "string" || ffmpeg === "")) {

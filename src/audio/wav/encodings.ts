@@ -1,13 +1,8 @@
+import { viewOf } from "../../media/media-file.ts";
 import type { WavFormat } from "./header.ts";
 
 /** Fills `target` with the samples that lie `stride` bytes apart from `first` on, scaled as libsndfile does. */
-export type Unpack = (
-  view: DataView,
-  first: number,
-  stride: number,
-  target: Float32Array,
-  little: boolean,
-) => void;
+type Unpack = (view: DataView, first: number, stride: number, target: Float32Array, little: boolean) => void;
 
 // A loop of its own for each, so that V8 compiles each for one kind of read.
 const int16: Unpack = (view, first, stride, target, little) => {
@@ -63,7 +58,20 @@ const ENCODINGS: Record<number, Record<number, Unpack | undefined> | undefined> 
   7: { 1: byTable(muLaw) },
 };
 
-/** Undefined for compressed encodings, such as ADPCM. */
-export function unpackerOf({ encoding, sampleBytes }: WavFormat): Unpack | undefined {
-  return ENCODINGS[encoding]?.[sampleBytes];
+/** False for compressed encodings, such as ADPCM. */
+export const isPlain = ({ encoding, sampleBytes }: WavFormat): boolean =>
+  !!ENCODINGS[encoding]?.[sampleBytes];
+
+/** Fills each channel from the interleaved samples in `bytes`. */
+export function unpackFrames(format: WavFormat, bytes: Uint8Array, channels: readonly Float32Array[]): void {
+  const { encoding, sampleBytes, littleEndian } = format;
+  for (const [at, channel] of channels.entries()) {
+    ENCODINGS[encoding]?.[sampleBytes]?.(
+      viewOf(bytes),
+      at * sampleBytes,
+      channels.length * sampleBytes,
+      channel,
+      littleEndian,
+    );
+  }
 }

@@ -1,7 +1,7 @@
-import { type MediaFile, viewOf } from "../../media/media-file.ts";
+import type { MediaFile } from "../../media/media-file.ts";
 import { channelsOf, silence } from "../audio.ts";
 import type { Track } from "../track.ts";
-import { unpackerOf } from "./encodings.ts";
+import { isPlain, unpackFrames } from "./encodings.ts";
 import { readWavHeader } from "./header.ts";
 
 const READ_BYTES = 2 ** 22;
@@ -9,9 +9,8 @@ const READ_BYTES = 2 ** 22;
 /** Undefined if the samples are compressed. */
 export async function openWav(file: MediaFile): Promise<Track | undefined> {
   const header = await readWavHeader(file);
-  const unpack = unpackerOf(header);
-  if (!unpack) return undefined;
-  const { channels, sampleRate, sampleBytes, littleEndian, dataStart, dataBytes } = header;
+  if (!isPlain(header)) return undefined;
+  const { channels, sampleRate, sampleBytes, dataStart, dataBytes } = header;
   const stride = channels * sampleBytes;
   const present = Math.floor((file.size - dataStart) / stride);
   return {
@@ -24,12 +23,15 @@ export async function openWav(file: MediaFile): Promise<Track | undefined> {
       const step = Math.ceil(READ_BYTES / stride);
       for (let done = 0; done < count; done += step) {
         const end = Math.min(done + step, count);
-        const view = viewOf(
-          await file.read(dataStart + (start + done) * stride, dataStart + (start + end) * stride),
+        const bytes = await file.read(
+          dataStart + (start + done) * stride,
+          dataStart + (start + end) * stride,
         );
-        for (const [at, channel] of channelsOf(samples).entries()) {
-          unpack(view, at * sampleBytes, stride, channel.subarray(done, end), littleEndian);
-        }
+        unpackFrames(
+          header,
+          bytes,
+          channelsOf(samples).map((channel) => channel.subarray(done, end)),
+        );
       }
       return samples;
     },
