@@ -74,7 +74,7 @@ async function runAll(suites) {
   if (process.platform !== "linux")
     program.error("The benchmark needs Linux: it reads CPU and memory in /proc.");
   for (const suite of suites) {
-    console.log(`\n${suite.name}: ${suite.title}`);
+    console.log(`\n${suite.name}: ${suite.title}\n  ${suite.about}`);
     try {
       await (options.prepare ? prepareSuite(suite, options) : measure(suite));
     } catch (error) {

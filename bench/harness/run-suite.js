@@ -1,6 +1,7 @@
+import { spawnSync } from "node:child_process";
 import { cpus, totalmem, type } from "node:os";
 import { epochFigures } from "./epoch-figures.js";
-import { withoutPlaces } from "./paths.js";
+import { PROJECT, withoutPlaces } from "./paths.js";
 import { environmentOf, PEERS, versionIn } from "./peers.js";
 import { watchOtherLoad } from "./process-tree.js";
 import { runCase } from "./run-case.js";
@@ -11,7 +12,8 @@ import { warmFiles } from "./warm-files.js";
  * @typedef {object} Suite
  * @property {string} name
  * @property {string} title
- * @property {string} about What is measured, for the page.
+ * @property {string} about What is measured, for the terminal and the results file.
+ * @property {Headline | Headline[]} [headline] Its lines in the table of docs/benchmarks.md.
  * @property {(options: object) => Promise<Contender[]>} contenders Generates the data that they need.
  * @property {Record<string, string>[]} tables Headings, by the name of their figure.
  * @property {(medians: Function, rows: object[]) => object[]} targets `medians(id, figure)` is NaN if it did not run.
@@ -19,6 +21,15 @@ import { warmFiles } from "./warm-files.js";
  * @property {(options: object) => Record<string, string>} [facts] For the table of conditions.
  * @property {(rows: object[]) => string} [rival] The row that decides a target so far. It takes every turn.
  * @property {number} [rounds] Default 3.
+ *
+ * @typedef {object} Headline
+ * @property {string} workload
+ * @property {string} figure
+ * @property {"higher" | "lower"} better
+ * @property {string} [row] Ours. Default "ours", which has default options.
+ * @property {string} [option] The option that this row sets, if it is not the default.
+ * @property {string[]} [peers] The rows to take the best of. Default: every peer that decodes in each epoch.
+ * @property {string} [peerFigure] Default: `figure`.
  *
  * @typedef {object} Contender
  * @property {string} id
@@ -82,12 +93,23 @@ function rowOf({ id, label, peer, settings, turns }) {
   return { id, label, peer, settings: describeSettings(settings), runs: turns.length, figures };
 }
 
+/** A plus marks a tree whose code has uncommitted changes. */
+function currentCommit() {
+  const git = (...args) => spawnSync("git", args, { cwd: PROJECT, encoding: "utf8" }).stdout?.trim();
+  return (
+    (git("rev-parse", "--short", "HEAD") || "unknown") +
+    (git("status", "--porcelain", "src", "kernels") ? "+" : "")
+  );
+}
+
 function resultOf(suite, entries, borrowedRows) {
   const ran = entries.filter((entry) => !entry.failure);
   const rows = [...ran.map(rowOf), ...borrowedRows];
   const medians = (id, figure) => rows.find((row) => row.id === id)?.figures[figure]?.median ?? Number.NaN;
   const ours = { batchmill: versionIn("."), node: process.versions.node };
   return {
+    about: suite.about,
+    commit: currentCommit(),
     date: new Date().toISOString().slice(0, 10),
     hardware: `${CORES} cores of ${cpus()[0].model.trim()}, ${Math.round(totalmem() / 2 ** 30)} GiB, ${type()}`,
     versions: Object.assign(ours, ...ran.map((entry) => entry.versions)),

@@ -14,7 +14,7 @@ const PEER = "#8c959f";
 const text = (x, y, content, attributes = "") =>
   `<text x="${x}" y="${y}" ${attributes}>${content.replaceAll("&", "&amp;").replaceAll("<", "&lt;")}</text>`;
 
-/** Like beside like: what keeps decoded pixels is set apart, and our warm index is named. */
+/** Like beside like: what keeps decoded pixels is set apart. */
 function groupsOf(rows) {
   const bar = (id, figure, label) => {
     const row = rows.find((candidate) => candidate.id === id);
@@ -23,7 +23,8 @@ function groupsOf(rows) {
   const peers = rows.filter(({ peer, id }) => peer && id !== "ffcvRaw");
   return {
     "Decoding every epoch": [
-      ...bar("ours", "later", "batchmill, with its warm JPEG index"),
+      ...bar("ours", "later", "batchmill, default options"),
+      ...bar("reuse", "later", "batchmill, reuseBuffers"),
       ...bar("ours", "firstPass", "batchmill, first pass with start-up"),
       ...peers.flatMap(({ id }) => bar(id, "later")),
     ],

@@ -1,46 +1,67 @@
-import { figureTables, remarks, targetTable } from "./tables.js";
+import { formatNumber, remarks } from "./tables.js";
 
-function table([headings, ...rows]) {
-  const rule = headings.map((_, column) => (column === 0 ? "---" : "--:"));
+function table([headings, ...rows], textColumns) {
+  const rule = headings.map((_, column) => (textColumns.includes(column) ? "---" : "--:"));
   return [headings, rule, ...rows].map((row) => `| ${row.join(" | ")} |`).join("\n");
 }
 
-function section({ suite, result }) {
-  const tables = [targetTable(result), ...figureTables(suite, result)].map(table);
-  const about = `${suite.about} Suite: \`${suite.name}\`.`;
-  return [`### ${suite.title}`, about, ...tables, ...remarks(result)].join("\n\n");
-}
-
-function summary(measured) {
-  const targets = measured.flatMap(({ suite, result }) =>
-    result.targets
-      .filter(({ relation }) => relation)
-      .map((target) => ({ ...target, claim: `${suite.title}: ${target.claim}` })),
+/** One of our rows beside the best of its peers. The ratio is above 1 where we are ahead. */
+function compare(suite, { rows }, headline) {
+  const { figure, better, row = "ours", peerFigure = figure, peers } = headline;
+  const medianOf = (each, name) => each?.figures[name]?.median;
+  const ours = medianOf(
+    rows.find(({ id }) => id === row),
+    figure,
   );
-  const open = targets.filter(({ met }) => !met);
-  const count = `${targets.length - open.length} of ${targets.length} targets are met.`;
-  return open.length === 0 ? count : `${count} These are not:\n\n${table(targetTable({ targets: open }))}`;
+  const [best] = rows
+    .filter(({ id, peer }) => (peers ? peers.includes(id) : peer && id !== "ffcvRaw"))
+    .map((each) => ({ label: each.label, value: medianOf(each, peerFigure) }))
+    .filter(({ value }) => value !== undefined)
+    .toSorted((a, b) => (better === "higher" ? b.value - a.value : a.value - b.value));
+  if (ours === undefined || !best) return undefined;
+  const measure = Object.assign({}, ...suite.tables)[figure];
+  return { measure, ours, best, ratio: better === "higher" ? ours / best.value : best.value / ours };
 }
 
-/** Suites may be run apart, so each distinct value is listed, with its suites where there are several. */
+function workloads(measured) {
+  const lines = measured.flatMap(({ suite, result }) =>
+    [suite.headline ?? []].flat().flatMap((headline) => {
+      const outcome = compare(suite, result, headline);
+      if (!outcome) return [];
+      const { measure, ours, best, ratio } = outcome;
+      const lead =
+        ratio < 1 ? `**${ratio.toFixed(2)}×, a loss**` : `${formatNumber(Number(ratio.toPrecision(2)))}×`;
+      const name = headline.option
+        ? `${headline.workload}, **with \`${headline.option}\`**`
+        : headline.workload;
+      const cells = [
+        name,
+        measure,
+        formatNumber(ours),
+        best.label,
+        formatNumber(best.value),
+        lead,
+        `\`${suite.name}\``,
+      ];
+      return [{ isDefault: !headline.option, cells }];
+    }),
+  );
+  const ordered = lines.toSorted((a, b) => b.isDefault - a.isDefault).map(({ cells }) => cells);
+  return table(
+    [["Workload", "Measure", "batchmill", "Best peer", "Its figure", "Lead", "Suite"], ...ordered],
+    [0, 1, 3, 6],
+  );
+}
+
+/** Suites may be run apart, so each distinct value is listed. */
 function conditions(measured) {
-  const facts = new Map();
-  for (const { suite, result } of measured) {
-    for (const [name, value] of Object.entries({
-      Date: result.date,
-      Hardware: result.hardware,
-      ...result.facts,
-      ...result.versions,
-    })) {
-      const suites = facts.get(name) ?? facts.set(name, new Map()).get(name);
-      suites.set(value, [...(suites.get(value) ?? []), suite.name]);
-    }
-  }
-  const describe = (suites) =>
-    [...suites]
-      .map(([value, names]) => (suites.size > 1 ? `${value} (${names.join(", ")})` : value))
-      .join("; ");
-  return table([["Of", "Value"], ...[...facts].map(([name, suites]) => [name, describe(suites)])]);
+  const valuesOf = (pick) => [...new Set(measured.flatMap(({ result }) => pick(result) ?? []))].join(", ");
+  const versions = valuesOf(({ versions }) => Object.entries(versions).map((entry) => entry.join(" ")));
+  const facts = valuesOf(({ facts = {} }) =>
+    Object.entries(facts).map(([name, value]) => `${name}: ${value}.`),
+  );
+  const run = `Measured on ${valuesOf(({ date }) => date)} at commit ${valuesOf(({ commit }) => commit)}`;
+  return `${run}, on ${valuesOf(({ hardware }) => hardware)}. ${facts} Versions: ${versions}.`;
 }
 
 /** The generated part of docs/benchmarks.md. */
@@ -51,11 +72,12 @@ export function resultsMarkdown(suites, results) {
   if (measured.length === 0) return "No results are published yet.";
   const absent = suites.filter(({ name }) => !results[name]).map(({ name }) => `\`${name}\``);
   return [
+    workloads(measured),
     results.training && "![Images a second on the training recipe, for each loader](images/benchmark.svg)",
-    summary(measured),
     absent.length > 0 && `Not run: ${absent.join(", ")}.`,
-    ...measured.map(section),
-    "### Hardware and versions",
+    ...measured.flatMap(({ suite, result }) =>
+      remarks(result).map((line) => `In \`${suite.name}\`: ${line}`),
+    ),
     conditions(measured),
   ]
     .filter(Boolean)

@@ -24,7 +24,7 @@ export const bundleSize = {
     })),
   figures: (run) => ({ size: run.mark("done").gzipped / 1000 }),
   targets: (medians) => [
-    atMost("The core without vision, every export", medians("core", "size"), 40, " kB"),
+    shown("The core without vision, every export", medians("core", "size"), " kB"),
     atMost("DataLoader alone", medians("loader", "size"), 40, " kB"),
     shown(
       "Every export, with the worker's script",

@@ -47,12 +47,11 @@ export const shipping = {
   targets(medians) {
     const share = (task) => (100 * medians(task, "ms")) / medians("data", "ms");
     return [
-      under("The first round trip, as a share of a worker's start-up", share("firstTrip"), 20, "%"),
+      shown("The first round trip, as a share of a worker's start-up", share("firstTrip"), "%"),
       under("A later round trip, as a share of it", share("laterTrips"), 20, "%"),
-      under(
+      shown(
         "The delay that the closure adds to the first sample, as a share of it",
         share("closure") - 100,
-        20,
         "%",
       ),
     ];

@@ -3,6 +3,7 @@ import { atMost } from "../harness/targets.js";
 
 export const decode = {
   name: "decode",
+  headline: { workload: "Decoding a whole JPEG, one thread", figure: "ms", better: "lower" },
   title: "Whole-image JPEG decoding",
   about: "Up to 300 photos, from bytes in memory to RGB pixels, on one thread, after a pass to warm up.",
   tables: [{ ms: "Time an image, ms", cpu: "CPU an image, ms", megapixels: "Megapixels an image" }],

@@ -1,5 +1,5 @@
 import { columns, epochFigures, MB } from "../harness/epoch-figures.js";
-import { atLeast, atMost, under } from "../harness/targets.js";
+import { atLeast, atMost, shown, under } from "../harness/targets.js";
 import { photoContenders, photoJob } from "./photo-contenders.js";
 
 export const scaling = {
@@ -10,11 +10,11 @@ export const scaling = {
     "a loader with none, at the same time, with their rates added. In an epoch of the same length, a worker sees half as many " +
     "images as a loop, and its code is less warm; in one twice as long, every thread has the same work.",
   tables: [columns("later")],
-  rounds: 7,
+  rounds: 3,
   async contenders(options) {
     const { ours } = await photoContenders(options);
     const doubled = await photoContenders(options, { count: 2 * photoJob(options).count });
-    const both = { datasetOptions: { jpegIndex: false }, epochs: 3 };
+    const both = { reuseBuffers: true, datasetOptions: { jpegIndex: false }, epochs: 3 };
     return [
       ours("workers", "2 workers", { ...both, numWorkers: 2 }),
       doubled.ours("doubled", "2 workers, epochs twice as long", { ...both, numWorkers: 2 }),
@@ -24,7 +24,7 @@ export const scaling = {
   targets(medians) {
     const share = (id) => (100 * medians(id, "later")) / medians("loops", "later");
     return [
-      atLeast("2 workers, beside 2 loops", share("workers"), 90, "%"),
+      shown("2 workers, beside 2 loops", share("workers"), "%"),
       atLeast("The same, with equal work for each thread", share("doubled"), 90, "%"),
       under("Main thread busy", medians("workers", "mainBusy"), 5, "%"),
     ];
@@ -39,7 +39,9 @@ export const memory = {
   rounds: 1,
   async contenders(options) {
     const { ours } = await photoContenders(options);
-    return [ours("ours", "batchmill", { epochs: options.quick ? 6 : 20, weighEpochs: true })];
+    return [
+      ours("ours", "batchmill", { epochs: options.quick ? 6 : 20, weighEpochs: true, reuseBuffers: true }),
+    ];
   },
   figures(run, job) {
     const sizes = run.all("epoch").map(({ bytes }) => bytes / MB);

@@ -20,6 +20,7 @@ const ratios = (medians) => (figure) => medians("ours", figure) / medians("peer"
 
 export const listing = {
   name: "listing",
+  headline: { workload: "Listing a large image folder", figure: "ms", better: "lower" },
   title: "Listing 1.2 million files",
   about: "Opening an `ImageFolder` of 1,000 classes, whose entries the system has cached.",
   tables: [HEADINGS],
@@ -44,6 +45,7 @@ export const listing = {
 
 export const coco = {
   name: "coco",
+  headline: { workload: "Opening COCO's annotations", figure: "ms", better: "lower" },
   title: "A COCO annotation file of 600 MB",
   about:
     "Opening a generated file with seven polygons an image, which is longer than any string that V8 can hold.",

@@ -34,7 +34,7 @@ export async function photoContenders(options, changes = {}, folderOf = photoFol
     id,
     label,
     script: "photos.js",
-    params: { ...job, epochs: 2, numWorkers: CORES, reuseBuffers: true, ...params },
+    params: { ...job, epochs: 2, numWorkers: CORES, ...params },
   });
 
   const ffcv = (mode, label) => ({

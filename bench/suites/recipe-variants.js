@@ -35,8 +35,11 @@ async function retuned(contender, options) {
   return { ...contender, choices, base: await trainingPeer(options, contender.id) };
 }
 
-function withRecipe(recipe, goal) {
+const firstPassOf = (workload) => ({ workload, figure: "firstPass", better: "higher" });
+
+function withRecipe(recipe, workload, goal) {
   return {
+    headline: firstPassOf(workload),
     tables,
     async contenders(options) {
       const { ours, peer } = await photoContenders(options, { recipe });
@@ -48,6 +51,7 @@ function withRecipe(recipe, goal) {
 
 export const uint8 = {
   name: "uint8",
+  headline: firstPassOf("JPEG training recipe, as uint8"),
   title: "The training recipe, as uint8",
   about: "The same crop and flip, without normalisation. TensorFlow.js has no uint8 tensors.",
   tables,
@@ -65,18 +69,19 @@ export const randAugment = {
   name: "randaugment",
   title: "The training recipe with RandAugment",
   about: "Two operations of magnitude 9 after the crop and flip.",
-  ...withRecipe("randAugment", 2),
+  ...withRecipe("randAugment", "JPEG with RandAugment", 2),
 };
 
 export const evaluation = {
   name: "evaluation",
   title: "The ImageNet evaluation recipe",
   about: "Resize to 256, crop the middle 224 × 224 and normalise, in the files' order.",
-  ...withRecipe("evaluation", 2.5),
+  ...withRecipe("evaluation", "JPEG evaluation recipe", 2.5),
 };
 
 export const large = {
   name: "large",
+  headline: firstPassOf("12-megapixel JPEG"),
   title: "12-megapixel photos",
   about:
     "The training recipe on 96 JPEGs of 4,000 × 3,000 pixels, each a mosaic of 64 photos, in batches of 8. " +
@@ -104,6 +109,7 @@ export const large = {
 
 export const tenfold = {
   name: "tenfold",
+  headline: firstPassOf("JPEG training recipe, 30,720 files"),
   title: "Ten times the files",
   about: "The training recipe on 30,720 files. PyTorch is stopped after 20 seconds.",
   tables,

@@ -15,6 +15,12 @@ export function rowJob(count, dtype = "float64") {
 
 export const rows = {
   name: "rows",
+  headline: {
+    workload: "Small rows from a generator",
+    row: "generator",
+    figure: "firstPass",
+    better: "higher",
+  },
   title: "Map, shuffle and batch over a million rows",
   about:
     "Rows of two numbers, in batches of 256. A generator is shuffled through a buffer of 10,000, and an indexed " +

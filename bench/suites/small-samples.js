@@ -36,6 +36,7 @@ const besidePyTorch = (medians, goal) => [
 
 export const fashion = {
   name: "fashion",
+  headline: { workload: "Fashion-MNIST, augmented", figure: "firstPass", better: "higher" },
   title: "Fashion-MNIST",
   about:
     "All 60,000 training images: pad by 4, crop, flip and normalise, in batches of 256, with `reuseBuffers`.",
@@ -57,6 +58,7 @@ export const fashion = {
 
 export const tensors = {
   name: "tensors",
+  headline: { workload: "Tensors in memory", figure: "later", better: "higher" },
   title: "A shuffled TensorDataset",
   about:
     "500,000 rows of 32 floats and a label, in batches of 256. PyTorch's second row is the known way round its " +
