@@ -23,9 +23,15 @@ export function textOf(node) {
     .replace(/\[ | \]/g, (bracket) => bracket.trim());
 }
 
+const docOf = (node) => (ts.isVariableDeclaration(node) ? node.parent.parent : node).jsDoc?.at(-1);
+
+function examplesOf(node) {
+  const tags = docOf(node)?.tags?.filter(({ tagName }) => tagName.text === "example") ?? [];
+  return tags.map(({ comment }) => (ts.getTextOfJSDocComment(comment) ?? "").trim());
+}
+
 function commentOf(node) {
-  const comment = (ts.isVariableDeclaration(node) ? node.parent.parent : node).jsDoc?.at(-1)?.comment;
-  return (ts.getTextOfJSDocComment(comment) ?? "")
+  return (ts.getTextOfJSDocComment(docOf(node)?.comment) ?? "")
     .replace(/\{@link (\S+?)\s*\}/g, "`$1`")
     .replace(/\s+/g, " ");
 }
@@ -35,7 +41,13 @@ export function signatureOf(node, text = textOf(node)) {
   const parameters = node.typeParameters ?? [];
   const list = (show) => `<${parameters.map(show).join(", ")}>`;
   const brief = text.replace(list(textOf), () => list(({ name }) => name.text));
-  return { text, brief, comment: commentOf(node), name: node.name && textOf(node.name) };
+  return {
+    text,
+    brief,
+    comment: commentOf(node),
+    examples: examplesOf(node),
+    name: node.name && textOf(node.name),
+  };
 }
 
 export function publicMembers(node) {

@@ -1,4 +1,4 @@
-// The reference: a page for each entry point, with signatures and their comments.
+// The reference: a page for each entry point, with comments, examples and signatures.
 import { REPORT_PATH } from "./report.js";
 
 export const REFERENCE_FOLDER = "docs/api";
@@ -88,6 +88,12 @@ function shorthandsOf({ items }, hidden) {
   return ["## Shorthands", "Used above, and not exported.", ["```ts", ...lines, "```"].join("\n")];
 }
 
+/** Its own, or else those of its members, such as `open`. */
+export function examplesOf({ signatures, members = [] }) {
+  const own = signatures.flatMap(({ examples }) => examples);
+  return own.length > 0 ? own : members.flatMap(({ examples }) => examples).slice(0, 1);
+}
+
 function renderPage(module, places, hidden) {
   const link = (symbol) => {
     const { name, page, anchor } = places.get(symbol);
@@ -95,10 +101,12 @@ function renderPage(module, places, hidden) {
   };
   const section = (item) => {
     const comments = item.signatures.map(({ comment }) => comment).filter(Boolean);
+    const examples = examplesOf(item);
     const related = [...item.mentions].filter((symbol) => places.has(symbol)).map(link);
     return [
       `### ${item.name}`,
       ...comments.map((comment) => wrap(comment).join("\n")),
+      ...(examples.length > 0 ? [["```js", ...examples, "```"].join("\n")] : []),
       ["```ts", ...codeOf(item), "```"].join("\n"),
       ...(related.length > 0 ? [`See ${related.sort().join(", ")}.`] : []),
     ];

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, symlinkSync } from "node:fs";
 import { join, posix } from "node:path";
 import { expect, test } from "vitest";
 import { REFERENCE_FOLDER } from "../../scripts/api/reference.js";
-import { ROOT } from "../support/outside.ts";
+import { ROOT, testNeeding, toolboxPackage } from "../support/outside.ts";
 import { runProgram, scratchProject } from "../support/scratch.ts";
 import { parsePage, readManual, readPage } from "./pages.ts";
 
@@ -32,14 +32,15 @@ const compilerOptions = {
 };
 
 /** Compiles each block as a module of its own, at its own line numbers, and gives the errors. */
-async function compile(pages) {
+async function compile(pages, packages = []) {
   const modules = pages.flatMap(({ path, blocks }) =>
     blocks.map(({ line, code }) => [`${path}.${line}.mts`, "\n".repeat(line - 1) + code]),
   );
   const tsconfig = JSON.stringify({ compilerOptions, files: modules.map(([name]) => name) });
-  const cwd = scratchProject({ ...Object.fromEntries(modules), "tsconfig.json": tsconfig });
+  const cwd = scratchProject({ ...Object.fromEntries(modules), "tsconfig.json": tsconfig }, packages);
   for (const name of readdirSync(join(ROOT, "node_modules")).filter((name) => !name.startsWith("."))) {
-    symlinkSync(join(ROOT, "node_modules", name), join(cwd, "node_modules", name), "junction");
+    const link = join(cwd, "node_modules", name);
+    if (!existsSync(link)) symlinkSync(join(ROOT, "node_modules", name), link, "junction");
   }
   const { stdout } = await runProgram(process.execPath, [join(ROOT, "node_modules/typescript/bin/tsc")], {
     cwd,
@@ -50,13 +51,25 @@ async function compile(pages) {
     .split(/\n(?=\S)/);
 }
 
-test("every TypeScript block compiles on its own against the built types", async () => {
-  // The reference's blocks are signatures, not programs.
-  const pages = manual.filter(({ path }) => !path.startsWith(`${REFERENCE_FOLDER}/`));
-  expect(await compile([FAULTY, ...pages])).toEqual([
+const TRANSFORMERS = "@huggingface/transformers";
+
+async function expectToCompile(isChosen, packages) {
+  // The reference's blocks are signatures and fragments, not programs.
+  const pages = manual
+    .filter(({ path }) => !path.startsWith(`${REFERENCE_FOLDER}/`))
+    .map((page) => ({ ...page, blocks: page.blocks.filter(({ code }) => isChosen(code)) }));
+  expect(await compile([FAULTY, ...pages], packages)).toEqual([
     expect.stringMatching(/^docs\/faulty\.md:4: error .*batch_size/),
   ]);
-});
+}
+
+test("every TypeScript block compiles on its own against the built types", () =>
+  expectToCompile((code) => !code.includes(TRANSFORMERS)));
+
+testNeeding("Transformers.js in test/toolbox", toolboxPackage(TRANSFORMERS))(
+  "so do those that use Transformers.js",
+  () => expectToCompile((code) => code.includes(TRANSFORMERS), [TRANSFORMERS]),
+);
 
 function leadsSomewhere(page, target) {
   const [file, anchor] = decodeURI(target).split("#");

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { REFERENCE_FOLDER, renderReference } from "../../scripts/api/reference.js";
+import { examplesOf, REFERENCE_FOLDER, renderReference } from "../../scripts/api/reference.js";
 import { missingFrom, REPORT_PATH, renderReport } from "../../scripts/api/report.js";
 import { readSurface } from "../../scripts/api/surface.js";
 import { ROOT } from "../support/outside.ts";
@@ -73,4 +73,9 @@ test("every exported class, function and constant has a comment", () => {
   expect(namesOf(exported.filter(({ isValue, signatures }) => isValue && !signatures[0].comment))).toEqual(
     [],
   );
+});
+
+test("every exported class and function has an example, except the errors", () => {
+  const isMain = ({ name, isValue }) => isValue && !/Error$|^[A-Z_]{2,}$/.test(name);
+  expect(namesOf(exported.filter((item) => isMain(item) && examplesOf(item).length === 0))).toEqual([]);
 });

@@ -6,6 +6,7 @@ import { createProjectSync, ts } from "@ts-morph/bootstrap";
 import { publint } from "publint";
 import { formatMessage } from "publint/utils";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { parsePage } from "../docs/pages.ts";
 import { ROOT } from "../support/outside.ts";
 import { runProgram } from "../support/scratch.ts";
 import { installPacked } from "./tarball.ts";
@@ -36,12 +37,21 @@ describe("the tarball", () => {
     expect(messages.map((message) => formatMessage(message, pkg, { color: false }))).toEqual([]);
   });
 
-  test("holds only bundles, declarations, and the files that npm shows", () => {
+  test("holds only bundles, declarations, the manual, and the files that npm shows", () => {
     const expected =
-      /^((dist\/browser\/)?package\.json|README\.md|LICENSE|dist\/(node|browser)\/.+\.js|dist\/types\/.+\.d\.ts)$/;
+      /^((dist\/browser\/)?package\.json|(README|CHANGELOG)\.md|LICENSE|docs\/.+\.(md|svg|jpg|png)|examples\/.+\.(js|md)|dist\/(node|browser)\/.+\.js|dist\/types\/.+\.d\.ts)$/;
     expect(files.filter((name) => !expected.test(name))).toEqual([]);
     expect(files).toEqual(expect.arrayContaining(["LICENSE", "dist/node/worker.js"]));
     expect(files).not.toContain("dist/types/engine/work/worker-service.d.ts");
+  });
+
+  test("holds all that its README links to", () => {
+    const { links } = parsePage("README.md", readFileSync(join(installed, "README.md"), "utf8"));
+    const targets = links
+      .map(({ target }) => target.split("#")[0])
+      .filter((path) => path && !path.includes(":"));
+    expect(targets.length).toBeGreaterThan(20);
+    expect(targets.filter((path) => !files.includes(path))).toEqual([]);
   });
 
   test("imports every dependency that it declares, and no other package", () => {

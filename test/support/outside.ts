@@ -40,7 +40,9 @@ export function testNeeding(what, found) {
   if (found) return test;
   return (name) =>
     test(name, ({ skip }) => {
-      if (process.env.CI) throw new Error(`${what} is missing, and CI requires it`);
+      // A public runner cannot have the real files, and says so.
+      const isExcused = what.includes("shared") && process.env.BATCHMILL_WITHOUT_SHARED;
+      if (process.env.CI && !isExcused) throw new Error(`${what} is missing, and CI requires it`);
       skip(`${what} is missing`);
     });
 }
