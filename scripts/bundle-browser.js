@@ -3,12 +3,11 @@
 // - Nothing is loaded lazily. Bundlers put what a lazy chunk shares with the page in the page's own script, and
 //   the two then wait for each other if the page loops over a loader at its top level.
 // - Shared chunks run once in a thread, however many copies of them it is given.
-import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, resolve } from "node:path";
-import { parse } from "acorn";
 import { build } from "esbuild";
 import { withEagerImports } from "./eager-imports.js";
+import { runOnce } from "./run-once.js";
 
 const OUTDIR = "dist/browser";
 const ENTRIES = {
@@ -58,23 +57,6 @@ const withoutAddresses = {
     });
   },
 };
-
-/**
- * A bundler builds our worker's script and the user's module apart, so a worker gets the package twice. Classes,
- * registries and the kernels' memory must be one, so a second copy of a chunk gives out the first one's exports.
- */
-function runOnce(code) {
-  const { body } = parse(code, { ecmaVersion: "latest", sourceType: "module" });
-  const textOf = (nodes) => nodes.map(({ start, end }) => code.slice(start, end)).join("\n");
-  const imports = body.filter(({ type }) => type === "ImportDeclaration");
-  const exports = body.filter(({ type }) => type === "ExportNamedDeclaration");
-  const statements = body.filter((node) => !imports.includes(node) && !exports.includes(node));
-  const names = exports.flatMap(({ specifiers }) => specifiers.map(({ local }) => local.name)).join(", ");
-  // The chunks that it imports are named by their hashes, so two versions of the package stay apart.
-  const key = `batchmill.${createHash("sha256").update(code).digest("hex").slice(0, 10)}`;
-  const run = `(() => {\n${textOf(statements)}\nreturn [${names}];\n})()`;
-  return `${textOf(imports)}\nconst [${names}] = globalThis[Symbol.for("${key}")] ??= ${run};\n${textOf(exports)}\n`;
-}
 
 /** `formatNames` are the exports of batchmill/formats: a bundler must find them, so that the page can say why it fails. */
 export async function bundleForBrowsers(formatNames) {

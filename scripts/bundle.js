@@ -1,8 +1,9 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { build } from "esbuild";
 import { bundleForBrowsers } from "./bundle-browser.js";
 import { withEagerImports } from "./eager-imports.js";
+import { runOnce } from "./run-once.js";
 
 const ENTRIES = {
   index: "src/index.ts",
@@ -18,6 +19,8 @@ const ENTRIES = {
   "contact-sheet": "src/cli/sheet/contact-sheet.node.ts",
   worker: "src/engine/work/worker-main.node.ts",
 };
+
+const LIBRARIES = Object.keys(ENTRIES).filter((name) => !/^(cli|contact-sheet|worker)$/.test(name));
 
 const OPTIONS = {
   outdir: "dist/node",
@@ -69,5 +72,13 @@ export async function bundle() {
     entryPoints: ENTRIES,
     plugins: [asOneChunk(await findBase())],
   });
+  // Only these can be reached by `require`. The rest are programs, or are loaded by `import()` alone.
+  const required = new Set(LIBRARIES.map((name) => `${OPTIONS.outdir}/${name}.js`));
+  for (const file of required) {
+    for (const { path, kind, external } of metafile.outputs[file].imports) {
+      if (kind === "import-statement" && !external) required.add(path);
+    }
+    writeFileSync(file, runOnce(readFileSync(file, "utf8")));
+  }
   await bundleForBrowsers(metafile.outputs["dist/node/formats.js"].exports);
 }

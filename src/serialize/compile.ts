@@ -25,6 +25,9 @@ export interface Compiled {
 
 export const privateAccess = new WeakMap<object, PrivateAccess>();
 
+/** The functions that were made here from their text. */
+export const copies = new WeakSet<object>();
+
 type Factory = (needs: readonly unknown[]) => [Callable, Compiled["assign"], PrivateAccess | undefined];
 
 // biome-ignore lint/security/noGlobalEval: running the user's own function in a worker is this file's job
@@ -39,6 +42,7 @@ export function compile(code: Code, needs: readonly unknown[], evaluate = evalua
   const padding = "\n".repeat(code.line) + " ".repeat(indent);
   const tail = `,function(){[${variables}]=arguments},${prefix}access]})\n//# sourceURL=${code.url}`;
   const [fn, assign, access] = (evaluate(head + padding + code.text + tail) as Factory)(needs);
+  copies.add(fn);
   if (access) privateAccess.set(fn, access);
   return { fn, assign };
 }

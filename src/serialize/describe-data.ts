@@ -1,5 +1,5 @@
 // Describes objects: plain data, the language's containers, and instances of classes built on them.
-import { Description, madeFrom, Refusal } from "./description.ts";
+import { Description, madeFrom, PER_WORKER, Refusal } from "./description.ts";
 import { isNodeBuffer, isPooled } from "./host.node.ts";
 import type { Kind, Shape } from "./packet.ts";
 import { addProperties, type Key } from "./properties.ts";
@@ -64,42 +64,47 @@ const VIEWS = "Int8 Uint8 Uint8Clamped Int16 Uint16 Int32 Uint32 Float16 Float32
 const ERRORS = ["", "Aggregate", "Eval", "Range", "Reference", "Suppressed", "Syntax", "Type", "URI"];
 
 /** The global classes whose instances can be copied, by name. */
-export const COPYABLE: Record<string, (value: never) => Parts> = Object.assign(Object.create(null), {
-  Object: (): Parts => ({ kind: "object" }),
-  Array: (value: unknown[]): Parts => ({
-    kind: "array",
-    needs: [value.length],
-    ...arrayParts(value),
-    label: (index) => `[${index}]`,
-  }),
-  Map: (value: Map<unknown, unknown>): Parts => {
-    const contents: unknown[] = [];
-    Map.prototype.forEach.call(value, (entry, key) => contents.push(key, entry));
-    return { kind: "map", contents, label: (index) => entryLabel(contents[index - (index % 2)], index) };
+export const COPYABLE: Record<string, (value: never, weakEntries?: unknown) => Parts> = Object.assign(
+  Object.create(null),
+  {
+    Object: (): Parts => ({ kind: "object" }),
+    Array: (value: unknown[]): Parts => ({
+      kind: "array",
+      needs: [value.length],
+      ...arrayParts(value),
+      label: (index) => `[${index}]`,
+    }),
+    Map: (value: Map<unknown, unknown>): Parts => {
+      const contents: unknown[] = [];
+      Map.prototype.forEach.call(value, (entry, key) => contents.push(key, entry));
+      return { kind: "map", contents, label: (index) => entryLabel(contents[index - (index % 2)], index) };
+    },
+    Set: (value: Set<unknown>): Parts => ({
+      kind: "set",
+      contents: [...Set.prototype.values.call(value)],
+      label: (index) => `.values()[${index}]`,
+    }),
+    WeakMap: (_: object, entries: unknown) => ({ ...construct("WeakMap"), contents: [entries] }),
+    WeakSet: (_: object, entries: unknown) => ({ ...construct("WeakSet"), contents: [entries] }),
+    Date: (value: Date) => construct("Date", Date.prototype.getTime.call(value)),
+    RegExp: (value: RegExp) => construct("RegExp", value.source, value.flags),
+    URL: (value: URL) => ({ ...construct("URL", value.href), keys: Object.keys(value) }),
+    URLSearchParams: (value: object) => ({ ...construct("URLSearchParams", String(value)), keys: [] }),
+    TextEncoder: () => ({ ...construct("TextEncoder"), keys: [] }),
+    TextDecoder: ({ encoding, fatal, ignoreBOM }: TextDecoder) => ({
+      ...construct("TextDecoder", encoding, { fatal, ignoreBOM }),
+      keys: [],
+    }),
+    DOMException: (value: DOMException) => ({
+      ...construct("DOMException", value.message, value.name),
+      keys: [],
+    }),
+    Buffer: (value: Uint8Array) => viewParts(value, "Uint8Array"),
+    ...Object.fromEntries(["Number", "String", "Boolean", "BigInt", "Symbol"].map((name) => [name, boxed])),
+    ...Object.fromEntries(VIEWS.map((name) => [name, (view: ArrayBufferView) => viewParts(view, name)])),
+    ...Object.fromEntries(ERRORS.map((name) => [`${name}Error`, errorParts])),
   },
-  Set: (value: Set<unknown>): Parts => ({
-    kind: "set",
-    contents: [...Set.prototype.values.call(value)],
-    label: (index) => `.values()[${index}]`,
-  }),
-  Date: (value: Date) => construct("Date", Date.prototype.getTime.call(value)),
-  RegExp: (value: RegExp) => construct("RegExp", value.source, value.flags),
-  URL: (value: URL) => ({ ...construct("URL", value.href), keys: Object.keys(value) }),
-  URLSearchParams: (value: object) => ({ ...construct("URLSearchParams", String(value)), keys: [] }),
-  TextEncoder: () => ({ ...construct("TextEncoder"), keys: [] }),
-  TextDecoder: ({ encoding, fatal, ignoreBOM }: TextDecoder) => ({
-    ...construct("TextDecoder", encoding, { fatal, ignoreBOM }),
-    keys: [],
-  }),
-  DOMException: (value: DOMException) => ({
-    ...construct("DOMException", value.message, value.name),
-    keys: [],
-  }),
-  Buffer: (value: Uint8Array) => viewParts(value, "Uint8Array"),
-  ...Object.fromEntries(["Number", "String", "Boolean", "BigInt", "Symbol"].map((name) => [name, boxed])),
-  ...Object.fromEntries(VIEWS.map((name) => [name, (view: ArrayBufferView) => viewParts(view, name)])),
-  ...Object.fromEntries(ERRORS.map((name) => [`${name}Error`, errorParts])),
-});
+);
 
 function entryLabel(key: unknown, index: number): string {
   if (index % 2 === 0) return `.keys()[${index / 2}]`;
@@ -121,8 +126,15 @@ export function describeInstance(
   base: string,
   prototype: object | null | undefined,
   fields: readonly PrivateFields[] = [],
+  weakEntries?: unknown,
 ): Description {
-  const { kind, needs = [], contents = [], keys = Reflect.ownKeys(value), label } = partsOf(value, base);
+  const {
+    kind,
+    needs = [],
+    contents = [],
+    keys = Reflect.ownKeys(value),
+    label,
+  } = partsOf(value, base, weakEntries);
   const derived = prototype !== undefined;
   const leading = derived ? [prototype, ...needs] : needs;
   const privates = fields.length > 0 ? fields.map(({ depth, names }) => ({ depth, names })) : undefined;
@@ -139,11 +151,11 @@ export function describeInstance(
   return addProperties(description, value, keys);
 }
 
-function partsOf(value: object, base: string): Parts {
+function partsOf(value: object, base: string, weakEntries: unknown): Parts {
   try {
-    return COPYABLE[base](value as never);
+    return COPYABLE[base](value as never, weakEntries);
   } catch {
-    throw new Refusal(`inherits from ${base} without being one; build it with fromModule()`);
+    throw new Refusal(`inherits from ${base} without being one; ${PER_WORKER}`);
   }
 }
 

@@ -11,8 +11,8 @@ import {
   describeSharedSymbol,
   type PrivateFields,
 } from "./describe-data.ts";
-import { Description, madeFrom, Refusal, refuseInstance } from "./description.ts";
-import { isFileHandle, isProxy } from "./host.node.ts";
+import { Description, type Destination, madeFrom, Refusal, refuseInstance } from "./description.ts";
+import { isFileHandle, isPointer, isProxy } from "./host.node.ts";
 import { type ClassFacts, type Lineage, traceLineage } from "./lineage.ts";
 import { importedModules } from "./modules.ts";
 import { accessible, accessTo, behindFacade } from "./private-fields.ts";
@@ -28,19 +28,31 @@ const replyNames = new WeakMap<object, Description>();
 export class Describer implements ClassFacts {
   readonly buffers: ArrayBufferLike[] = [];
   reader: ClosureReader | undefined;
-  readonly #sharesMemory: boolean;
+  readonly #destination: Destination;
+  /** The lineages whose modules the reader has been told of. */
+  readonly #met = new Set<Lineage>();
   readonly #isReply: boolean;
   readonly #known: Map<unknown, number>;
 
-  constructor(sharesMemory: boolean, known: readonly object[] | undefined) {
+  constructor(destination: Destination) {
+    const { known } = destination;
     this.#isReply = known !== undefined;
-    this.#sharesMemory = sharesMemory;
+    this.#destination = destination;
     this.#known = new Map(known?.map((value, index) => [unboxed(value), index]));
   }
 
   /** `holders` gives the objects through which the value was reached, nearest first. */
   describe(value: object | symbol, holders: () => object[]): Described {
+    const described = this.#describe(value, holders);
+    const complete = (description: Description) =>
+      this.reader?.state?.withSettings(description) ?? description;
+    return described instanceof Promise ? described.then(complete) : complete(described);
+  }
+
+  #describe(value: object | symbol, holders: () => object[]): Described {
     if (typeof value === "symbol") return describeSharedSymbol(value) ?? this.#describeSymbol(value, holders);
+    const named = this.reader?.nameOf(value) ?? (this.#isReply ? replyNames.get(value) : undefined);
+    if (named) return named;
     if (isProxy(value)) return this.#read().then((reader) => reader.describeProxy(value));
     if (typeof value === "function") return this.#describeFunction(value as Callable, holders);
     const prototype = Object.getPrototypeOf(value);
@@ -53,16 +65,33 @@ export class Describer implements ClassFacts {
       const tag = Symbol.toStringTag in value && ownValue(value, Symbol.toStringTag);
       if (tag === "Module") return this.#read().then((reader) => reader.describeNamespace(value));
       if (typeof tag === "string" && Reflect.get(globalThis, tag) === value) return madeFrom("global", tag);
+      if (!prototype && isPointer(value)) throw refuseInstance("native object");
       return prototype ? describePlainObject(value) : describeInstance(value, "Object", null);
     }
     if (value === globalThis) return madeFrom("global");
     const original = behindFacade.get(prototype) ?? prototype;
     const lineage = lineages.get(original);
-    if (lineage) return this.#describeInstance(value, lineage);
-    return traceLineage(original, this).then((traced) => {
-      lineages.set(original, traced);
-      return this.#describeInstance(value, traced);
-    });
+    if (lineage && (this.#isReply || this.#met.has(lineage))) return this.#describeInstance(value, lineage);
+    return this.#meet(original).then(
+      (met) => this.reader?.nameOf(value) ?? this.#describeInstance(value, met),
+    );
+  }
+
+  async #meet(prototype: object): Promise<Lineage> {
+    const lineage = lineages.get(prototype) ?? (await traceLineage(prototype, this));
+    lineages.set(prototype, lineage);
+    const isNamed = (level: object) => {
+      const owner = classOf(level);
+      return owner ? this.#known.has(owner) || findImported(owner) : Reflect.ownKeys(level).length === 0;
+    };
+    const unnamed = lineage.foreign.filter((level) => !isNamed(level));
+    if (unnamed.length > 0) await (await this.#read().catch(() => undefined))?.meet(unnamed);
+    for (const level of this.#isReply ? unnamed : []) {
+      const named = this.reader?.nameOf(level);
+      if (named) replyNames.set(level, named);
+    }
+    this.#met.add(lineage);
+    return lineage;
   }
 
   #describeFunction(fn: Callable, holders: () => object[]): Described {
@@ -72,10 +101,12 @@ export class Describer implements ClassFacts {
     if (reference) return madeFrom("portable", reference.url, reference.name);
     if (hasRecipe(fn)) return this.#describeRecipe(fn);
     if (isGlobalClass(fn)) return madeFrom("global", fn.name);
-    const exported = isByValue(fn) ? undefined : (replyNames.get(fn) ?? findImported(fn));
+    const exported = isByValue(fn) ? undefined : findImported(fn);
     if (exported) return exported;
     return this.#read().then(async (reader) => {
-      const description = await reader.describeFunction(fn, holders);
+      const description = await reader.describeFunction(fn, holders, () =>
+        this.#meet(Object.getPrototypeOf(fn)),
+      );
       if (this.#isReply && description.listed && !description.shape.code) replyNames.set(fn, description);
       return description;
     });
@@ -92,7 +123,7 @@ export class Describer implements ClassFacts {
   }
 
   #describeRecipe(value: HasRecipe): Description {
-    const recipe = value[RECIPE]({ sharesMemory: this.#sharesMemory });
+    const recipe = value[RECIPE]({ sharesMemory: this.#destination.sharesMemory });
     const prototype = Object.getPrototypeOf(value);
     const owner = prototype && classOf(prototype);
     const isUserSubclass =
@@ -102,11 +133,23 @@ export class Describer implements ClassFacts {
     return addProperties(new Description(shape, [prototype, ...recipe]), value, Object.keys(value));
   }
 
-  #describeInstance(value: object, { base, prototype, owners }: Lineage): Described {
+  #describeInstance(value: object, { base, prototype, owners, foreign }: Lineage): Described {
     if (base === "ArrayBuffer" || base === "SharedArrayBuffer" || isFileHandle(value)) {
       return madeFrom("buffer", this.buffers.push(value as ArrayBufferLike) - 1);
     }
     if (!COPYABLE[base]) return this.#describeBuiltIn(value, base);
+    if (foreign.length > 0) this.reader?.state?.checkInstance(value, foreign);
+    if (base === "WeakMap" || base === "WeakSet") {
+      return this.#read().then((reader) =>
+        describeInstance(
+          value,
+          base,
+          prototype,
+          reader.readPrivates(value, owners),
+          reader.weakEntries(value),
+        ),
+      );
+    }
     if (owners.length === 0) return describeInstance(value, base, prototype);
     if (owners.every(({ owner }) => accessible(owner) && accessTo(owner).has(value))) {
       const fields = owners.map(({ depth, owner }): PrivateFields => {
@@ -144,7 +187,7 @@ export class Describer implements ClassFacts {
 
   async #read(): Promise<ClosureReader> {
     try {
-      this.reader ??= (await import("./closures/reader.node.ts")).openReader();
+      this.reader ??= (await import("./closures/reader.node.ts")).openReader(this.#destination);
       return this.reader;
     } catch (cause) {
       const refusal = new Refusal(

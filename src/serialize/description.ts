@@ -14,6 +14,45 @@ export class Description {
     this.shape = shape;
     this.slots = slots;
   }
+
+  /** Has `others` made too, right after this node. Only for one without properties. */
+  with(others: readonly unknown[]): Description {
+    const { label, listed } = this;
+    return Object.assign(new Description(this.shape, this.slots.concat(others)), { label, listed });
+  }
+}
+
+/** Fills a slot once everything else is known. It is asked again while it gives nothing and the packet still grows. */
+export class Deferred {
+  readonly resolve: (travels: (value: unknown) => boolean) => Promise<Description | undefined>;
+
+  constructor(resolve: Deferred["resolve"]) {
+    this.resolve = resolve;
+  }
+
+  /** Unlike `instanceof`, this runs no trap of a proxy. */
+  static is(value: object): value is Deferred {
+    return #brand in value;
+  }
+
+  readonly #brand = true;
+}
+
+/** Where a packet goes. The first three are described with `PackOptions`. */
+export interface Destination {
+  readonly sharesMemory: boolean;
+  readonly known?: readonly object[];
+  readonly forWorker?: { readonly modules: readonly string[] };
+  /** By value that an earlier attempt could not copy: what a worker gets instead. */
+  readonly uncopyable: Map<unknown, Substitute>;
+}
+
+export interface Substitute {
+  /** Absent if the value is left out. */
+  readonly description?: Description;
+  /** It stands only for this variable of this file, which may be unset in the worker. */
+  readonly variable?: string;
+  readonly file?: string;
 }
 
 const simpleShapes = new Map<string, Shape>();
@@ -25,7 +64,7 @@ export function madeFrom(kind: Kind, ...needs: unknown[]): Description {
   return new Description(simpleShapes.get(key) as Shape, needs);
 }
 
-export const OPEN_LATER = "open it on first use, or use fromModule()";
+export const PER_WORKER = "make it inside perWorker(() => …), so that each worker builds its own";
 
 /** Says what a value is and what to do. The packer puts the value's path in front. */
 export class Refusal extends SerializationError {
@@ -35,13 +74,11 @@ export class Refusal extends SerializationError {
 }
 
 const ADVICE: Record<string, string> = {
-  Promise: "await it first, create it on first use, or use fromModule()",
-  WeakMap: "use a Map, create it on first use, or use fromModule()",
-  WeakSet: "use a Set, create it on first use, or use fromModule()",
+  Promise: "await it first, or make it inside perWorker(() => …)",
   Generator: "pass the generator function instead",
   AsyncGenerator: "pass the generator function instead",
 };
 
 export function refuseInstance(name: string): Refusal {
-  return new Refusal(`is ${/^[AEIO]/i.test(name) ? "an" : "a"} ${name}; ${ADVICE[name] ?? OPEN_LATER}`);
+  return new Refusal(`is ${/^[AEIO]/i.test(name) ? "an" : "a"} ${name}; ${ADVICE[name] ?? PER_WORKER}`);
 }

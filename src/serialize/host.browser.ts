@@ -9,6 +9,7 @@ export function requireHere(url: string): never {
 }
 
 export const isProxy = (): boolean => false;
+export const isPointer = (): boolean => false;
 export const isNodeBuffer = (): boolean => false;
 export const isPooled = (): boolean => false;
 
@@ -22,3 +23,5 @@ export const resolveModule = async (specifier: string): Promise<string> =>
   new URL(specifier, pageAddress()).href;
 
 export const atProgramEnd = (): (() => void) => () => {};
+
+export const prepareToLoad = async (url: string): Promise<string> => url;

@@ -1,6 +1,7 @@
 // The little that packing and unpacking ask of the runtime.
 import { createRequire } from "node:module";
 import { pathToFileURL } from "node:url";
+import { findTsx, hookTsx, sourcesFor } from "./typescript.node.ts";
 
 /** A `require` as the module at `url` has it. */
 export const requireFrom = (url: string): NodeJS.Require => createRequire(url);
@@ -14,12 +15,18 @@ export function requireHere(name: string): unknown {
   return ownRequire(name);
 }
 
-let types: typeof import("node:util").types | undefined;
+let checks: typeof import("node:util").types | undefined;
 
-export function isProxy(value: object): boolean {
-  types ??= (requireHere("node:util") as typeof import("node:util")).types;
-  return (types as NonNullable<typeof types>).isProxy(value);
+/** Node's checks, which hold for values of any realm. */
+export function types(): NonNullable<typeof checks> {
+  checks ??= (requireHere("node:util") as typeof import("node:util")).types;
+  return checks;
 }
+
+export const isProxy = (value: object): boolean => types().isProxy(value);
+
+/** An addon's pointer, which looks like an empty object. */
+export const isPointer = (value: object): boolean => types().isExternal(value);
 
 export const isNodeBuffer = (value: object): boolean => Buffer.isBuffer(value);
 
@@ -52,6 +59,15 @@ export async function resolveModule(specifier: string, parent?: string): Promise
     // A path written without "./", or else a package installed beside batchmill.
     return existsSync(specifier) ? pathToFileURL(specifier).href : specifier;
   }
+}
+
+/** Makes this thread able to load one of the user's files as the main thread can, and gives the file that is meant. */
+export async function prepareToLoad(url: string): Promise<string> {
+  const tsx = url.startsWith("file:") && !url.includes("/node_modules/") && findTsx();
+  if (!tsx) return url;
+  await hookTsx(await resolveModule(tsx));
+  const { statSync } = requireHere("node:fs") as typeof import("node:fs");
+  return sourcesFor(url).find((file) => statSync(new URL(file), { throwIfNoEntry: false })?.isFile()) ?? url;
 }
 
 /** Calls `listener` once, when the program has nothing left to do. Gives a function that cancels it. */

@@ -11,6 +11,8 @@ export interface Lineage {
   readonly prototype: object | undefined;
   /** Classes with private members, base class first. `depth` counts from `prototype`. */
   readonly owners: readonly { depth: number; owner: Callable }[];
+  /** The prototypes that are neither the language's nor batchmill's. */
+  readonly foreign: readonly object[];
 }
 
 export interface ClassFacts {
@@ -22,10 +24,12 @@ export async function traceLineage(prototype: object, facts: ClassFacts): Promis
   const chain = [prototype, ...prototypesOf(prototype)];
   const isError = chain.some((level) => classOf(level)?.name === "Error");
   const owners: { depth: number; owner: Callable }[] = [];
+  const foreign: object[] = [];
   const restingOn = (base: string, isImplied: boolean) => ({
     base,
     prototype: isImplied ? undefined : chain[0],
     owners,
+    foreign,
   });
   let isOurs = false;
   for (let depth = 0; depth < chain.length; depth++) {
@@ -42,6 +46,7 @@ export async function traceLineage(prototype: object, facts: ClassFacts): Promis
     const isOfRuntime = owner ? await facts.isOfRuntime(owner) : isError;
     // Node gives its errors hidden classes, so they go as the standard class beneath.
     if (isOfRuntime && isError && depth === 0) return traceLineage(chain[1], facts);
+    if (!isOfRuntime) foreign.push(chain[depth]);
     if (!owner || (isOfRuntime && (isError || owner.name === "EventEmitter"))) continue;
     if (isOfRuntime)
       return restingOn(owner.name in COPYABLE ? "native object" : owner.name || "native object", true);

@@ -1,7 +1,7 @@
-import { messageOf, SerializationError } from "../errors.ts";
 import { packBuffer } from "./buffers.ts";
 import { Describer } from "./describe.ts";
-import { type Description, Refusal } from "./description.ts";
+import { Deferred, type Description, type Destination } from "./description.ts";
+import { explain, type Step } from "./explain.ts";
 import { CONSTANTS, type Packet, type Shape, Tag } from "./packet.ts";
 import { propertyLabels } from "./properties.ts";
 
@@ -29,11 +29,16 @@ export async function pack(
   value: unknown,
   options: PackOptions,
 ): Promise<{ packet: Packet; classes: object[] }> {
-  const packer = new Packer(options);
-  try {
-    return await packer.run(value);
-  } finally {
-    packer.close();
+  // What could not be copied, and can be had from a module instead. Each such find means starting again.
+  const uncopyable = new Map();
+  for (;;) {
+    const packer = new Packer(options, uncopyable);
+    try {
+      const packed = await packer.run(value);
+      if (packed) return packed;
+    } finally {
+      packer.close();
+    }
   }
 }
 
@@ -50,17 +55,20 @@ class Packer {
   readonly #shapeOf: number[] = [];
   readonly #firstSlot: number[] = [0];
   readonly #strings: string[] = [];
+  /** The slots that wait, and the node that has the first of them. */
+  readonly #deferred = new Map<Deferred, { parent: number; slots: number[] }>();
   /** Kept for error paths. Plain data is described again instead. */
   readonly #descriptions = new Map<number, Description>();
   #tags = new Uint8Array(64);
   #numbers = new Float64Array(64);
 
-  constructor(options: PackOptions) {
+  constructor(options: PackOptions, uncopyable: Destination["uncopyable"]) {
     this.#options = options;
-    this.#describer = new Describer(options.sharesMemory, options.known);
+    this.#describer = new Describer({ ...options, uncopyable });
   }
 
-  async run(value: unknown): Promise<{ packet: Packet; classes: object[] }> {
+  /** Gives nothing if packing must start again. */
+  async run(value: unknown): Promise<{ packet: Packet; classes: object[] } | undefined> {
     const classes = new Map<number, object>();
     let id = 0;
     const holders = () =>
@@ -69,24 +77,46 @@ class Packer {
         .reverse()
         .slice(1);
     this.#idOf([value], -1);
-    for (; id < this.#nodes.length; id++) {
+    for (; id < this.#nodes.length || (await this.#resolveDeferred()); id++) {
       let description: Description;
       try {
         const described = this.#describer.describe(this.#nodes[id], holders);
         description = described instanceof Promise ? await described : described;
       } catch (error) {
-        throw await this.#explain(id, error);
+        return this.#refuse(id, error);
       }
       if (description.listed) classes.set(id, description.listed);
-      if (description.shape.code) this.#descriptions.set(id, description);
+      const waiting = this.#deferred.size;
       this.#write(id, description);
+      if (description.shape.code || this.#deferred.size > waiting) this.#descriptions.set(id, description);
     }
-    this.#describer.reader?.finish();
+    try {
+      this.#describer.reader?.finish((fn) => {
+        id = this.#ids.get(fn) as number;
+      });
+    } catch (error) {
+      return this.#refuse(id, error);
+    }
     return { packet: await this.#finish([...classes.keys()]), classes: [...classes.values()] };
   }
 
   close(): void {
     this.#describer.reader?.close();
+  }
+
+  /** Whether this gave new nodes. */
+  async #resolveDeferred(): Promise<boolean> {
+    const count = this.#nodes.length;
+    for (const [deferred, { parent, slots }] of this.#deferred) {
+      const description =
+        slots.length > 0 && (await deferred.resolve((value) => this.#ids.has(value as Node)));
+      if (!description) continue;
+      for (const at of slots.splice(0)) {
+        this.#tags[at] = Tag.node;
+        this.#numbers[at] = this.#idOf(description, parent);
+      }
+    }
+    return this.#nodes.length > count;
   }
 
   #idOf(node: Node, parent: number): number {
@@ -118,6 +148,9 @@ class Packer {
       } else if (slot === undefined || slot === null || typeof slot === "boolean") {
         tags[at] = Tag.constant;
         numbers[at] = CONSTANTS.indexOf(slot);
+      } else if (typeof slot === "object" && Deferred.is(slot)) {
+        tags[at] = Tag.constant;
+        if (!this.#deferred.get(slot)?.slots.push(at)) this.#deferred.set(slot, { parent: id, slots: [at] });
       } else {
         tags[at] = Tag.node;
         numbers[at] = this.#idOf(slot as Node, id);
@@ -159,28 +192,22 @@ class Packer {
     return line.reverse();
   }
 
-  async #explain(id: number, error: unknown): Promise<SerializationError> {
+  /** Throws, unless a worker can get this node, or one that holds it, in another way. */
+  async #refuse(id: number, error: unknown): Promise<undefined> {
     const line = this.#lineTo(id);
-    let path = this.#options.rootNames ? "" : "value";
-    let wasStep = false;
-    for (const [index, child] of line.slice(1).entries()) {
-      const label = await this.#label(line[index], child);
-      if (!label) continue;
-      const isStep = !/^[.[]/.test(label);
-      if (path === "") path = label.replace(/^\./, "");
-      else path += isStep || wasStep ? ` → ${label}` : label;
-      wasStep = isStep;
+    const nearestFirst = line.map((at) => this.#nodes[at]).reverse();
+    if (await this.#describer.reader?.state?.modules.fallBack(nearestFirst)) return undefined;
+    const steps: Step[] = [];
+    for (const [index, node] of line.entries()) {
+      const label = index > 0 ? await this.#label(line[index - 1], node) : undefined;
+      // The record of a loader's parts is nobody's.
+      const isRecord = index === 0 && this.#options.rootNames;
+      steps.push({
+        label,
+        madeBy: isRecord ? undefined : this.#describer.reader?.makerOf(this.#nodes[node]),
+      });
     }
-    if (error instanceof Refusal) {
-      return new SerializationError(
-        error.code,
-        `${path} ${error.message}`,
-        error.cause ? { cause: error.cause } : {},
-      );
-    }
-    return new SerializationError("NOT_SERIALIZABLE", `${path} could not be copied: ${messageOf(error)}`, {
-      cause: error,
-    });
+    throw explain(this.#options.rootNames ? "" : "value", steps, error);
   }
 
   async #label(parent: number, child: number): Promise<string | undefined> {

@@ -51,3 +51,13 @@ export function isGlobalClass(fn: Callable): boolean {
     global === fn || (typeof global === "function" && isNative(fn) && isNative(global) && "prototype" in fn)
   );
 }
+
+/** Where `holder` has `fn` as a method or an accessor. */
+export function keyOf(holder: object, fn: object): [key: PropertyKey, part: string] | undefined {
+  if (Array.isArray(holder) || ArrayBuffer.isView(holder)) return undefined;
+  for (const key of Reflect.ownKeys(holder)) {
+    const property = Object.getOwnPropertyDescriptor(holder, key) as PropertyDescriptor;
+    const part = (["value", "get", "set"] as const).find((name) => property[name] === fn);
+    if (part) return [key, part];
+  }
+}

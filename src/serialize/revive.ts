@@ -2,8 +2,8 @@
 import { SerializationError } from "../errors.ts";
 import { resolveReference } from "../portable.ts";
 import { type Compiled, compile, privateAccess } from "./compile.ts";
-import { nodeBufferOn, requireHere } from "./host.node.ts";
-import { importModule } from "./modules.ts";
+import { nodeBufferOn } from "./host.node.ts";
+import { importModule, requireModule } from "./modules.ts";
 import { type Code, Flag, ORDINARY, type Packet, type Shape } from "./packet.ts";
 import {
   accessTo,
@@ -95,7 +95,7 @@ export class Reviver {
       case "import":
         return new Later(async () => [found(await importModule(first), rest, first)]);
       case "require":
-        return found(requireHere(first), rest, first);
+        return new Later(async () => [found(await requireModule(first), rest, first)]);
       case "known":
         return unboxed(found(this.#known, needs, "the list of known classes") as object);
       case "member":
@@ -191,6 +191,6 @@ function found(root: unknown, path: readonly unknown[], where: string): unknown 
   throw new SerializationError(
     "EXPORT_NOT_FOUND",
     `${path.join(".")} was sent by name, but ${where} does not have it here. If it is set at run time, ` +
-      "set it in workerInit too, or copy the function with byValue().",
+      "do that inside perWorker(() => …).",
   );
 }

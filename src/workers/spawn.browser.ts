@@ -10,19 +10,28 @@ import {
 } from "./protocol.ts";
 
 /** Filled in by the entry points that the page has imported. */
-export const workerScripts: { core?: () => Worker; vision?: () => Worker } = {};
+export const workerScripts: Partial<Record<keyof typeof FILES, () => Worker>> = {};
+
+const FILES = {
+  core: "worker",
+  vision: "vision-worker",
+  audio: "audio-worker",
+  audioAndVision: "audio-vision-worker",
+};
 
 /** Gives a function that starts one Web Worker. */
 export async function spawner(type: WorkerType): Promise<(events: ConnectionEvents) => Connection> {
   if (type === "process") throw notInBrowser('workerType: "process"', 'Use "thread", the default.');
-  const start = workerScripts.vision ?? workerScripts.core;
+  const { audio, vision } = workerScripts;
+  const script = audio ? (vision ? "audioAndVision" : "audio") : vision ? "vision" : "core";
+  const start = workerScripts[script];
   if (!start || typeof Worker !== "function") {
     throw new WorkerError("WORKER_START_FAILED", "Web Workers cannot be started here. Use numWorkers: 0.");
   }
-  const file = workerScripts.vision ? "vision-worker.js" : "worker.js";
+  const file = FILES[script];
   const advice =
-    `Your bundler must put batchmill's ${file} beside the page's script, as Vite and webpack do. For esbuild, use ` +
-    `--format=esm and add the entry point ${file.slice(0, -3)}=node_modules/batchmill/dist/browser/${file}`;
+    `Your bundler must put batchmill's ${file}.js beside the page's script, as Vite and webpack do. For esbuild, use ` +
+    `--format=esm and add the entry point ${file}=node_modules/batchmill/dist/browser/${file}.js`;
   return (events) => {
     let worker: Worker;
     try {

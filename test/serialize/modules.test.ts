@@ -22,14 +22,16 @@ describe("the user's own modules", () => {
     export const copied = () => mode;
     export class Reader { length = 1; get() { return mode; } }`;
 
-  test("are imported again, unless byValue says to copy", async () => {
+  test("are seen as they are now", async () => {
     const script = `${PRELUDE}
       import { copied, imported, mode, Reader, setMode } from "./state.mjs";
       setMode("changed");
       byValue(copied);
       await show({ length: 1, get: () => [imported(), copied(), mode] });
       await show(new Reader());`;
-    expect(await runScript(script, { "state.mjs": state })).toBe('["fresh","changed","changed"]\n"fresh"');
+    expect(await runScript(script, { "state.mjs": state })).toBe(
+      '["changed","changed","changed"]\n"changed"',
+    );
   });
 
   test("are copied from when importing them would run the entry script again", async () => {

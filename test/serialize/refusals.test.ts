@@ -16,13 +16,13 @@ test("a loader refuses a socket before its first batch, with the path and the wa
   onTestFinished(() => loader.close());
   await expect(loader[Symbol.asyncIterator]().next()).rejects.toMatchObject({
     code: "NOT_SERIALIZABLE",
-    message: 'dataset.get → captured "db" → .socket is a Socket; open it on first use, or use fromModule()',
+    message:
+      'dataset.get → captured "db" → .socket is a Socket; make it inside perWorker(() => …), so that each worker builds its own',
   });
 });
 
 test.each([
   ["a Promise; await it first", () => Promise.resolve()],
-  ["a WeakMap; use a Map", () => new WeakMap()],
   ["a WeakRef;", () => new WeakRef({})],
   ["a Generator; pass the generator function", () => (function* () {})()],
   ["an Array Iterator;", () => [].values()],
@@ -39,7 +39,7 @@ test("a file handle is refused", async () => {
   const handle = await open(new URL(import.meta.url));
   onTestFinished(() => handle.close());
   expect(await reasonFor(() => handle.fd)).toContain(
-    'value → captured "handle" is a FileHandle; open it on first use',
+    'value → captured "handle" is a FileHandle; make it inside perWorker',
   );
 });
 
@@ -53,12 +53,12 @@ test("the path leads through arrays, maps, private fields, bound functions and c
   expect(await reasonFor([Math.max.bind(null, new Store())])).toMatch(
     'value[0] → bound argument 1 → .#pending.get("a b")[1]["x-y"] is a Promise',
   );
-  const cache = new WeakSet();
+  const cache = new WeakRef({});
   class Cached {
-    has = (key) => cache.has(key);
+    has = (key) => cache.deref() === key;
   }
   expect(await reasonFor({ dataset: new Cached() })).toMatch(
-    /^value\.dataset.* → captured "cache" is a WeakSet/,
+    /^value\.dataset.* → captured "cache" is a WeakRef/,
   );
 });
 

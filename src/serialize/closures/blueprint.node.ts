@@ -1,10 +1,17 @@
 // A function taken apart: text that can be evaluated anywhere, and the live values that it needs.
 import type { Property } from "acorn";
-import { Refusal } from "../description.ts";
+import { PER_WORKER, Refusal } from "../description.ts";
 import type { Code } from "../packet.ts";
 import { type Callable, isClass, textOf } from "../reflect.ts";
 import { applyEdits, type Edit } from "./edits.ts";
-import { type Internals, privateFieldsOf, type Scope, scopeWith, variableIn } from "./inspector.node.ts";
+import {
+  type Internals,
+  outermost,
+  privateFieldsOf,
+  type Scope,
+  scopeWith,
+  variableIn,
+} from "./inspector.node.ts";
 import { globalToCopy, moduleContext } from "./module-context.node.ts";
 import { type Position, positionOf } from "./position.node.ts";
 import { privateFieldNames, rewriteClass } from "./rewrite-class.node.ts";
@@ -17,6 +24,8 @@ export interface Capture {
   /** Absent for a value that stands in for syntax or for a global. */
   readonly scope?: Scope;
   readonly uses: readonly Use[];
+  /** It is a variable of the module itself. */
+  readonly isTopLevel?: boolean;
 }
 
 /** What a method or an arrow function takes from the class or object that it was written in. */
@@ -37,6 +46,8 @@ export class Blueprint {
   readonly staticValues: unknown[] = [];
   readonly code: Code;
   readonly edits: Edit[] = [];
+  /** The work of reading it, in variables: the inspector copies every scope around a function. */
+  readonly cost: number;
   readonly #position: Position;
   readonly #prefix: string;
   readonly #wrapper: [before: string, after: string];
@@ -44,9 +55,10 @@ export class Blueprint {
   constructor(fn: Callable, { scopes, location }: Internals, context: Context) {
     const text = textOf(fn);
     const script = scriptOf(fn, location);
-    if (!script || !location) throw new Refusal("has no source that can be read; use fromModule()");
+    if (!script || !location) throw new Refusal(`has no source that can be read; ${PER_WORKER}`);
     this.fn = fn;
     this.script = script;
+    this.cost = scopes.slice(0, -1).reduce((sum, { object }) => sum + Object.keys(object).length, 200);
     this.syntax = syntaxOf(text);
     this.#position = positionOf(text, this.syntax, script, location);
     this.#prefix = "$mill";
@@ -110,12 +122,14 @@ export class Blueprint {
     for (const [name, uses] of this.syntax.free) {
       if (name === "eval" || name === "arguments") {
         throw new Refusal(
-          `uses ${name === "eval" ? "eval" : "its parent's arguments"}, so what it needs cannot be told; use plain variables, or fromModule()`,
+          `uses ${name === "eval" ? "eval" : "its parent's arguments"}, so what it needs cannot be told; ${PER_WORKER}, or use plain variables`,
         );
       }
       const scope = scopeWith(scopes, name);
       const found = scope ? [variableIn(scope, name)] : globalToCopy(name, scopes, this.script);
-      if (found) this.captures.push({ name, value: found[0], scope: scope ?? scopes.at(-1), uses });
+      const isTopLevel = scope !== undefined && scope === outermost(scopes);
+      if (found)
+        this.captures.push({ name, value: found[0], scope: scope ?? scopes.at(-1), uses, isTopLevel });
     }
   }
 

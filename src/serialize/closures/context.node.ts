@@ -1,10 +1,21 @@
 // Works out the `this`, `super` and private names of a function that was written inside a class or an object.
 import { Refusal } from "../description.ts";
 import { isProxy } from "../host.node.ts";
-import { type Callable, classOf, isClass, isObject, ownValue, prototypesOf, textOf } from "../reflect.ts";
+import {
+  type Callable,
+  classOf,
+  isClass,
+  isObject,
+  keyOf,
+  ownValue,
+  prototypesOf,
+  textOf,
+} from "../reflect.ts";
 import type { Context } from "./blueprint.node.ts";
 import type { Heap } from "./heap.node.ts";
+import { isInPackage } from "./importable.node.ts";
 import { type Internals, internalsOf, variableIn } from "./inspector.node.ts";
+import { scriptOf } from "./scripts.node.ts";
 import { ancestorsOf, type Node, ownerOfThis, privateNameOf, syntaxOf } from "./syntax.node.ts";
 
 const receivers = new WeakMap<object, unknown>();
@@ -24,7 +35,10 @@ export function contextOf(
   if (usesThis && !receivers.has(fn)) {
     const makers = holders.filter((holder) => gaveItself(holder, text, internals));
     const need = "is an arrow function that uses `this` (write `const self = this` and use that)";
-    receivers.set(fn, makers.length === 1 ? makers[0] : heap(need).thisOf(fn));
+    // A package's instances often hold others of their kind, and each has its own arrow functions.
+    const isSettled =
+      makers.length === 1 || (makers.length > 1 && isInPackage(scriptOf(fn, internals.location)?.url ?? ""));
+    receivers.set(fn, isSettled ? makers[0] : heap(need).thisOf(fn));
   }
   const self = receivers.get(fn);
   const parent = root.type === "ClassExpression" ? Object.getPrototypeOf(fn) : undefined;
@@ -55,16 +69,6 @@ export const levelsOf = (values: unknown[]): object[] =>
   values
     .filter((value) => isObject(value) && !isProxy(value))
     .flatMap((value) => [value as object, ...prototypesOf(value as object)]);
-
-/** Where `holder` has `fn` as a method or an accessor. */
-export function keyOf(holder: object, fn: object): [key: PropertyKey, part: string] | undefined {
-  if (Array.isArray(holder) || ArrayBuffer.isView(holder)) return undefined;
-  for (const key of Reflect.ownKeys(holder)) {
-    const property = Object.getOwnPropertyDescriptor(holder, key) as PropertyDescriptor;
-    const part = (["value", "get", "set"] as const).find((name) => property[name] === fn);
-    if (part) return [key, part];
-  }
-}
 
 /** The class that `level` is, or is the prototype of, if `text` was written inside it. */
 export function classAround(level: object, text: string, { location }: Internals): Callable | undefined {

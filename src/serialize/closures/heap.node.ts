@@ -1,9 +1,10 @@
 // Two things that the inspector does not tell: the `this` of an arrow function, and whether two scopes are one.
 // A heap snapshot does, at a cost that grows with the heap, so it is the last resort.
 import type { HeapProfiler } from "node:inspector";
-import { Refusal } from "../description.ts";
-import { requireFrom } from "../host.node.ts";
+import { PER_WORKER, Refusal } from "../description.ts";
+import { requireHere } from "../host.node.ts";
 import { liveValues, post, remoteIdOf } from "./inspector.node.ts";
+import { listen } from "./scripts.node.ts";
 
 /** A snapshot's JSON must fit in one string. */
 const MAX_HEAP_BYTES = 400 * 2 ** 20;
@@ -30,9 +31,11 @@ export class Heap {
   /** `need` says what cannot be told without a snapshot, and what to write instead. */
   constructor(need: string) {
     if (heapBytes() > MAX_HEAP_BYTES)
-      throw new Refusal(`${need}, which cannot be traced in a heap this large`);
+      throw new Refusal(`${need}, which cannot be traced in a heap this large; or ${PER_WORKER}`);
+    // This has V8 index each script's lines. Otherwise it counts them anew for every function, which can take minutes.
+    listen();
     // The inspector's own command answers later on newer Nodes. Without numbers, small integers' variables would not show.
-    const v8: typeof import("node:v8") = requireFrom(import.meta.url)("node:v8");
+    const v8 = requireHere("node:v8") as typeof import("node:v8");
     const stream = v8.getHeapSnapshot({ exposeNumericValues: true });
     const chunks: Buffer[] = [];
     for (let chunk = stream.read(); chunk !== null; chunk = stream.read()) chunks.push(chunk);

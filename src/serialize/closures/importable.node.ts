@@ -1,9 +1,10 @@
-// Which loaded modules a worker can import too, without a loader's help and without running the entry script again.
-import { realpathSync } from "node:fs";
+// Which loaded modules a worker can import too, and without running the entry script again.
+import { realpathSync, statSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { requireFrom, resolveModule } from "../host.node.ts";
 import { importedModules } from "../modules.ts";
+import { findTsx, sourcesFor } from "../typescript.node.ts";
 import { entryUrl, loadedUrls, type Script, scriptAt, sourceOf } from "./scripts.node.ts";
 
 export interface ImportStatement {
@@ -20,6 +21,12 @@ export const isOwn = (url: string): boolean =>
 
 export const isInPackage = (url: string): boolean => url.includes("/node_modules/") || isOwn(url);
 
+export const isUsersFile = (url: string): boolean => url.startsWith("file:") && !isInPackage(url);
+
+/** The name of the package that holds a file. */
+export const packageOf = (address: string): string | undefined =>
+  /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(address.replaceAll("\\", "/"))?.[1];
+
 export const commonJsModules = (): NodeJS.Dict<NodeJS.Module> => requireFrom(import.meta.url).cache;
 
 const STATEMENT = /\b(import|export)\s*(?:((?:[\w$\s,*]|\{[^{}]*\})+?)\s*from\s*)?["']([^"'\n]+)["']/g;
@@ -30,9 +37,8 @@ const statements = new WeakMap<Script, ImportStatement[]>();
  * Found by pattern, which spares parsing the module. A match inside a string or a comment does no harm: only modules
  * that are loaded count, and a binding counts only if its value is the export's.
  */
-export function importsOf(script: Script): ImportStatement[] {
-  let found = statements.get(script);
-  found ??= Array.from(sourceOf(script).matchAll(STATEMENT), ([, keyword, clause = "", specifier]) => {
+export function importsIn(source: string): ImportStatement[] {
+  return Array.from(source.matchAll(STATEMENT), ([, keyword, clause = "", specifier]) => {
     const [outside, inside = ""] = keyword === "import" ? clause.replace(COMMENT, "").split(/[{}]/) : [""];
     const bindings = new Map<string, string[]>();
     for (const [, star, local] of outside.matchAll(/(\*\s*as\s+)?([\w$]+)/g))
@@ -42,6 +48,10 @@ export function importsOf(script: Script): ImportStatement[] {
     }
     return { specifier, bindings, takesNames: clause !== "" };
   });
+}
+
+export function importsOf(script: Script): ImportStatement[] {
+  const found = statements.get(script) ?? importsIn(sourceOf(script));
   statements.set(script, found);
   return found;
 }
@@ -63,13 +73,19 @@ async function resolveAnew(specifier: string, parent: string): Promise<string> {
   // Our own entry points lie beside this file, so no resolver need load.
   const own = /^batchmill(?:\/(\w+))?$/.exec(specifier);
   if (own && isOwn(import.meta.url)) return `${OWN_FOLDER}${own[1] ?? "index"}.js`;
-  const url = new URL(await resolveModule(specifier, parent));
+  const candidates = sourcesFor(await resolveModule(specifier, parent)).map((href) => new URL(href));
+  const url = candidates.find((file) => statSync(file, { throwIfNoEntry: false })?.isFile()) as URL;
   return pathToFileURL(realpathSync(url)).href + url.search;
 }
 
 const libraries = new Set<string>();
 
-export async function isImportable(url: string, visited = new Set<string>()): Promise<boolean> {
+/** `mayUseLoader` says that the other side is a worker of this program, and so can turn to tsx if this thread has. */
+export async function isImportable(
+  url: string,
+  mayUseLoader = false,
+  visited = new Set<string>(),
+): Promise<boolean> {
   if (url.startsWith("node:") || visited.has(url)) return true;
   if (!url.startsWith("file:") || url === entryUrl()) return false;
   visited.add(url);
@@ -79,8 +95,10 @@ export async function isImportable(url: string, visited = new Set<string>()): Pr
   const isScript = !/\.(json|node)$/.test(url);
   const script = isScript ? scriptAt(url) : undefined;
   if (isScript && !commonJs && !script?.isModule) return false;
+  const hasLoader = mayUseLoader && findTsx() !== undefined;
   // Node's own type stripping leaves no source map; a loader such as tsx does.
   if (
+    !hasLoader &&
     /\.[cm]?([jt]sx|ts)(\?|$)/.test(url) &&
     (!Reflect.get(process.features, "typescript") || script?.sourceMapUrl)
   ) {
@@ -94,9 +112,10 @@ export async function isImportable(url: string, visited = new Set<string>()): Pr
     if (dependency && /^file:.*[jt]sx?$/.test(dependency) && scriptAt(dependency))
       dependencies.push(dependency);
     // Only a loader finds this one, unless the match was in a comment.
-    else if (!dependency && script?.sourceMapUrl) return false;
+    else if (!dependency && script?.sourceMapUrl && !hasLoader) return false;
   }
-  for (const dependency of dependencies) if (!(await isImportable(dependency, visited))) return false;
+  for (const dependency of dependencies)
+    if (!(await isImportable(dependency, mayUseLoader, visited))) return false;
   return true;
 }
 
@@ -113,7 +132,7 @@ export async function isLibrary(url: string): Promise<boolean> {
 
 async function isImportedBy(importers: string[], url: string): Promise<boolean> {
   for (const importer of importers) {
-    const script = importer.startsWith("file:") && !isInPackage(importer) ? scriptAt(importer) : undefined;
+    const script = isUsersFile(importer) ? scriptAt(importer) : undefined;
     for (const { specifier, takesNames } of script?.isModule ? importsOf(script) : []) {
       if (takesNames && (await resolveImport(specifier, importer)) === url) return true;
     }

@@ -1,7 +1,7 @@
 // What V8 knows about a function and the language hides. The session is in this thread: no port is opened,
 // and every answer comes at once.
 import type { Debugger, Runtime, Session } from "node:inspector";
-import { requireFrom } from "../host.node.ts";
+import { requireHere, types } from "../host.node.ts";
 
 export interface Scope {
   /** "Module", "Script", "Global", "Block", "Closure (name)" and so on. */
@@ -28,15 +28,18 @@ const GROUP = "batchmill";
 
 /** Values pass between this code and the inspector through here. */
 const mailbox: { value?: unknown } = {};
+let remembered = new WeakMap<object, Internals>();
 let connection: { session: Session; mailboxId: string } | undefined;
 
 /** Throws on a runtime that has no inspector, or one that does not show scopes. */
 export function connect(): NonNullable<typeof connection> {
   if (connection) return connection;
-  const session: Session = new (requireFrom(import.meta.url)("node:inspector").Session)();
+  const session: Session = new (requireHere("node:inspector") as typeof import("node:inspector")).Session();
   session.connect();
   const key = `batchmill.mailbox.${Math.random()}`;
-  Reflect.set(globalThis, key, mailbox);
+  // Under Jest this code runs in a context of its own, and the inspector looks at the main one.
+  const global = (requireHere("node:vm") as typeof import("node:vm")).runInThisContext("globalThis");
+  Reflect.set(global, key, mailbox);
   try {
     connection = { session, mailboxId: "" };
     const { result } = post<Runtime.EvaluateReturnType>("Runtime.evaluate", {
@@ -50,7 +53,7 @@ export function connect(): NonNullable<typeof connection> {
     session.disconnect();
     throw error;
   } finally {
-    Reflect.deleteProperty(globalThis, key);
+    Reflect.deleteProperty(global, key);
   }
 }
 
@@ -93,6 +96,7 @@ export function liveValues(remotes: Argument[]): unknown[] {
 /** Lets go of everything that the inspector was shown. */
 export function release(): void {
   mailbox.value = undefined;
+  remembered = new WeakMap();
   post("Runtime.releaseObjectGroup", { objectGroup: GROUP });
 }
 
@@ -103,7 +107,14 @@ const propertiesOf = (value: object) =>
     nonIndexedPropertiesOnly: true,
   });
 
+/** As they were when first read since the last {@link release}. */
 export function internalsOf(value: object): Internals {
+  const internals = remembered.get(value) ?? readInternals(value);
+  remembered.set(value, internals);
+  return internals;
+}
+
+export function readInternals(value: object): Internals {
   const { internalProperties = [] } = propertiesOf(value);
   const find = (name: string) =>
     internalProperties.find((property) => property.name === `[[${name}]]`)?.value;
@@ -123,6 +134,24 @@ export function privateFieldsOf(value: object): [name: string, value: unknown][]
   const fields = (propertiesOf(value).privateProperties ?? []).filter((field) => field.value);
   const values = liveValues(fields.map((field) => field.value));
   return fields.map(({ name }, index) => [name, values[index]]);
+}
+
+/** The entries of a WeakMap, or of a WeakSet, whose members count as keys. */
+export function weakEntriesOf(collection: object): [key: unknown, value: unknown][] {
+  const listed = propertiesOf(collection).internalProperties?.find(({ name }) => name === "[[Entries]]");
+  const entries = (liveValues([listed?.value])[0] ?? []) as { key?: unknown; value: unknown }[];
+  return Array.from(entries, (entry) =>
+    "key" in entry ? [entry.key, entry.value] : [entry.value, undefined],
+  );
+}
+
+/** Every WeakMap of this realm. It walks the whole heap. */
+export function allWeakMaps(): WeakMap<object, unknown>[] {
+  const { objects } = post<Runtime.QueryObjectsReturnType>("Runtime.queryObjects", {
+    prototypeObjectId: remoteIdOf(WeakMap.prototype),
+    objectGroup: GROUP,
+  });
+  return Array.from(liveValues([objects])[0] as WeakMap<object, unknown>[]).filter(types().isWeakMap);
 }
 
 /** The innermost scope that declares `name`, the global one aside. */

@@ -4,7 +4,7 @@ import { isBuiltin } from "node:module";
 import { dirname } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { portable, withRecipe } from "../../portable.ts";
-import { requireFrom, resolveModule, workingDirectoryUrl } from "../host.node.ts";
+import { prepareToLoad, requireFrom, resolveModule, workingDirectoryUrl } from "../host.node.ts";
 import type { Scope } from "./inspector.node.ts";
 import type { Script } from "./scripts.node.ts";
 
@@ -21,7 +21,7 @@ export function moduleContext(scriptUrl: string) {
   const context = {
     meta: { url, filename, dirname: dirname(filename), resolve },
     async import(specifier: unknown): Promise<unknown> {
-      const target = await resolveModule(String(specifier), url);
+      const target = await prepareToLoad(await resolveModule(String(specifier), url));
       // The syntax that imports JSON differs between versions of Node.
       return target.endsWith(".json") ? { default: requireFrom(url)(fileURLToPath(target)) } : import(target);
     },
@@ -61,6 +61,12 @@ export function globalToCopy(name: string, scopes: readonly Scope[], script: Scr
   // A prompt also offers `require`, and the built-in modules by name.
   const isOffered = name === "require" || (isBuiltin(name) && !/^(process|console|crypto)$/.test(name));
   return isDeclared || (wasTyped && (isAssigned || isOffered)) ? [Reflect.get(global, name)] : undefined;
+}
+
+/** The value that this program gave a global that the runtime does not have. */
+export function assignedGlobal(name: string): [unknown] | undefined {
+  const property = RUNTIME_GLOBALS.test(name) ? undefined : Object.getOwnPropertyDescriptor(globalThis, name);
+  return property?.enumerable && "value" in property ? [property.value] : undefined;
 }
 
 portable(import.meta.url, { moduleContext, requireFor, viteImport });

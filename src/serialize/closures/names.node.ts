@@ -1,6 +1,6 @@
 // Indexes from values to the names that a worker has for them: in the runtime, in batchmill, in CommonJS modules.
 import { builtinModules } from "node:module";
-import { isProxy, requireFrom } from "../host.node.ts";
+import { isProxy, requireHere, types } from "../host.node.ts";
 import type { Kind } from "../packet.ts";
 import { isObject, ownValue } from "../reflect.ts";
 import { commonJsModules, isOwn } from "./importable.node.ts";
@@ -30,8 +30,10 @@ export function addTo(index: Index, root: unknown, name: Name, depth: number, ru
 
 export function commonJsIndex(): Index {
   const index: Index = new Map();
-  // A package's entry point is listed before its inner files, so it wins.
-  for (const [file, module] of Object.entries(commonJsModules())) {
+  // A package's entry point is listed before its inner files, so it wins. The user's files may only pass it on.
+  const modules = Object.entries(commonJsModules());
+  const isPackages = ([file]: (typeof modules)[number]) => Number(file.includes("node_modules"));
+  for (const [file, module] of modules.sort((a, b) => isPackages(b) - isPackages(a))) {
     if (!module?.loaded || module.id === "." || file.endsWith(".json")) continue;
     const isCompiled = isObject(module.exports) && ownValue(module.exports, "__esModule") === true;
     addTo(index, module.exports, ["require", file], 1, isCompiled);
@@ -39,7 +41,7 @@ export function commonJsIndex(): Index {
   return index;
 }
 
-const OWN_ENTRY = /\/(index|vision|formats|tfjs|onnx)\.js$/;
+const OWN_ENTRY = /\/(index|vision|formats|hub|audio|video|transformers|tfjs|onnx)\.js$/;
 const ownIndex: Index = new Map();
 
 /** Looks among batchmill's exports: its functions, and its namespaces, which the bundler makes of getters. */
@@ -69,6 +71,10 @@ export function builtInName(value: object): Name | undefined {
   }
 }
 
+export const builtInValues = (): Iterable<unknown> => builtInIndex().keys();
+
+export const isBuiltInValue = (value: object): boolean => builtInIndex().has(value);
+
 let builtIns: { moduleCount: number; index: Index } | undefined;
 
 function builtInIndex(): Index {
@@ -79,15 +85,14 @@ function builtInIndex(): Index {
   const modules = builtinModules.filter(
     (name) => loaded.has(`NativeModule ${name}`) && !name.startsWith("_"),
   );
-  const require = requireFrom(import.meta.url);
   for (const depth of [0, 1]) {
-    for (const name of modules) addTo(index, require(name), ["require", `node:${name}`], depth);
+    for (const name of modules) addTo(index, requireHere(name), ["require", `node:${name}`], depth);
   }
-  addTo(index, require("node:util").types, ["require", "node:util", "types"], 1);
+  addTo(index, types(), ["require", "node:util", "types"], 1);
   for (const key of Object.getOwnPropertyNames(globalThis)) {
     const { value, enumerable } = Object.getOwnPropertyDescriptor(globalThis, key) as PropertyDescriptor;
     // The rest are the user's, or a prompt's.
-    if (enumerable || !/^[A-Za-z]/.test(key) || /^(module|exports|require)$/.test(key)) continue;
+    if (enumerable || !/^[A-Za-z]/.test(key) || /^(module|exports|require|globalThis)$/.test(key)) continue;
     addTo(index, value, ["global", key], 1);
     if (typeof value === "function") addTo(index, value.prototype, ["global", key, "prototype"], 1);
   }

@@ -1,30 +1,37 @@
-// Finds the name under which a worker can get a value for itself, instead of a copy.
-import { fileURLToPath, pathToFileURL } from "node:url";
+// Finds the name under which the other side can get a value for itself, instead of a copy.
+import { isBuiltin } from "node:module";
+import { pathToFileURL } from "node:url";
 import { hasRecipe, referenceTo } from "../../portable.ts";
 import { isByValue } from "../by-value.ts";
 import { Description, madeFrom } from "../description.ts";
-import { isProxy } from "../host.node.ts";
-import { type Callable, classOf, isClass, isObject, ownValue, valueAt } from "../reflect.ts";
+import { isProxy, requireHere } from "../host.node.ts";
+import { type Callable, classOf, isObject, ownValue, valueAt } from "../reflect.ts";
+import { type OwnModules, withOwnState } from "../state/own-modules.node.ts";
+import { exportAt, isNamespace } from "../state/snapshot.ts";
 import type { Blueprint, Capture } from "./blueprint.node.ts";
 import { levelsOf } from "./context.node.ts";
+import { exportsOf } from "./exports.node.ts";
 import {
-  commonJsModules,
   importsOf,
   isImportable,
   isInPackage,
-  isLibrary,
   isOwn,
+  isUsersFile,
   resolveImport,
 } from "./importable.node.ts";
 import { internalsOf } from "./inspector.node.ts";
+import { Library } from "./library.node.ts";
+import { findLoaded, loadsIn } from "./loads.node.ts";
 import { requireFor, viteImport } from "./module-context.node.ts";
-import { moduleVariable, variableNameOf } from "./module-variable.node.ts";
 import { addTo, builtInName, commonJsIndex, type Index, type Name, ownName } from "./names.node.ts";
-import { loadedUrls, type Script, scriptAt, scriptOf } from "./scripts.node.ts";
+import { outlineOf } from "./outline.node.ts";
+import { loadedUrls, type Script, scriptAt, scriptOf, sourceOf } from "./scripts.node.ts";
 import { membersUsed } from "./syntax.node.ts";
 
 /** What tsx, esbuild, tsc and Vitest call the objects that they turn imports and exports into. */
 const NAMESPACE_NAME = /^(import_|__vi_(import|export)|__vite_ssr_|exports$)/;
+/** The built-in modules whose numbers and flags differ from thread to thread, and imports that are made by a call. */
+const LOADS_BY_CALL = /\(\s*["'](node:)?(worker_threads|process|cluster)["']|await import\(\s*["'][\w@]/;
 
 const describe = (name: Name | undefined) => name && madeFrom(...name);
 
@@ -33,28 +40,57 @@ const isRequire = (value: object): value is NodeJS.Require =>
   Boolean(ownValue(value, "cache")) &&
   "paths" in Object(ownValue(value, "resolve"));
 
-const isNamespace = (value: object) =>
-  !isProxy(value) &&
-  (ownValue(value, Symbol.toStringTag) === "Module" || ownValue(value, "__esModule") === true);
+/** Unlike a name, this may come out undefined. */
+const describeBuiltIn = (specifier: string, path: readonly string[]) =>
+  path
+    .filter((key, depth) => depth > 0 || key !== "default")
+    .reduce((holder, key) => madeFrom("member", holder, key), madeFrom("require", specifier));
 
 export class Origins {
+  /** Absent unless the packet sets a worker up. Without it, the user's own modules go by name like any others. */
+  readonly #own: OwnModules | undefined;
+  readonly #onImport: (script: Script | undefined) => void;
   readonly #named = new Map<unknown, Description>();
   readonly #narrowed = new Map<unknown, object>();
+  readonly #libraries = new Map<Script, Library | undefined>();
+  /** By object of a package: where it is at home. It is described only if it is met. */
+  readonly #homes = new Map<unknown, Library>();
+  readonly #passedOn = new Map<string, Index>();
   #commonJs: Index | undefined;
 
+  /** `onImport` is told of each of the user's modules that a captured value was imported from. */
+  constructor(own: OwnModules | undefined, onImport: (script: Script | undefined) => void) {
+    this.#own = own;
+    this.#onImport = onImport;
+  }
+
+  /** The name of an object, as far as it is known by now. */
+  nameOf(value: object): Description | undefined {
+    return this.#named.get(value) ?? this.#homes.get(value)?.describe(value);
+  }
+
   /** What goes in the slot of a captured variable. */
-  async forCapture({ name, value, scope }: Capture, { script, syntax }: Blueprint): Promise<unknown> {
+  async forCapture(
+    { name, value, scope, isTopLevel }: Capture,
+    { script, syntax }: Blueprint,
+  ): Promise<unknown> {
     const mayBeImport = scope?.description === "Module";
-    if (typeof value === "symbol" && mayBeImport) await this.#noteImport(name, value, script);
-    if (!isObject(value) || isByValue(value) || referenceTo(value)) return value;
+    if (isObject(value) && (isByValue(value) || referenceTo(value))) return value;
     if (name === "__vite_ssr_dynamic_import__") return viteImport(script.url);
-    if (isRequire(value)) return requireFor(pathToFileURL(`${value.resolve.paths("./")?.[0]}/`).href);
+    if (isObject(value) && isRequire(value))
+      return requireFor(pathToFileURL(`${value.resolve.paths("./")?.[0]}/`).href);
+    const imported =
+      (mayBeImport && (await this.#noteImport(name, value, script))) ||
+      (await this.#noteCall(name, value, script));
+    if (imported || !isObject(value)) return imported ?? value;
+
     const members = typeof value === "function" ? undefined : membersUsed(syntax, name);
     const mayNarrow =
-      members && (NAMESPACE_NAME.test(name) || members.join() === "default" || isNamespace(value));
+      members &&
+      (NAMESPACE_NAME.test(name) || members.join() === "default" || (!isProxy(value) && isNamespace(value)));
     if (mayNarrow && members.some((key) => isByValue(Reflect.get(value, key))))
       return this.#narrow(value, members);
-    if (mayBeImport) await this.#noteImport(name, value, script);
+    if (isTopLevel && isInPackage(script.url)) await this.libraryOf(script);
     const slot = await this.#slotFor(value);
     return slot === value && mayNarrow ? this.#narrow(value, members) : slot;
   }
@@ -64,10 +100,11 @@ export class Origins {
     if (script && isOwn(script.url)) return describe(await ownName(fn));
     const builtIn = !script || script.url.startsWith("node:") ? builtInName(fn) : undefined;
     if (!script?.url.startsWith("file:")) return describe(builtIn ?? (await this.#commonJsName(fn)));
-    const exported = await this.#exportsOf(script);
-    if (!exported) return undefined;
-    const name = (script.isModule ? undefined : await this.#commonJsName(fn)) ?? exported.get(fn);
-    return describe(name) ?? (isClass(fn) ? findHidden(fn, exported, script) : undefined);
+    const library = await this.libraryOf(script);
+    if (!library) return undefined;
+    const named =
+      describe(script.isModule ? undefined : await this.#commonJsName(fn)) ?? library.describe(fn);
+    return named && this.#withOwnState(named, fn, fn.name, script.url);
   }
 
   /** A symbol must be the module's own if imported code uses it as a key. `holders` are the objects that led to it. */
@@ -77,13 +114,41 @@ export class Origins {
       typeof level === "function" ? level : (classOf(level) ?? []),
     );
     const scripts = classes.map((fn) => scriptOf(fn, internalsOf(fn).location));
-    const usersOwn = loadedUrls().filter((url) => url.startsWith("file:") && !isInPackage(url));
-    for (const script of new Set([...scripts, ...usersOwn.map(scriptAt)])) {
-      if (!script?.url.startsWith("file:") || isOwn(script.url)) continue;
-      const exported = await this.#exportsOf(script);
-      const found = exported && (describe(exported.get(symbol)) ?? findHidden(symbol, exported, script));
+    const usersOwn = this.#own ? [] : loadedUrls().filter(isUsersFile);
+    for (const script of new Set([...scripts, ...this.#libraries.keys(), ...usersOwn.map(scriptAt)])) {
+      const found = script && (await this.libraryOf(script))?.describe(symbol);
       if (found) return found;
     }
+    return describe(await this.#commonJsName(symbol));
+  }
+
+  /** Names a prototype that has no `constructor`, by way of `script`, where one of its methods was written. */
+  async notePrototype(prototype: object, script: Script): Promise<void> {
+    const named = (await this.libraryOf(script))?.describePrototype(prototype);
+    if (named) this.#named.set(prototype, named);
+  }
+
+  /** Undefined if the other side must not import the script. */
+  async libraryOf(script: Script): Promise<Library | undefined> {
+    if (this.#libraries.has(script)) return this.#libraries.get(script);
+    const { url } = script;
+    const exported =
+      url.startsWith("file:") &&
+      !isOwn(url) &&
+      (await this.#mayName(url)) &&
+      (await exportsOf(script, Boolean(this.#own)));
+    const library = exported ? new Library(script, exported) : undefined;
+    this.#libraries.set(script, library);
+    if (library && isInPackage(url)) for (const value of library.objects()) this.#homes.set(value, library);
+    return library;
+  }
+
+  async #mayName(url: string): Promise<boolean> {
+    return !this.#own || !isUsersFile(url) || this.#own.isImportedAnyway(url);
+  }
+
+  #withOwnState(named: Description, value: unknown, label: string, url: string): Description {
+    return this.#own && isUsersFile(url) ? withOwnState(named, value, label, url) : named;
   }
 
   /** A function stays itself, to keep one identity however it is reached; it is looked up when its turn comes. */
@@ -104,38 +169,66 @@ export class Origins {
     return new Description({ kind: "call", needs: 2, keys: members }, slots);
   }
 
-  async #noteImport(local: string, value: unknown, script: Script): Promise<void> {
+  /** Notes the name of an imported value. Gives the slot of one from a built-in module, which is the worker's own. */
+  async #noteImport(local: string, value: unknown, script: Script): Promise<Description | undefined> {
     for (const { specifier, bindings } of importsOf(script)) {
       const path = this.#named.has(value) ? undefined : bindings.get(local);
-      const url = path && (await resolveImport(specifier, script.url));
-      if (!url || url.endsWith(".json") || !(await isImportable(url))) continue;
-      if (valueAt(await import(url), path) === value)
-        this.#named.set(value, madeFrom("import", url, ...path));
+      const hasName = isObject(value) || typeof value === "symbol" || isBuiltin(specifier);
+      const url = path && hasName && (await resolveImport(specifier, script.url));
+      if (!url || url.endsWith(".json")) continue;
+      if (!(await this.#mayName(url))) await this.#notePassedOn(value, url);
+      else if (
+        (await isImportable(url, Boolean(this.#own))) &&
+        Object.is(valueAt(await import(url), path), value)
+      ) {
+        if (!isObject(value) && typeof value !== "symbol") return describeBuiltIn(url, path);
+        this.#named.set(value, this.#withOwnState(madeFrom("import", url, ...path), value, local, url));
+      }
     }
   }
 
-  /** Undefined if a worker must not import the script. */
-  async #exportsOf({ url, isModule }: Script): Promise<Index | undefined> {
-    if (!(await isImportable(url))) return undefined;
-    if (isModule)
-      return (await isLibrary(url)) ? addTo(new Map(), await import(url), ["import", url], 1) : undefined;
-    const file = fileURLToPath(url);
-    const exported = commonJsModules()[file]?.exports;
-    return addTo(new Map(), exported, ["require", file], 1, isObject(exported) && isNamespace(exported));
+  /** The same for a variable that was given its module by `require` or `import()`. */
+  async #noteCall(local: string, value: unknown, script: Script): Promise<Description | undefined> {
+    if (!isUsersFile(script.url) || !LOADS_BY_CALL.test(sourceOf(script))) return undefined;
+    const origin = outlineOf(script).bindings.get(local);
+    if (!origin || this.#named.has(value)) return undefined;
+    if (isBuiltin(origin.specifier)) {
+      const exported = requireHere(origin.specifier);
+      // A compiler's wrapper around the module serves as the module does.
+      if (origin.path.length === 0 && value !== exported && NAMESPACE_NAME.test(local))
+        return madeFrom("import", origin.specifier.replace(/^(node:)?/, "node:"));
+      const isIt = !isObject(value) && Object.is(exportAt(exported, origin.path), value);
+      return isIt ? describeBuiltIn(origin.specifier, origin.path) : undefined;
+    }
+    const loaded = isObject(value) && !origin.isRequired ? await findLoaded(origin, script.url) : undefined;
+    if (loaded && isInPackage(loaded.url) && valueAt(await loaded.exports(), origin.path) === value)
+      this.#named.set(value, madeFrom(...loaded.name, ...origin.path));
   }
 
-  async #commonJsName(value: object): Promise<Name | undefined> {
+  /** One of the user's modules may only pass on what a package exports, and that must stay the package's. */
+  async #notePassedOn(value: unknown, url: string): Promise<void> {
+    const script = scriptAt(url);
+    this.#onImport(script);
+    if (!script || !isUsersFile(url) || typeof value !== "object") return;
+    if (!this.#passedOn.has(url)) {
+      const index: Index = new Map();
+      this.#passedOn.set(url, index);
+      for (const load of loadsIn(sourceOf(script))) {
+        const loaded = await findLoaded(load, url);
+        if (loaded && isInPackage(loaded.url)) addTo(index, await loaded.exports(), loaded.name, 1);
+        else if (loaded) await this.#notePassedOn(value, loaded.url);
+      }
+    }
+    const name = this.#passedOn.get(url)?.get(value);
+    if (name) this.#named.set(value, madeFrom(...name));
+  }
+
+  async #commonJsName(value: object | symbol): Promise<Name | undefined> {
     this.#commonJs ??= commonJsIndex();
     const name = this.#commonJs.get(value);
-    return name && (await isImportable(pathToFileURL(name[1]).href)) ? name : undefined;
-  }
-}
-
-/** Names what `script` does not export, by way of a function that it does. */
-function findHidden(value: unknown, exported: Index, script: Script): Description | undefined {
-  for (const [neighbour, name] of exported) {
-    if (typeof neighbour !== "function" || internalsOf(neighbour).location?.scriptId !== script.id) continue;
-    const variable = variableNameOf(value, neighbour);
-    return variable ? madeFrom("call", moduleVariable, madeFrom(...name), variable) : undefined;
+    const url = name && pathToFileURL(name[1]).href;
+    if (!url) return undefined;
+    if (await this.#mayName(url)) return (await isImportable(url, Boolean(this.#own))) ? name : undefined;
+    this.#onImport(scriptAt(url));
   }
 }

@@ -1,33 +1,57 @@
 // Describes the user's functions and classes, for one packet.
 import { isByValue } from "../by-value.ts";
 import { describeInstance, type PrivateFields } from "../describe-data.ts";
-import { Description, madeFrom, Refusal } from "../description.ts";
-import { addProperties, type Key } from "../properties.ts";
-import { type Callable, classOf, isClass, isNative, textOf } from "../reflect.ts";
+import {
+  type Deferred,
+  Description,
+  type Destination,
+  madeFrom,
+  PER_WORKER,
+  Refusal,
+} from "../description.ts";
+import type { Lineage } from "../lineage.ts";
+import { addProperties } from "../properties.ts";
+import { type Callable, classOf, isClass, isNative } from "../reflect.ts";
+import { WorkerState } from "../state/worker-state.node.ts";
 import { Blueprint } from "./blueprint.node.ts";
-import { classAround, contextOf, keyOf, levelsOf, receiverOf } from "./context.node.ts";
+import { contextOf, receiverOf } from "./context.node.ts";
+import {
+  customPrototype,
+  describeBound,
+  describeMethod,
+  describePrototype,
+  functionKeys,
+} from "./function-parts.node.ts";
 import { Heap } from "./heap.node.ts";
-import { isOwn } from "./importable.node.ts";
-import { connect, type Internals, internalsOf, privateFieldsOf, release } from "./inspector.node.ts";
-import { builtInName } from "./names.node.ts";
+import { isInPackage, isOwn } from "./importable.node.ts";
+import { connect, internalsOf, privateFieldsOf, release } from "./inspector.node.ts";
+import { describeIntrinsic } from "./intrinsics.node.ts";
+import { makerOf, scriptBehind } from "./makers.node.ts";
+import { builtInName, builtInValues } from "./names.node.ts";
 import { Origins } from "./origins.node.ts";
 import { keysToCopy, privateFieldNames, privateMembers } from "./rewrite-class.node.ts";
 import { scriptOf, stopListening } from "./scripts.node.ts";
 import { shareVariables } from "./shared-variables.node.ts";
-import { syntaxOf } from "./syntax.node.ts";
+import { entriesFor } from "./weak.node.ts";
 import { writtenBuffers } from "./writes.node.ts";
 
+/** Some seconds' work. An object that leads to a whole library is built faster than it is copied. */
+const MAX_PACKAGE_COST = 2_000_000;
+
 /** Throws where closures cannot be read. */
-export function openReader(): ClosureReader {
+export function openReader(destination: Destination): ClosureReader {
   connect();
-  return new ClosureReader();
+  return new ClosureReader(destination);
 }
 
-const GIVEN_KEYS: readonly Key[] = ["arguments", "caller", "length", "prototype"];
-
 export class ClosureReader {
-  readonly #origins = new Origins();
+  /** Present if the packet sets a worker up. */
+  readonly state: WorkerState | undefined;
+  readonly makerOf = makerOf;
+  readonly #isReply: boolean;
+  readonly #origins: Origins;
   readonly #blueprints: Blueprint[] = [];
+  #cost = 0;
   #snapshot: Heap | undefined;
   #written: Set<unknown> | undefined;
 
@@ -36,54 +60,115 @@ export class ClosureReader {
     return this.#snapshot;
   };
 
-  async describeFunction(fn: Callable, holders: () => object[]): Promise<Description> {
+  constructor(destination: Destination) {
+    this.#isReply = destination.known !== undefined;
+    this.state = destination.forWorker && new WorkerState(destination);
+    this.#origins = new Origins(this.state?.modules, (script) => this.state?.program.noteUse(script));
+  }
+
+  /** How the other side gets this value for itself, as far as that is known without a search. */
+  nameOf(value: object): Description | undefined {
+    return (
+      this.state?.substituteFor(value) ??
+      (typeof value === "function" ? undefined : this.#origins.nameOf(value))
+    );
+  }
+
+  /** Learns of the scripts behind the prototypes of an instance, before the instance is described. */
+  async meet(prototypes: readonly object[]): Promise<void> {
+    for (const prototype of prototypes) {
+      const script = scriptBehind(prototype);
+      if (!script) continue;
+      if (classOf(prototype)) await this.#origins.libraryOf(script);
+      else await this.#origins.notePrototype(prototype, script);
+      await this.state?.meet(prototype, script);
+    }
+  }
+
+  /** `lineage` traces the prototypes of a function that is an instance of a class. */
+  async describeFunction(
+    fn: Callable,
+    holders: () => object[],
+    lineage: () => Promise<Lineage>,
+  ): Promise<Description> {
     const internals = internalsOf(fn);
     const script = scriptOf(fn, internals.location);
     const isOurs = script && isOwn(script.url);
     const mustCopy = isByValue(fn) && script && !isOurs;
     const named = mustCopy ? undefined : await this.#origins.findFunction(fn, script);
-    if (named)
-      return Object.assign(named, {
-        listed: script && !isOurs && !script.url.startsWith("node:") ? fn : undefined,
-      });
+    if (named) {
+      if (!script || isOurs || script.url.startsWith("node:")) return named;
+      const entries = this.#isReply ? [] : (await this.#origins.libraryOf(script))?.weakEntries();
+      return Object.assign(named.with(entries ?? []), { listed: fn });
+    }
     if (internals.wraps) return describeBound(fn, internals.wraps);
     const around = holders().flatMap((holder) =>
-      mayBeBound(holder) ? (internalsOf(holder).wraps ?? []) : [holder],
+      typeof holder === "function" && isNative(holder) ? (internalsOf(holder).wraps ?? []) : [holder],
     ) as object[];
     const method = mustCopy ? undefined : describeMethod(fn, internals, around);
     if (method) return method;
-    if (isNative(fn) || (isClass(fn) && script?.url.startsWith("node:"))) {
-      throw new Refusal(
-        `is a native function (${fn.name || "unnamed"}); call it from a function of your own, or use fromModule()`,
-      );
+    const isBuiltIn = isNative(fn) || script?.url.startsWith("node:");
+    const intrinsic = isBuiltIn && describeIntrinsic(fn, builtInValues());
+    if (intrinsic) return intrinsic;
+    if (isNative(fn) || (isBuiltIn && isClass(fn))) {
+      throw new Refusal(`is a native function (${fn.name || "unnamed"}); ${PER_WORKER}`);
     }
     if (isOurs) {
       throw new Refusal(
-        `is an inner part of batchmill (${fn.name || "unnamed"}); pass what you made it from, or use fromModule()`,
+        `is an inner part of batchmill (${fn.name || "unnamed"}); ${PER_WORKER}, or pass what you made it from`,
       );
     }
-    return this.#copy(new Blueprint(fn, internals, contextOf(fn, internals, around, this.#heap)));
+    const isInstance = typeof customPrototype(fn)?.[0] === "object" && customPrototype(fn)?.[0] !== null;
+    const fields = isInstance ? this.readPrivates(fn, (await lineage()).owners) : [];
+    return this.#copy(new Blueprint(fn, internals, contextOf(fn, internals, around, this.#heap)), fields);
   }
 
-  async #copy(blueprint: Blueprint): Promise<Description> {
+  async #copy(blueprint: Blueprint, fields: PrivateFields[]): Promise<Description> {
     const { fn, code, captures, staticValues } = blueprint;
     this.#blueprints.push(blueprint);
-    // An old-style subclass may inherit static members.
-    const parent = Object.getPrototypeOf(fn);
-    const derived = !isClass(fn) && typeof parent === "function" && !isNative(parent);
-    const needs = derived ? [parent, ...blueprint.needs] : blueprint.needs;
+    if (isInPackage(blueprint.script.url)) this.#cost += blueprint.cost;
+    if (this.#cost > MAX_PACKAGE_COST)
+      throw new Refusal(`holds too much of a package's code to copy; ${PER_WORKER}`);
+    const prototype = customPrototype(fn);
+    const needs = [...(prototype ?? []), ...blueprint.needs, ...(this.state?.noteCopy(blueprint) ?? [])];
     const slots = [...needs];
-    for (const capture of captures) slots.push(await this.#origins.forCapture(capture, blueprint));
+    for (const capture of captures) {
+      const instead = await this.state?.forCapture(capture, blueprint);
+      slots.push(instead ?? (await this.#origins.forCapture(capture, blueprint)));
+    }
     slots.push(...staticValues, describePrototype(fn));
-    const description = new Description({ kind: "function", needs: needs.length, derived, code }, slots);
+    const labels = [
+      ...captures.map(({ name }) => `captured "${name}"`),
+      ...[...(code.staticPrivates ?? []), "prototype"].map((name) => `.${name}`),
+    ];
+    const extras = (await this.state?.extrasFor(blueprint)) ?? [];
+    slots.push(...extras, ...fields.flatMap(({ values }) => values));
+    labels.push(...extras.map(() => ""), ...fields.flatMap(({ names }) => names.map((name) => `.${name}`)));
+
+    const privates = fields.length > 0 ? fields.map(({ depth, names }) => ({ depth, names })) : undefined;
+    const shape = {
+      kind: "function",
+      needs: needs.length,
+      derived: Boolean(prototype),
+      code,
+      privates,
+    } as const;
+    const description = new Description(shape, slots);
     description.listed = fn;
     description.label = (slot) => {
-      const index = slot - needs.length;
-      if (index < 0) return isClass(fn) ? "its parent class" : 'captured "this"';
-      if (index < captures.length) return `captured "${captures[index].name}"`;
-      return `.${code.staticPrivates?.[index - captures.length] ?? "prototype"}`;
+      if (slot >= needs.length) return labels[slot - needs.length];
+      if (prototype && slot === 0) return "its class";
+      return isClass(fn) ? "its parent class" : 'captured "this"';
     };
     return addProperties(description, fn, isClass(fn) ? keysToCopy(fn, true) : functionKeys(fn));
+  }
+
+  weakEntries(collection: object): Deferred {
+    const hasName = async (key: unknown) =>
+      typeof key === "function"
+        ? Boolean(await this.#origins.findFunction(key as Callable, scriptOf(key, internalsOf(key).location)))
+        : Boolean(this.nameOf(key as object));
+    return entriesFor(collection, collection, hasName);
   }
 
   describeProxy(proxy: object): Description {
@@ -100,7 +185,7 @@ export class ClosureReader {
 
   findBuiltIn(value: object): Description | undefined {
     const name = builtInName(value);
-    return name && madeFrom(...name);
+    return name ? madeFrom(...name) : describeIntrinsic(value, []);
   }
 
   findSymbol(symbol: symbol, holders: object[]): Promise<Description | undefined> {
@@ -117,7 +202,7 @@ export class ClosureReader {
 
   /** `owners` come base class first, as the fields do. */
   readPrivates(instance: object, owners: readonly { depth: number; owner: Callable }[]): PrivateFields[] {
-    const fields = privateFieldsOf(instance);
+    const fields = owners.length > 0 ? privateFieldsOf(instance) : [];
     return owners.map(({ depth, owner }) => {
       const names = privateFieldNames(owner, false);
       const values = names.map((name) => {
@@ -134,9 +219,12 @@ export class ClosureReader {
     return this.#written.has(buffer);
   }
 
-  /** Writes every function's text, now that it is known which variables they share. */
-  finish(): void {
-    shareVariables(this.#blueprints, this.#heap);
+  /** Writes every function's text, now that it is known which variables they share. A refusal is about the last `fn`. */
+  finish(onFunction: (fn: object) => void): void {
+    shareVariables(this.#blueprints, (need, fn) => {
+      onFunction(fn);
+      return this.#heap(need);
+    });
     for (const blueprint of this.#blueprints) blueprint.finish();
   }
 
@@ -145,51 +233,4 @@ export class ClosureReader {
     stopListening();
     release();
   }
-}
-
-const mayBeBound = (value: object) => typeof value === "function" && isNative(value);
-
-function describeBound(fn: Callable, wraps: unknown[]): Description {
-  const description = madeFrom("bound", ...wraps);
-  description.label = (slot) => (slot > 1 ? `bound argument ${slot - 1}` : [undefined, 'bound "this"'][slot]);
-  return addProperties(description, fn, functionKeys(fn));
-}
-
-/** A method that is passed on its own is taken from its class, so that it stays the class's. */
-function describeMethod(fn: Callable, internals: Internals, holders: object[]): Description | undefined {
-  const text = textOf(fn);
-  const script = scriptOf(fn, internals.location);
-  const isOthers = !script || script.url.startsWith("node:") || isOwn(script.url);
-  if (!isOthers && (syntaxOf(text).root.type !== "Property" || syntaxOf(text).freePrivates.length > 0))
-    return undefined;
-  for (const level of levelsOf(holders)) {
-    const isHome = isOthers ? classOf(level) : classAround(level, text, internals);
-    const place = isHome && keyOf(level, fn);
-    if (place) return madeFrom("member", level, ...place);
-  }
-}
-
-function functionKeys(fn: Callable): Key[] {
-  const keys = Reflect.ownKeys(fn).filter((key) => !GIVEN_KEYS.includes(key));
-  // A prototype that was replaced by a plain object is data like any other.
-  const isReplaced = fn.prototype && !classOf(fn.prototype) && Reflect.ownKeys(fn.prototype).length > 0;
-  return isReplaced || (fn.prototype && classOf(fn.prototype) && classOf(fn.prototype) !== fn)
-    ? [...keys, "prototype"]
-    : keys;
-}
-
-/** What was added to a function's prototype after it was defined. */
-function describePrototype(fn: Callable): Description | undefined {
-  const { prototype } = fn;
-  if (!prototype || classOf(prototype) !== fn) return undefined;
-  const keys = isClass(fn)
-    ? keysToCopy(fn, false)
-    : Reflect.ownKeys(prototype).filter((key) => key !== "constructor");
-  const parent = Object.getPrototypeOf(prototype);
-  if (keys.length === 0 && (isClass(fn) || parent === Object.prototype)) return undefined;
-  return addProperties(
-    new Description({ kind: "member", needs: 3, derived: true }, [parent, fn, "prototype"]),
-    prototype,
-    keys,
-  );
 }

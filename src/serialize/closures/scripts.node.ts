@@ -128,7 +128,7 @@ function learnFromDisk(id: string, url: string, isWhatRan: (source: string) => b
 }
 
 /** The last resort, because it makes V8 hash every script that it has. */
-function listen(): void {
+export function listen(): void {
   if (isListening) return;
   isListening = true;
   connect().session.on("Debugger.scriptParsed", onScriptParsed);

@@ -1,7 +1,14 @@
 // Each function gets its own copy of a variable, unless one assigns it: then all that shared it must still share it.
 import type { Blueprint, Capture } from "./blueprint.node.ts";
 import { type Heap, heapBytes } from "./heap.node.ts";
-import { internalsOf, outermost, type Scope, scopeWith, variableIn } from "./inspector.node.ts";
+import {
+  internalsOf,
+  outermost,
+  readInternals,
+  type Scope,
+  scopeWith,
+  variableIn,
+} from "./inspector.node.ts";
 
 /** Below this a heap snapshot takes a fraction of a second, so nothing is left to likelihood. */
 const SMALL_HEAP_BYTES = 24 * 2 ** 20;
@@ -14,7 +21,10 @@ interface User {
 const assigns = ({ capture }: User) => capture.uses.some((use) => use.isWrite);
 const mayShare = (users: User[]) => users.length > 1 && users.some(assigns);
 
-export function shareVariables(blueprints: readonly Blueprint[], heap: (need: string) => Heap): void {
+export function shareVariables(
+  blueprints: readonly Blueprint[],
+  heap: (need: string, fn: object) => Heap,
+): void {
   const users = blueprints.flatMap((blueprint) =>
     blueprint.captures.map((capture) => ({ blueprint, capture })),
   );
@@ -25,7 +35,10 @@ export function shareVariables(blueprints: readonly Blueprint[], heap: (need: st
     .flatMap((group) => {
       if (isOneScope(group)) return [group];
       const { name } = group[0].capture;
-      const snapshot = heap(`assigns "${name}", which other closures may share (keep it in an object)`);
+      const snapshot = heap(
+        `assigns "${name}", which other closures may share (keep it in an object)`,
+        group[0].blueprint.fn,
+      );
       return groupBy(group, ({ blueprint }) => snapshot.scopeOf(blueprint.fn, name));
     })
     .filter(mayShare);
@@ -51,7 +64,7 @@ function byLookOfScope(users: User[]): User[][] {
   const numberOf = (value: unknown) => numbers.get(value) ?? numbers.set(value, numbers.size).size - 1;
   return groupBy(users, ({ blueprint, capture }) => {
     // Read again, all at one moment, since other code may have run while modules were looked up.
-    const { scopes } = internalsOf(blueprint.fn);
+    const { scopes } = readInternals(blueprint.fn);
     const scope = scopeWith(scopes, capture.name);
     if (!scope || scope.description === "Script") return "global";
     const values = Object.keys(scope.object).map((name) => `${name} ${numberOf(variableIn(scope, name))}`);

@@ -1,8 +1,8 @@
 // Parses one function's text, and finds what it takes from its surroundings.
 import type * as Acorn from "acorn";
 import type * as EslintScope from "eslint-scope";
-import { Refusal } from "../description.ts";
-import { requireFrom } from "../host.node.ts";
+import { PER_WORKER, Refusal } from "../description.ts";
+import { requireHere } from "../host.node.ts";
 
 export type Node = Acorn.AnyNode;
 
@@ -43,19 +43,12 @@ const OPTIONS: Acorn.Options = {
   checkPrivateFields: false,
 };
 
-let requireHere: NodeJS.Require | undefined;
-
-/** Both libraries load faster as CommonJS. */
-function load(name: string): unknown {
-  requireHere ??= requireFrom(import.meta.url);
-  return requireHere(name);
-}
-
+// Both libraries load faster as CommonJS.
 export const parse = (source: string, options?: Partial<Acorn.Options>): Acorn.Program =>
-  (load("acorn") as typeof Acorn).parse(source, { ...OPTIONS, ...options });
+  (requireHere("acorn") as typeof Acorn).parse(source, { ...OPTIONS, ...options });
 
 const analyze = (program: Acorn.Program) =>
-  (load("eslint-scope") as typeof EslintScope).analyze(program as never, {
+  (requireHere("eslint-scope") as typeof EslintScope).analyze(program as never, {
     ecmaVersion: 2022,
     optimistic: true,
     ignoreEval: true,
@@ -85,7 +78,7 @@ function parseWrapped(text: string): { source: string; start: number; program: A
       failure ??= error;
     }
   }
-  throw new Refusal(`could not be parsed (${(failure as Error).message}); use fromModule()`);
+  throw new Refusal(`could not be parsed (${(failure as Error).message}); ${PER_WORKER}`);
 }
 
 function analyseText(text: string): Syntax {
@@ -133,7 +126,7 @@ function analyseText(text: string): Syntax {
   };
 }
 
-function collect(node: Node, parent: Node, parents: Map<Node, Node>): void {
+export function collect(node: Node, parent: Node, parents: Map<Node, Node>): void {
   parents.set(node, parent);
   for (const field of Object.values(node)) {
     for (const child of Array.isArray(field) ? field : [field]) {

@@ -1,0 +1,129 @@
+// What one of the user's scripts does with the modules that it loads, in any of the forms that compilers give imports.
+import type { Pattern } from "acorn";
+import type { Load } from "./loads.node.ts";
+import { type Script, sourceOf } from "./scripts.node.ts";
+import { collect, memberName, type Node, parse } from "./syntax.node.ts";
+
+/** A module's export, or a member of one. */
+export interface Origin extends Pick<Load, "specifier" | "isRequired"> {
+  readonly path: readonly string[];
+}
+
+/** A statement that is there for its effect on something imported, as `dayjs.extend(utc);` is. */
+export interface Touch extends Origin {
+  readonly how: "call" | "assign" | "pass";
+  readonly text: string;
+}
+
+export interface Outline {
+  readonly bindings: ReadonlyMap<string, Origin>;
+  readonly touches: readonly Touch[];
+  /** Whether a statement at its top level seems to change a global or a built-in prototype. */
+  readonly changesGlobals: boolean;
+}
+
+/** A larger script is a bundle, which holds its packages rather than loading them. */
+const MAX_LENGTH = 500_000;
+
+const BUILT_IN =
+  "(?:globalThis|global|Math|JSON|Reflect|Promise|Symbol|Intl|Array|String|Number|Object|BigInt|Map|Set|Date)";
+const HOLDER = `\\b${BUILT_IN}(?:\\.prototype)?`;
+
+/** An assignment to a global or to a member of a built-in. */
+export const GLOBAL_CHANGE = new RegExp(
+  `${HOLDER}(?:\\.[\\w$]+|\\[[^\\]]+\\])\\s*(?:\\?\\?|\\|\\|)?=(?!=)|(?:assign|definePropert\\w+)\\(\\s*${HOLDER}\\s*,`,
+);
+
+const outlines = new WeakMap<Script, Outline>();
+
+export function outlineOf(script: Script): Outline {
+  const outline = outlines.get(script) ?? readOutline(sourceOf(script), script.isModule);
+  outlines.set(script, outline);
+  return outline;
+}
+
+function nodesOf(source: string, isModule: boolean): Map<Node, Node> {
+  const parents = new Map<Node, Node>();
+  if (source.length > MAX_LENGTH) return parents;
+  try {
+    const sourceType = isModule ? "module" : "script";
+    const program = parse(source, { sourceType, allowReturnOutsideFunction: true });
+    collect(program, program, parents);
+  } catch {
+    // Syntax that is newer than the parser: nothing is known of this script.
+  }
+  return parents;
+}
+
+function readOutline(source: string, isModule: boolean): Outline {
+  const parents = nodesOf(source, isModule);
+  const bindings = new Map<string, Origin>();
+  const touches: Touch[] = [];
+  let changesGlobals = false;
+  const member = (origin: Origin | undefined, name: string | undefined) =>
+    origin && name !== undefined ? { ...origin, path: [...origin.path, name] } : undefined;
+  const loaded = (argument: Node | undefined, isRequired: boolean) =>
+    argument?.type === "Literal" ? { specifier: String(argument.value), isRequired, path: [] } : undefined;
+
+  function originOf(node: Node | null | undefined): Origin | undefined {
+    switch (node?.type) {
+      case "Identifier":
+        return bindings.get(node.name);
+      case "MemberExpression":
+        return member(originOf(node.object), memberName(node));
+      case "AwaitExpression":
+        return originOf(node.argument);
+      case "SequenceExpression":
+        return originOf(node.expressions.at(-1));
+      case "ImportExpression":
+        return loaded(node.source, false);
+      case "CallExpression": {
+        const [first] = node.arguments;
+        const name = node.callee.type === "Identifier" ? node.callee.name : "";
+        if (/^(require|__vite_ssr_import__)$/.test(name)) return loaded(first, name === "require");
+        // Such as __toESM(require("x")).
+        return name && first?.type === "CallExpression" ? originOf(first) : undefined;
+      }
+    }
+  }
+
+  function bind(pattern: Pattern, origin: Origin | undefined): void {
+    if (pattern.type === "Identifier" && origin) bindings.set(pattern.name, origin);
+    for (const property of pattern.type === "ObjectPattern" ? pattern.properties : []) {
+      if (property.type === "Property" && property.key.type === "Identifier")
+        bind(property.value, member(origin, property.key.name));
+    }
+  }
+
+  function noteEffects(node: Node, text: string): void {
+    const note = (how: Touch["how"], origin: Origin | undefined) =>
+      origin && touches.push({ ...origin, how, text });
+    if (node.type === "AssignmentExpression") note("assign", originOf(node.left));
+    else if (node.type === "AwaitExpression") noteEffects(node.argument, text);
+    else if (node.type === "LogicalExpression") noteEffects(node.right, text);
+    else if (node.type === "SequenceExpression") for (const part of node.expressions) noteEffects(part, text);
+    else if (node.type === "CallExpression") {
+      note("call", originOf(node.callee));
+      for (const argument of node.arguments) note("pass", originOf(argument));
+      if (node.callee.type === "MemberExpression") noteEffects(node.callee.object, text);
+    }
+  }
+
+  for (const node of parents.keys()) {
+    if (node.type === "VariableDeclarator") bind(node.id, originOf(node.init));
+    if (node.type !== "ImportDeclaration") continue;
+    for (const part of node.specifiers) {
+      const module = loaded(node.source, false);
+      const name =
+        part.type === "ImportSpecifier" && "name" in part.imported ? part.imported.name : "default";
+      bind(part.local, part.type === "ImportNamespaceSpecifier" ? module : member(module, name));
+    }
+  }
+  for (const [node, parent] of parents) {
+    const text = source.slice(node.start, node.end);
+    if (node.type === "ExpressionStatement") noteEffects(node.expression, text);
+    if (parent.type === "Program" && node.type.endsWith("Statement"))
+      changesGlobals ||= GLOBAL_CHANGE.test(text);
+  }
+  return { bindings, touches, changesGlobals };
+}

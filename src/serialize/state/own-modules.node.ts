@@ -1,0 +1,141 @@
+// A worker gets copies of what the user's own modules hold, so that it sees them as they are now. It imports such a
+// module again only for what cannot be copied, such as an open database, or when it was told to import it anyway.
+import { existsSync, readFileSync } from "node:fs";
+import { relative } from "node:path";
+import { fileURLToPath } from "node:url";
+import { exportsOf } from "../closures/exports.node.ts";
+import { isUsersFile, resolveImport } from "../closures/importable.node.ts";
+import { isPath, loadsIn, resolveLoad } from "../closures/loads.node.ts";
+import { describeVariable, findNeighbour } from "../closures/module-variable.node.ts";
+import type { Name } from "../closures/names.node.ts";
+import { loadedUrls, type Script, scriptAt, sourceOf } from "../closures/scripts.node.ts";
+import { Deferred, type Description, type Destination, madeFrom } from "../description.ts";
+import { namedModules } from "../from-module.ts";
+import { isProxy, resolveModule, workingDirectoryUrl } from "../host.node.ts";
+import { classOf, isObject, prototypesOf } from "../reflect.ts";
+import { carryState } from "./carry.node.ts";
+import { warnIfUnset } from "./effects.node.ts";
+import { isConstant, SnapshotTaker } from "./take-snapshot.node.ts";
+
+const fileOf = (url: string) => relative(".", fileURLToPath(url));
+
+/** Has the worker's own `value`, which `named` gives, brought up to date with this thread's. */
+export function withOwnState(named: Description, value: unknown, label: string, url: string): Description {
+  const taker = new SnapshotTaker();
+  taker.add({ label, source: 0, path: [] }, value, "own");
+  const subject = `${fileOf(url)}, which they import again`;
+  return named.with([madeFrom("call", carryState, subject, taker.toJson("all"), named)]);
+}
+
+export class OwnModules {
+  readonly #uncopyable: Destination["uncopyable"];
+  readonly #modules: readonly string[];
+  /** The top-level variables that copied functions use, by value. */
+  readonly #variables = new Map<unknown, { script: Script; name: string }>();
+  readonly #assigned = new Set<string>();
+  /** Values that a worker can do without. */
+  readonly #optional = new Set<unknown>();
+  #imported: Promise<Set<string>> | undefined;
+
+  constructor(modules: readonly string[], uncopyable: Destination["uncopyable"]) {
+    this.#modules = modules;
+    this.#uncopyable = uncopyable;
+  }
+
+  /** Whether the worker imports this module by itself. A copy would then be a stranger to what that code sets up. */
+  async isImportedAnyway(url: string): Promise<boolean> {
+    this.#imported ??= importedFrom([...this.#modules, ...namedModules]);
+    return (await this.#imported).has(url);
+  }
+
+  /** Gives what goes in the variable's slot, if that is not its value. */
+  noteVariable(script: Script, name: string, value: unknown, isAssigned: boolean): Description | undefined {
+    if (isAssigned) this.#assigned.add(name);
+    if (!this.#variables.has(value) || isAssigned) this.#variables.set(value, { script, name });
+    const instead = this.#uncopyable.get(value);
+    if (instead?.variable !== name || !instead.description) return undefined;
+    const text =
+      `"${name}" cannot be copied, and workers find it unset when they import ${instead.file} again. ` +
+      "Make it with perWorker(() => …).";
+    const check = async () =>
+      this.#assigned.has(name) ? undefined : madeFrom("call", warnIfUnset, instead.description, text);
+    return instead.description.with([new Deferred(check)]);
+  }
+
+  /** Whether `value` is still worth trying. */
+  noteOptional(value: unknown): boolean {
+    this.#optional.add(value);
+    return !this.#uncopyable.has(value);
+  }
+
+  /** `line` holds a value that was refused, then its holders. Finds the nearest that a worker can get another way. */
+  async fallBack(line: readonly unknown[]): Promise<boolean> {
+    for (const value of line) {
+      if (!isObject(value) || this.#uncopyable.has(value)) continue;
+      if (!(await this.#takeFromModule(value))) {
+        if (!this.#optional.has(value)) continue;
+        this.#uncopyable.set(value, {});
+      }
+      // An instance that the module makes is of the module's classes, so copies of those would not know it.
+      const classes = isProxy(value) ? [] : prototypesOf(value).flatMap((level) => classOf(level) ?? []);
+      for (const owner of classes) await this.#takeFromModule(owner);
+      return true;
+    }
+    return false;
+  }
+
+  async #takeFromModule(value: object): Promise<boolean> {
+    const variable = this.#variables.get(value);
+    const scripts = loadedUrls(true).filter(isUsersFile).map(scriptAt);
+    for (const script of scripts.flatMap((script) => script ?? [])) {
+      const exported = await exportsOf(script, true);
+      const path = exported?.get(value);
+      const name =
+        path && path.length > 2 ? path[path.length - 1] : variable?.script === script && variable.name;
+      if (!exported || !(path || name)) continue;
+      const neighbour = path ? undefined : findNeighbour(exported, script);
+      const description = path
+        ? describeExport(path)
+        : neighbour && describeVariable(neighbour, name as string, true);
+      if (!description) continue;
+      const mayBeUnset = name && variable?.name === name && isReassigned(name, sourceOf(script));
+      description.listed = typeof value === "function" ? value : undefined;
+      this.#uncopyable.set(
+        value,
+        mayBeUnset
+          ? { description, variable: name, file: fileOf(script.url) }
+          : { description: withOwnState(description, value, name || "its export", script.url) },
+      );
+      return true;
+    }
+    return false;
+  }
+}
+
+/** Unlike a name, this may come out undefined. */
+function describeExport([kind, address, ...path]: Name): Description {
+  return path.reduce((holder, key) => madeFrom("member", holder, key), madeFrom(kind, address));
+}
+
+const isReassigned = (name: string, source: string) =>
+  !isConstant(name, source) &&
+  new RegExp(`(?<!\\b(?:let|var)\\s+|[\\w$.])${name.replaceAll("$", "\\$")}\\s*(\\?\\?|\\|\\|)?=[^=>]`).test(
+    source,
+  );
+
+/** The user's files that importing `specifiers` runs. They may not be loaded here, so they are read from disk. */
+async function importedFrom(specifiers: readonly string[]): Promise<Set<string>> {
+  const urls = new Set<string>();
+  for (const specifier of specifiers) {
+    const url = await resolveImport(await resolveModule(specifier).catch(() => ""), workingDirectoryUrl());
+    if (url) urls.add(url);
+  }
+  for (const url of urls) {
+    if (!isUsersFile(url) || !existsSync(new URL(url))) continue;
+    for (const load of loadsIn(readFileSync(new URL(url), "utf8"))) {
+      const dependency = isPath(load.specifier) && (await resolveLoad(load, url));
+      if (dependency) urls.add(dependency);
+    }
+  }
+  return urls;
+}

@@ -1,0 +1,139 @@
+// What a worker's setup holds beyond the values themselves, so that its code runs as it would on the main thread.
+import type { Blueprint, Capture } from "../closures/blueprint.node.ts";
+import { exportsOf } from "../closures/exports.node.ts";
+import { Handles, isDescriptor, isDisposable } from "../closures/handles.node.ts";
+import { isInPackage, isUsersFile } from "../closures/importable.node.ts";
+import { findImportable, isPath } from "../closures/loads.node.ts";
+import { assignedGlobal } from "../closures/module-context.node.ts";
+import type { Script } from "../closures/scripts.node.ts";
+import { memberName } from "../closures/syntax.node.ts";
+import {
+  Deferred,
+  type Description,
+  type Destination,
+  madeFrom,
+  PER_WORKER,
+  Refusal,
+} from "../description.ts";
+import { ownValue, textOf } from "../reflect.ts";
+import { offerGlobal, warnInWorker } from "./effects.node.ts";
+import { OwnModules, withOwnState } from "./own-modules.node.ts";
+import { Program } from "./program.node.ts";
+
+const NO_DESCRIPTORS = "which another process does not have";
+
+export class WorkerState {
+  readonly modules: OwnModules;
+  readonly program = new Program((value) => this.modules.noteOptional(value));
+  readonly #destination: Destination;
+  readonly #handles = new Handles();
+  /** By prototype of the instances met. */
+  readonly #classes = new Map<object, { script: Script; isImportable: boolean; isDisposable: boolean }>();
+  readonly #warnings = new Set<string>();
+  readonly #reported = new Deferred(async () =>
+    this.#warnings.size > 0
+      ? madeFrom("array", 0).with([...this.#warnings].map((text) => madeFrom("call", warnInWorker, text)))
+      : undefined,
+  );
+
+  constructor(destination: Destination) {
+    this.#destination = destination;
+    this.modules = new OwnModules(destination.forWorker?.modules ?? [], destination.uncopyable);
+  }
+
+  substituteFor(value: object): Description | undefined {
+    const { uncopyable } = this.#destination;
+    const instead = uncopyable.size > 0 ? uncopyable.get(value) : undefined;
+    return instead?.variable ? undefined : instead?.description;
+  }
+
+  /** Has a package given its settings as soon as something of it is imported. */
+  withSettings(description: Description): Description {
+    const { shape, slots } = description;
+    const settings =
+      (shape.kind === "import" || shape.kind === "require") && this.program.settingsOf(slots[0] as string);
+    return settings ? description.with([settings]) : description;
+  }
+
+  /** Gives what must be done before a copied function is made. */
+  noteCopy({ fn, script }: Blueprint): unknown[] {
+    if (isInPackage(script.url)) return [];
+    this.program.noteCopy(script, textOf(fn));
+    return [this.program.effects, this.#reported];
+  }
+
+  /** Gives what goes in the slot of a captured variable, if that is not its value. */
+  async forCapture(
+    { name, value, uses, isTopLevel }: Capture,
+    { script }: Blueprint,
+  ): Promise<Description | undefined> {
+    if (!isUsersFile(script.url)) return undefined;
+    if (!this.#destination.sharesMemory && isDescriptor(name, value, script)) {
+      this.#reportDescriptor(name, Boolean(await exportsOf(script, true)));
+    }
+    const isAssigned = uses.some((use) => use.isWrite);
+    return isTopLevel ? this.modules.noteVariable(script, name, value, isAssigned) : undefined;
+  }
+
+  /** What a function reaches in other ways than by its variables: globals that the program set, and `import()`. */
+  async extrasFor({ syntax, captures, script }: Blueprint): Promise<Description[]> {
+    if (!isUsersFile(script.url)) return [];
+    const extras: Description[] = [];
+    const names = new Set(
+      [...syntax.free.keys()].filter((name) => !captures.some((capture) => capture.name === name)),
+    );
+    for (const { node } of ["globalThis", "global"].flatMap((name) => syntax.free.get(name) ?? [])) {
+      const user = syntax.parents.get(node);
+      if (user?.type === "MemberExpression") names.add(memberName(user) ?? "");
+    }
+    for (const name of names) {
+      const found = assignedGlobal(name);
+      if (found && this.modules.noteOptional(found[0]))
+        extras.push(madeFrom("call", offerGlobal, name, found[0]));
+    }
+    for (const node of syntax.parents.keys()) {
+      if (node.type !== "ImportExpression" || node.source.type !== "Literal") continue;
+      const specifier = String(node.source.value);
+      const loaded = await findImportable({ specifier, isRequired: false }, script.url);
+      if (!loaded) continue;
+      const named = madeFrom(...loaded.name);
+      extras.push(
+        isPath(specifier) ? withOwnState(named, await loaded.exports(), specifier, loaded.url) : named,
+      );
+    }
+    return extras;
+  }
+
+  async meet(prototype: object, script: Script): Promise<void> {
+    const isPackages = isInPackage(script.url);
+    const isImportable =
+      isPackages || (!this.#destination.sharesMemory && Boolean(await exportsOf(script, true)));
+    this.#classes.set(prototype, {
+      script,
+      isImportable,
+      isDisposable: isPackages && isDisposable(prototype),
+    });
+  }
+
+  /** Refuses an instance whose copy would look whole, and be wrong. */
+  checkInstance(instance: object, prototypes: readonly object[]): void {
+    for (const prototype of prototypes) {
+      const facts = this.#classes.get(prototype);
+      if (facts?.isDisposable) this.#handles.check(instance);
+      if (!facts || this.#destination.sharesMemory) continue;
+      const name = Object.keys(instance).find((key) =>
+        isDescriptor(key, ownValue(instance, key), facts.script),
+      );
+      if (name) this.#reportDescriptor(name, facts.isImportable);
+    }
+  }
+
+  /** A refusal makes the worker import the module. In the entry script, `workerInit` may be about to open it again. */
+  #reportDescriptor(name: string, isImportable: boolean): void {
+    if (isImportable)
+      throw new Refusal(`holds the file descriptor "${name}", ${NO_DESCRIPTORS}; ${PER_WORKER}`);
+    this.#warnings.add(
+      `"${name}" is a file descriptor, ${NO_DESCRIPTORS}. Open the file inside perWorker(() => …).`,
+    );
+  }
+}
