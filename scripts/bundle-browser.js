@@ -20,6 +20,8 @@ const ENTRIES = {
   onnx: "src/adapters/onnx.ts",
   worker: "src/engine/work/worker-main.browser.ts",
   "vision-worker": "src/vision/worker-main.browser.ts",
+  "audio-worker": "src/audio/worker-main.browser.ts",
+  "audio-vision-worker": "src/audio/with-vision-worker-main.browser.ts",
 };
 /** Built only so that the chunks divide along them, and a user's bundler can leave out those that go unused. */
 const PARTS = Object.fromEntries(

@@ -1,5 +1,5 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import { resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import { build } from "esbuild";
 import { bundleForBrowsers } from "./bundle-browser.js";
 import { withEagerImports } from "./eager-imports.js";
@@ -34,34 +34,44 @@ const OPTIONS = {
   logLevel: "warning",
 };
 
-/** The sources of what every worker loads, and of what the core shares with the other libraries. */
-async function findBase() {
+/** The sources of `base`, which every worker loads or the core shares with the other libraries, and the rest of `core`. */
+async function findGroups() {
   const { index, vision, formats, worker } = ENTRIES;
   const entryPoints = { index, vision, formats, worker };
   const { outputs } = (await build({ ...OPTIONS, entryPoints, write: false })).metafile;
   const unpack = "src/serialize/unpack.ts";
-  const chunks = Object.values(outputs)
-    .filter(({ entryPoint }) => [index, worker, unpack].includes(entryPoint))
-    .flatMap(({ imports }) =>
-      imports.filter(({ kind, external }) => kind === "import-statement" && !external),
-    );
-  const sources = chunks.flatMap(({ path }) => Object.keys(outputs[path].inputs));
-  return new Set([...sources, unpack].map((path) => resolve(path)));
+  const outputOf = (entry) => Object.values(outputs).find(({ entryPoint }) => entryPoint === entry);
+  const chunks = [index, worker, unpack].flatMap((entry) => chunksOf(outputOf(entry)));
+  const shared = chunks.flatMap((path) => Object.keys(outputs[path].inputs));
+  const own = Object.keys(outputOf(index).inputs).filter((path) => path !== index);
+  const pathsOf = (sources) => new Set(sources.map((path) => resolve(path)));
+  return { base: pathsOf([...shared, unpack]), core: pathsOf(own) };
 }
 
+const chunksOf = ({ imports }) =>
+  imports.filter(({ kind, external }) => kind === "import-statement" && !external).map(({ path }) => path);
+
 /**
- * Node spends more on finding and linking a small file than on its code, and every worker pays again. esbuild
- * makes a chunk for each set of importers, so every other module imports all of `base`, which makes it one.
+ * Node spends more on finding and linking a small file than on its code, and every worker pays again. esbuild makes a
+ * chunk for each set of importers, so every other module imports all of `base`, which makes it one. Likewise, a
+ * module that imports some of `core` imports all of it.
  */
-const asOneChunk = (base) => ({
-  name: "as-one-chunk",
+const asFewChunks = (groups) => ({
+  name: "as-few-chunks",
   setup(builder) {
-    const importBase = [...base].map((path) => `import ${JSON.stringify(path)};`).join("");
-    builder.onResolve({ filter: /^base$/ }, () => ({ path: "base", namespace: "batchmill" }));
-    builder.onLoad({ filter: /^base$/ }, () => ({ contents: importBase, resolveDir: "." }));
+    const { base, core } = groups;
+    builder.onResolve({ filter: /^(base|core)$/ }, ({ path }) => ({ path, namespace: "batchmill" }));
+    builder.onLoad({ filter: /^(base|core)$/ }, ({ path }) => ({
+      contents: [...groups[path]].map((file) => `import ${JSON.stringify(file)};`).join(""),
+      resolveDir: ".",
+    }));
     builder.onLoad({ filter: /\.ts$/ }, ({ path }) => {
       const source = withEagerImports(readFileSync(path, "utf8"), path, (target) => base.has(target));
-      return { contents: base.has(path) ? source : `${source}\nimport "base";`, loader: "ts" };
+      const imports = source.matchAll(/^(?:import|export) (?!type )[^;]*?from "(\.[^"]+)"/gm);
+      const usesCore =
+        !core.has(path) && [...imports].some(([, file]) => core.has(resolve(dirname(path), file)));
+      const added = base.has(path) ? "" : `\nimport "base";${usesCore ? 'import "core";' : ""}`;
+      return { contents: source + added, loader: "ts" };
     });
   },
 });
@@ -70,14 +80,12 @@ export async function bundle() {
   const { metafile } = await build({
     ...OPTIONS,
     entryPoints: ENTRIES,
-    plugins: [asOneChunk(await findBase())],
+    plugins: [asFewChunks(await findGroups())],
   });
   // Only these can be reached by `require`. The rest are programs, or are loaded by `import()` alone.
   const required = new Set(LIBRARIES.map((name) => `${OPTIONS.outdir}/${name}.js`));
   for (const file of required) {
-    for (const { path, kind, external } of metafile.outputs[file].imports) {
-      if (kind === "import-statement" && !external) required.add(path);
-    }
+    for (const chunk of chunksOf(metafile.outputs[file])) required.add(chunk);
     writeFileSync(file, runOnce(readFileSync(file, "utf8")));
   }
   await bundleForBrowsers(metafile.outputs["dist/node/formats.js"].exports);

@@ -1,7 +1,7 @@
 // A user's Vite project with no configuration, and Chromium to visit it.
-import { cpSync, mkdtempSync, symlinkSync } from "node:fs";
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { chromium } from "playwright-core";
 import { findProgram, ROOT } from "../support/outside.ts";
 import { IMAGES } from "./node-jobs.ts";
@@ -16,7 +16,11 @@ export function makeProject(): string {
   for (const part of ["package.json", "dist/browser"]) {
     cpSync(join(ROOT, part), join(root, "node_modules/batchmill", part), { recursive: true });
   }
-  symlinkSync(join(ROOT, "node_modules/fflate"), join(root, "node_modules/fflate"), "junction");
+  for (const name of Object.keys(JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).dependencies)) {
+    const link = join(root, "node_modules", name);
+    mkdirSync(dirname(link), { recursive: true });
+    symlinkSync(join(ROOT, "node_modules", name), link, "junction");
+  }
   return root;
 }
 

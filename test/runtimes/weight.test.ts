@@ -1,4 +1,4 @@
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
@@ -33,7 +33,7 @@ async function loadedBy(entry) {
 
 test.each([
   ["index", "src/loader/data-loader.ts", ["node:module", "node:url"]],
-  ["worker", "src/loader/task-runner.ts", ["node:module", "node:url", "node:worker_threads"]],
+  ["worker", "src/engine/work/task-runner.ts", ["node:module", "node:url", "node:worker_threads"]],
 ])("%s.js loads few files, and no image code, parser or package", async (name, own, builtIns) => {
   const { files, packages, sources } = await loadedBy(`dist/node/${name}.js`);
   expect(files.length).toBeLessThanOrEqual(4);
@@ -42,6 +42,12 @@ test.each([
   expect(sources.filter((path) => /^src\/(vision|formats|io|cli|serialize\/closures)\//.test(path))).toEqual(
     [],
   );
+});
+
+test("no module exports a variable, since the build makes exports constant", () => {
+  const files = readdirSync(join(ROOT, "src"), { recursive: true }).filter((name) => name.endsWith(".ts"));
+  const exportsOne = (name) => /^export (let|var) /m.test(readFileSync(join(ROOT, "src", name), "utf8"));
+  expect(files.filter(exportsOne)).toEqual([]);
 });
 
 test.each([

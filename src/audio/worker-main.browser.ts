@@ -1,0 +1,5 @@
+import { startWebWorker } from "../engine/work/web-worker.browser.ts";
+import * as core from "../index.ts";
+import * as audio from "./index.ts";
+
+startWebWorker(core, audio);
