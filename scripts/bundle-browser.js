@@ -47,15 +47,17 @@ const browserTwins = {
   },
 };
 
+/** A worker may send an Image to a page that has no other image code. It is held, so that no bundler drops it. */
+const WITH_IMAGE =
+  'import { Image as Held } from "../vision/image/image.ts"; globalThis[Symbol.for("batchmill.Image")] = Held;';
+
 /** In a user's bundle, none of our modules has an address by which it could be imported later. */
 const withoutAddresses = {
   name: "without-addresses",
   setup(builder) {
     builder.onLoad({ filter: /\.ts$/ }, ({ path }) => {
       const source = withEagerImports(readFileSync(path, "utf8"), path).replaceAll("(import.meta.url", '(""');
-      // A worker may send an Image to a page that has no other image code.
-      const image = basename(path) === "wire.ts" ? 'import "../vision/image/image.ts";' : "";
-      return { contents: image + source, loader: "ts" };
+      return { contents: (basename(path) === "wire.ts" ? WITH_IMAGE : "") + source, loader: "ts" };
     });
   },
 };
