@@ -9,6 +9,7 @@ import {
   type ShardedStream,
   skippable,
 } from "../datasets/stream.ts";
+import { COMPRESSED_NAME } from "../io/compression.node.ts";
 import { fileNameOf } from "../io/content.ts";
 import type { FileSet } from "../io/file-set.ts";
 import { portable } from "../portable.ts";
@@ -57,6 +58,11 @@ export abstract class ShardedFiles<Row> implements FileStream<Row>, Divisible<Ro
     await this.ready();
     for (let shard = 0; shard < this.shards; shard++) yield* this.open(shard);
   }
+}
+
+/** Whether the files, going by their names, can be read from the middle. */
+export function mayBeCut(files: FileSet): boolean {
+  return !files.command && !files.toJSON().some((name) => COMPRESSED_NAME.test(name));
 }
 
 /** The records of one open file. */

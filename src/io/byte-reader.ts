@@ -1,9 +1,12 @@
 import type { Awaitable } from "../awaitable.ts";
 import { allocateBytes } from "./local-source.node.ts";
 
+/** A length may be only what a damaged file claims, so memory beyond this is taken as the bytes arrive. */
+const TRUSTED_BYTES = 1 << 24;
+
 /** Bytes in order, in pieces of the caller's choosing. */
 export interface Cursor {
-  /** Passes over `skip` bytes, and gives the next `length` in memory of their own; fewer only at the end. */
+  /** Passes over `skip` bytes, and gives the next `length` in memory of their own; fewer only if there are not as many. */
   take(length: number, skip?: number): Awaitable<Uint8Array>;
   close(): Promise<unknown>;
 }
@@ -30,9 +33,14 @@ export class ByteReader implements Cursor {
   }
 
   async #gather(length: number): Promise<Uint8Array> {
-    const bytes = allocateBytes(length);
+    let bytes = allocateBytes(Math.min(length, TRUSTED_BYTES));
     for (let filled = 0; ; ) {
       const part = this.#chunk.subarray(this.#at, this.#at + length - filled);
+      if (filled + part.length > bytes.length) {
+        const larger = allocateBytes(Math.min(length, 4 * (filled + part.length)));
+        larger.set(bytes.subarray(0, filled));
+        bytes = larger;
+      }
       bytes.set(part, filled);
       filled += part.length;
       this.#at += part.length;

@@ -6,12 +6,15 @@ import type { Source } from "./source.ts";
 const PATH_PLACEHOLDER = "{}";
 const STDERR_TAIL = 1000;
 
-/** What a program prints for a file, which it gets on its standard input or in place of the argument "{}". */
+/**
+ * What a program prints for a file, which it gets on its standard input or in place of the argument "{}". It
+ * returns the end of the program's stderr.
+ */
 export async function* commandOutput(
   [program, ...args]: readonly string[],
   source: Pick<Source, "name" | "isLocal" | "chunks">,
   signal?: AbortSignal,
-): AsyncGenerator<Uint8Array> {
+): AsyncGenerator<Uint8Array, string> {
   signal?.throwIfAborted();
   const byPath = args.includes(PATH_PLACEHOLDER);
   if (byPath && !source.isLocal) {
@@ -69,7 +72,7 @@ export async function* commandOutput(
     const cause = await failure;
     signal?.throwIfAborted();
     if (inputError) throw inputError;
-    if (!cause) return;
+    if (!cause) return stderr;
     // The arguments are left out, since they may hold credentials.
     const said = stderr.trim() && ` It said:\n${stderr.trim()}`;
     throw new IoError("COMMAND_FAILED", `${source.name}: the command ${program} ${cause}.${said}`, {

@@ -1,11 +1,11 @@
-// What a stream reads of a file: its bytes, through the command if there is one, and unpacked if they are gzip.
+// What a stream reads of a file: its bytes, through the command if there is one, and unpacked if they are compressed.
 import { invalid, isPlainObject } from "../checks.ts";
 import { StateError } from "../errors.ts";
 import { withLongHead } from "./bytes.ts";
+import { compressionOf, unpack } from "./compression.node.ts";
 import { SOURCE_OPTIONS, type SourceOptions } from "./file-set.ts";
 import { refuseLfsPointer } from "./lfs-pointer.ts";
-import type { Source } from "./source.ts";
-import { gunzip, isGzip } from "./zlib.node.ts";
+import type { ByteRange, FileInfo, Source } from "./source.ts";
 
 export interface StreamOptions extends SourceOptions {
   /**
@@ -35,8 +35,17 @@ export interface Content {
   readonly chunks: AsyncGenerator<Uint8Array>;
 }
 
+export interface ContentOptions {
+  readonly command?: readonly string[];
+  readonly signal?: AbortSignal;
+  /** A saved place to go on from. */
+  readonly from?: Place;
+}
+
 /** Enough to tell what a file is. */
 const HEAD_BYTES = 256;
+/** How far past a range's end is asked for at first, when its last record may go on there. */
+const OVERHANG_BYTES = 1024;
 
 export function fileNameOf(source: Source): string {
   return source.name.replace(/^.*[\\/]/s, "");
@@ -62,15 +71,14 @@ export function otherFile(source: Source, cause: string): StateError {
 
 export async function openContent(
   source: Source,
-  { command, signal, from }: { command?: readonly string[]; signal?: AbortSignal; from?: Place },
+  { command, signal, from }: ContentOptions,
 ): Promise<Content> {
   let size: number | null = null;
   const offset = from?.offset ?? 0;
   const jump = from?.plain ? offset : 0;
   const onSize = (known: number) => {
     size = known;
-    if (from && known !== (from.size ?? known))
-      throw otherFile(source, `it had ${from.size} bytes, and has ${known}`);
+    checkSize(source, known, from);
   };
   const raw = withLongHead(
     command
@@ -80,13 +88,41 @@ export async function openContent(
   );
   const { value: head } = await raw.next();
   if (jump === 0 && head) refuseLfsPointer(head, source.name);
-  const packed = jump === 0 && head !== undefined && isGzip(head);
+  const packed = jump === 0 && head && compressionOf(head);
   const whole = prepend(head, raw);
-  const chunks = packed ? gunzip(whole, source.name) : whole;
+  const chunks = packed ? unpack(whole, packed, source.name) : whole;
   return {
     start: { version: 1, file: fileNameOf(source), size, plain: size !== null && !packed, offset },
     chunks: offset > jump ? skipBytes(chunks, offset - jump, source) : chunks,
   };
+}
+
+/** A range of a file's own bytes. With `goesOn`, what follows it too, in growing requests as it is asked for. */
+export function plainContent(
+  source: Source,
+  expect: FileInfo,
+  [start, end]: ByteRange,
+  { signal, from, goesOn }: Omit<ContentOptions, "command"> & { goesOn?: boolean },
+): Content {
+  const { size } = expect;
+  checkSize(source, size, from);
+  async function* chunks() {
+    if (!goesOn) return yield* source.chunks({ start, end, expect, signal });
+    for (let at = start, overhang = OVERHANG_BYTES; at < size; overhang *= 4) {
+      const stop = Math.max(at, end) + overhang;
+      yield* source.chunks({ start: at, end: stop, expect, signal });
+      at = stop;
+    }
+  }
+  return {
+    start: { version: 1, file: fileNameOf(source), size, plain: true, offset: start },
+    chunks: chunks(),
+  };
+}
+
+function checkSize(source: Source, size: number, from: Place | undefined): void {
+  if (from && size !== (from.size ?? size))
+    throw otherFile(source, `it had ${from.size} bytes, and has ${size}`);
 }
 
 // Not a generator: one that is closed before its first next() would leave `rest` open.

@@ -7,10 +7,10 @@ import { mkdir, readdir, rename, rm, stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { BatchmillError, messageOf } from "../errors.ts";
+import { crc32 } from "./crc32.node.ts";
 import { allocateBytes } from "./local-source.node.ts";
 import { type ByteRange, mapLimited } from "./source.ts";
 import { warnOnce } from "./warn-once.ts";
-import { crc32 } from "./zlib.node.ts";
 
 export const BLOCK_BYTES = 1 << 20;
 const PAGE_BYTES = 1 << 14;

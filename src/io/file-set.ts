@@ -76,6 +76,12 @@ export class FileSet implements HasRecipe {
     return this.#listing;
   }
 
+  /** For exact files, of which only the Hub's need a look before they are read. */
+  async pinned(): Promise<this> {
+    if ([...this.#locations].some((location) => /^hf:/i.test(location))) this.#unlisted = /$^/;
+    return this.list();
+  }
+
   /** 0 until they are listed. */
   get length(): number {
     return this.#unlisted ? 0 : this.#locations.length;
@@ -101,6 +107,20 @@ export class FileSet implements HasRecipe {
     if (!isRemote(location)) return new LocalSource(location + suffix);
     const [base, query] = splitQuery(location);
     return new RemoteSource(base + suffix + query, this.#options);
+  }
+
+  /** The files of these names in the folder of the first. */
+  beside(names: readonly string[]): FileSet {
+    const [base, query] = splitQuery(this.#locations.get(0));
+    const folder = base.replace(isRemote(base) ? /[^/]*$/ : /[^/\\]*$/, "");
+    const quote = /^https?:/i.test(base) ? encodeURIComponent : String;
+    return new FileSet(StringList.from(names.map((name) => folder + quote(name) + query)), this.#options);
+  }
+
+  /** The files of a kind in the remote folder of the first, if its store can list them. */
+  folder(kind: RegExp): FileSet | undefined {
+    const locations = this.beside([""]).#locations;
+    return NEEDS_LISTING.test(locations.get(0)) ? new FileSet(locations, this.#options, kind) : undefined;
   }
 
   *[Symbol.iterator](): Iterator<Source> {

@@ -35,8 +35,9 @@ export class Lru<Key, Value> implements HasRecipe {
     this.#newest = key;
   }
 
-  /** Makes and adds the value of a key that is not there. Callers that come meanwhile share the work. */
+  /** The value, which is made and added if it is not there. Callers that come meanwhile share the work. */
   load(key: Key, make: () => Promise<Value>, costOf?: (value: Value) => number): Promise<Value> {
+    if (this.#entries.has(key)) return Promise.resolve(this.get(key) as Value);
     let loading = this.#loading.get(key);
     if (!loading) {
       loading = make()

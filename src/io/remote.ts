@@ -4,18 +4,11 @@ import type { RetryOptions } from "./http/retry.ts";
 import { type HttpOptions, httpBytes } from "./http.ts";
 import { parseHubAddress } from "./hub/address.ts";
 import { hubFileEndpoint } from "./hub/endpoint.node.ts";
+import type { HubOptions } from "./hub/options.ts";
 import { schemeOf } from "./location.ts";
 import { type S3Options, s3Endpoint } from "./s3.ts";
 
-/** How to reach the Hugging Face Hub. What is left out is found where Python's client finds it. */
-export interface HubOptions {
-  /** Default: `HF_TOKEN`, then `HUGGING_FACE_HUB_TOKEN`, then the file that `hf auth login` writes. `null` sends none. */
-  readonly token?: string | null;
-  /** Default: `HF_ENDPOINT`, then "https://huggingface.co". */
-  readonly endpoint?: string;
-  /** Makes no request: what is not in the cache fails with `OFFLINE`. Default: `HF_HUB_OFFLINE`. */
-  readonly offline?: boolean;
-}
+export type { HubOptions };
 
 /** How to read `http(s)://`, `s3://` and `hf://` addresses. */
 export interface RemoteOptions extends RetryOptions {

@@ -27,10 +27,13 @@ test("a dataset reads rows through several files", async () => {
   ]);
 });
 
-test("an array that a tensor cannot hold is named, and can be left out", async () => {
-  await expect(readNpz(fixture("mixed.npz"))).rejects.toEqual(
-    failure("UNSUPPORTED_DTYPE", "names holds strings"),
-  );
+test("a dataset gives the rows of an array in Fortran order", async () => {
+  const rows = await rowsOf(NpyDataset.open(fixture("fortran.npy")));
+  expect(rows.map((row) => [...row.data])).toEqual([range(12), range(24).slice(12)]);
+});
+
+test("arrays of text are read, and arrays can be left out", async () => {
+  expect((await readNpz(fixture("mixed.npz"))).names).toEqual(["cat", "dog"]);
   expect([...(await readNpz(fixture("mixed.npz"), { columns: ["x"] })).x.data]).toEqual(range(24));
   await expect(readNpz(fixture("mixed.npz"), { columns: ["y"] })).rejects.toEqual(failure("MISSING_COLUMN"));
 });
@@ -48,7 +51,6 @@ test("damaged and unsuitable files are refused", async () => {
     failure("DAMAGED_ARCHIVE", "checksum"),
   );
   await expect(readNpy(fixture("arrays.npz"))).rejects.toThrow("readNpz");
-  await expect(NpyDataset.open(fixture("fortran.npy"))).rejects.toEqual(failure("NOT_SEEKABLE", "readNpy"));
   await expect(NpyDataset.open([fixture("rows.npy"), fixture("version-2.npy")])).rejects.toEqual(
     failure("FILES_DIFFER"),
   );

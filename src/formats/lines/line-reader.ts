@@ -1,191 +1,138 @@
 import type { Awaitable } from "../../awaitable.ts";
 import { FormatError } from "../../errors.ts";
-import { concatBytes, withLongHead } from "../../io/bytes.ts";
-import { type Content, openContent, type Place } from "../../io/content.ts";
-import type { Source } from "../../io/source.ts";
-import { type Decode, decoderFor } from "../../io/text/decode-text.ts";
-import { detectEncoding, type Encoding } from "../../io/text/encoding.ts";
+import type { Place } from "../../io/content.ts";
+import type { Decode } from "../../io/text/decode-text.ts";
 import type { RecordReader } from "../file-stream.ts";
-
-const LF = 0x0a;
-const CR = 0x0d;
-/** Enough to hold the first line break of any file that ends its lines with CR alone. */
-const HEAD_BYTES = 1 << 16;
-/** Zero, for the other bytes of a UTF-16 unit; white space; and the end-of-file mark of DOS. */
-const BLANK_BYTES = new Set([0, 0x09, LF, CR, 0x1a, 0x20]);
-
-/** How a file's bytes make lines. */
-export interface LineFormat extends Encoding {
-  /** LF, or CR where the file starts with no LF. A stray CR in other files splits nothing, so numbers stay right. */
-  readonly terminator: number;
-}
+import { findUnit, type LineFormat, lineIn, skipBlanks } from "./line-format.ts";
+import type { LineSettings } from "./line-options.ts";
+import type { TextWindow } from "./text-window.ts";
 
 export interface RawLine {
   /** Without its line break. */
   readonly bytes: Uint8Array;
   readonly start: number;
-  /** Counted from 1. */
-  readonly number: number;
+  /** Counted from 1. Null in a part of a file, where the lines before are unknown. */
+  readonly number: number | null;
 }
 
 export interface LinePlace extends Place {
-  /** How many lines come before `offset`. */
-  readonly lines: number;
+  /** How many lines come before `offset`, if that is known. */
+  readonly lines: number | null;
   readonly format: LineFormat;
 }
 
-export interface LineSettings {
-  readonly encoding?: string;
-  readonly skipEmpty: boolean;
-  readonly maxLineBytes: number;
+/** An open file of text. */
+export interface OpenText {
+  readonly name: string;
+  readonly window: TextWindow;
+  readonly format: LineFormat;
+  readonly decode: Decode;
+  readonly settings: LineSettings;
 }
 
-/** Where the code unit `code` next starts; -1 if nowhere. `from` is the start of a unit. */
-function findUnit(bytes: Uint8Array, code: number, from: number, { unit, bigEndian }: Encoding): number {
-  if (unit === 1) return bytes.indexOf(code, from);
-  const low = bigEndian ? unit - 1 : 0;
-  for (let at = bytes.indexOf(code, from); at >= 0; at = bytes.indexOf(code, at + 1)) {
-    const start = at - low;
-    if ((start - from) % unit !== 0 || start < from || start + unit > bytes.length) continue;
-    if (bytes.subarray(start, start + unit).every((byte, place) => place === low || byte === 0)) return start;
-  }
-  return -1;
+/** A line as errors name it. */
+export function placeOfLine(name: string, { start, number }: Omit<RawLine, "bytes">): string {
+  return `${name}, ${number === null ? `the line at byte ${start}` : `line ${number}`}`;
 }
 
-/** The line that starts at `start` and whose terminator, or whose file's end, is at `end`. */
-function lineIn(bytes: Uint8Array, start: number, end: number, format: LineFormat): Uint8Array {
-  const { unit, bigEndian } = format;
-  const endsInReturn =
-    end > start &&
-    bytes[end - (bigEndian ? 1 : unit)] === CR &&
-    (unit === 1 || findUnit(bytes.subarray(end - unit, end), CR, 0, format) === 0);
-  return bytes.subarray(start, endsInReturn ? end - unit : end);
-}
-
-export function firstLine(bytes: Uint8Array, format: LineFormat): Uint8Array {
-  const end = findUnit(bytes, format.terminator, 0, format);
-  return lineIn(bytes, 0, end < 0 ? bytes.length : end, format);
-}
-
-export function lineTooLong(name: string, line: number, maxLineBytes: number): FormatError {
+export function lineTooLong(name: string, line: number | null, maxLineBytes: number, start = 0): FormatError {
   return new FormatError(
     "LINE_TOO_LONG",
-    `${name}, line ${line}: it is longer than ${maxLineBytes} bytes. If that is right, raise maxLineBytes.`,
+    `${placeOfLine(name, { start, number: line })}: it is longer than ${maxLineBytes} bytes. If that is right, raise maxLineBytes.`,
   );
 }
 
-export class LineReader implements RecordReader<RawLine> {
-  format!: LineFormat;
-  decode!: Decode;
-  readonly #name: string;
-  readonly #content: Content;
-  readonly #chunks: AsyncGenerator<Uint8Array>;
-  readonly #settings: LineSettings;
-  #buffer: Uint8Array = new Uint8Array(0);
-  /** Where the buffer starts in the file, and where the next line starts in the buffer. */
-  #bufferStart: number;
-  #at = 0;
-  #lines = 0;
-  #ended = false;
+/** Cuts text into rows. A subclass says where each ends. */
+export abstract class TextReader implements RecordReader<RawLine> {
+  readonly text: OpenText;
+  protected lines: number | null;
 
-  private constructor(name: string, content: Content, settings: LineSettings) {
-    this.#name = name;
-    this.#content = content;
-    this.#chunks = withLongHead(content.chunks, HEAD_BYTES);
-    this.#settings = settings;
-    this.#bufferStart = content.start.offset;
+  constructor(text: OpenText, lines: number | null) {
+    this.text = text;
+    this.lines = lines;
   }
 
-  static async open(
-    source: Source,
-    settings: LineSettings,
-    options: Parameters<typeof openContent>[1] & { from?: LinePlace } = {},
-  ): Promise<LineReader> {
-    const reader = new LineReader(source.name, await openContent(source, options), settings);
-    try {
-      await reader.#start(options.from);
-      return reader;
-    } catch (error) {
-      await reader.close();
-      throw error;
-    }
-  }
-
-  async #start(from?: LinePlace): Promise<void> {
-    this.#buffer = (await this.#chunks.next()).value ?? this.#buffer;
-    if (from) {
-      this.format = from.format;
-      this.#lines = from.lines;
-    } else {
-      const encoding = detectEncoding(this.#buffer, { name: this.#name, encoding: this.#settings.encoding });
-      const head = this.#buffer.subarray(0, HEAD_BYTES);
-      const onlyReturns =
-        findUnit(head, LF, 0, encoding) < 0 &&
-        findUnit(head.subarray(0, HEAD_BYTES - encoding.unit), CR, 0, encoding) >= 0;
-      this.format = { ...encoding, terminator: onlyReturns ? CR : LF };
-      this.#at = encoding.markLength;
-    }
-    this.decode = await decoderFor(this.format, this.#name);
-  }
+  /** The next row; undefined at the end; "more" if the window does not hold all of it. */
+  protected abstract take(): RawLine | undefined | "more";
 
   next(): Awaitable<RawLine | undefined> {
-    const line = this.#take();
-    return line || this.#ended ? line : this.#nextAfterReading();
-  }
-
-  /** The next line, if the buffer holds all of it. */
-  #take(): RawLine | undefined {
-    const { format } = this;
-    const buffer = this.#buffer;
-    while (this.#at < buffer.length) {
-      const start = this.#at;
-      let end = findUnit(buffer, format.terminator, start, format);
-      if (end < 0 && !this.#ended) break;
-      if (end < 0) end = buffer.length;
-      const bytes = lineIn(buffer, start, end, format);
-      this.#checkLength(bytes.length);
-      this.#at = Math.min(end + format.unit, buffer.length);
-      this.#lines++;
-      if (this.#settings.skipEmpty && bytes.every((byte) => BLANK_BYTES.has(byte))) continue;
-      return { bytes, start: this.#bufferStart + start, number: this.#lines };
-    }
-    return undefined;
+    const row = this.take();
+    return row === "more" ? this.#nextAfterReading() : row;
   }
 
   async #nextAfterReading(): Promise<RawLine | undefined> {
     for (;;) {
-      // Chunks are joined only once one may end the line, so that a long line is copied once.
-      const parts = [this.#buffer.subarray(this.#at)];
-      for (let length = parts[0].length; !this.#ended; ) {
-        this.#checkLength(length - 2 * this.format.unit);
-        const { done, value } = await this.#chunks.next();
-        if (done) this.#ended = true;
-        else length += parts[parts.push(value) - 1].length;
-        if (value?.includes(this.format.terminator)) break;
-      }
-      this.#bufferStart += this.#at;
-      this.#at = 0;
-      this.#buffer = concatBytes(parts);
-      const line = this.#take();
-      if (line || this.#ended) return line;
+      await this.readMore();
+      const row = this.take();
+      if (row !== "more") return row;
     }
   }
 
-  #checkLength(length: number): void {
-    const { maxLineBytes } = this.#settings;
-    if (length > maxLineBytes) throw lineTooLong(this.#name, this.#lines + 1, maxLineBytes);
+  protected readMore(): Promise<void> {
+    const { window, format, settings } = this.text;
+    const breakBytes = 2 * format.unit;
+    this.checkLength(window.unused - breakBytes);
+    return window.extend(Math.min(2 * window.unused, settings.maxLineBytes + breakBytes + 1));
+  }
+
+  protected checkLength(length: number): void {
+    const { name, window, settings } = this.text;
+    if (length > settings.maxLineBytes)
+      throw lineTooLong(
+        name,
+        this.lines === null ? null : this.lines + 1,
+        settings.maxLineBytes,
+        window.offset,
+      );
   }
 
   state(): LinePlace {
-    return {
-      ...this.#content.start,
-      offset: this.#bufferStart + this.#at,
-      lines: this.#lines,
-      format: this.format,
-    };
+    return { ...this.text.window.place(), lines: this.lines, format: this.text.format };
   }
 
   close(): Promise<unknown> {
-    return this.#chunks.return(undefined);
+    return this.text.window.close();
+  }
+}
+
+export class LineReader extends TextReader {
+  readonly #end: number;
+
+  /** It gives the lines that start before `end`. */
+  constructor(text: OpenText, lines: number | null, end = Infinity) {
+    super(text, lines);
+    this.#end = end;
+  }
+
+  /** Moves to just after the next line break, without holding what comes before it. */
+  async passLineBreak(): Promise<void> {
+    const { window, format } = this.text;
+    while (window.offset < this.#end && !window.ended) {
+      await window.extend();
+      const end = findUnit(window.bytes, format.terminator, 0, format);
+      window.at = end < 0 ? window.bytes.length : end + format.unit;
+      if (end >= 0) return;
+    }
+  }
+
+  protected take(): RawLine | undefined | "more" {
+    const { window, format, settings } = this.text;
+    const buffer = window.bytes;
+    while (window.offset < this.#end) {
+      const { at, offset } = window;
+      let end = findUnit(buffer, format.terminator, at, format);
+      if (end < 0) {
+        if (!window.ended) return "more";
+        if (at === buffer.length) break;
+        end = buffer.length;
+      }
+      const bytes = lineIn(buffer, at, end, format);
+      this.checkLength(bytes.length);
+      window.at = Math.min(end + format.unit, buffer.length);
+      if (this.lines !== null) this.lines++;
+      if (settings.skipEmpty && skipBlanks(bytes, 0, format) === bytes.length) continue;
+      return { bytes, start: offset, number: this.lines };
+    }
+    return undefined;
   }
 }

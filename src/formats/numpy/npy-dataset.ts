@@ -1,3 +1,4 @@
+import { sharedBuffer } from "../../datasets/shared-memory.ts";
 import { FormatError } from "../../errors.ts";
 import {
   checkOptionNames,
@@ -6,22 +7,20 @@ import {
   SOURCE_OPTIONS,
   type SourceOptions,
 } from "../../io/file-set.ts";
-import {
-  NPY_PREFIX_BYTES,
-  type NpyHeader,
-  npyElements,
-  npyHeaderLength,
-  parseNpyHeader,
-} from "../../io/npy.ts";
+import { MAX_ARRAY_BYTES, MemorySource, memoryBudget } from "../../io/memory-source.node.ts";
 import { type FileInfo, mapLimited, type Source } from "../../io/source.ts";
 import { portable } from "../../portable.ts";
-import type { DataOf, DType } from "../../tensor/dtype.ts";
-import { sizeOf, Tensor } from "../../tensor/tensor.ts";
+import type { DType } from "../../tensor/dtype.ts";
+import { sizeOf, type Tensor } from "../../tensor/tensor.ts";
 import { type Span, SpanDataset } from "../span-dataset.ts";
+import { NPY_PREFIX_BYTES, type NpyHeader, npyHeaderLength, parseNpyHeader } from "./npy.ts";
+import { npyValue, toRowMajor } from "./npy-values.ts";
 
 interface NpyFile {
   readonly info: FileInfo;
   readonly header: NpyHeader;
+  /** In Fortran order a row is scattered over the whole file, so the elements are held, turned, in shared memory. */
+  held?: Uint8Array;
 }
 
 async function openNpy(source: Source): Promise<NpyFile> {
@@ -29,11 +28,29 @@ async function openNpy(source: Source): Promise<NpyFile> {
   const head = (length: number) => source.read([0, Math.min(length, info.size)], info);
   const length = npyHeaderLength(await head(NPY_PREFIX_BYTES), source.name);
   const header = parseNpyHeader(await head(length), info.size, source.name);
-  if (header.shape.length > 0 && !header.fortranOrder) return { info, header };
-  const cause = header.fortranOrder
-    ? "is in Fortran order, so its rows are scattered. Save numpy.ascontiguousarray of it, or read"
-    : "holds a scalar, which has no rows. Read";
-  throw new FormatError("NOT_SEEKABLE", `${source.name} ${cause} it whole with readNpy.`);
+  if (header.shape.length > 0) return { info, header };
+  throw new FormatError(
+    "NOT_SEEKABLE",
+    `${source.name} holds a scalar, which has no rows. Read it whole with readNpy.`,
+  );
+}
+
+async function holdFortranArrays(files: FileSet, arrays: readonly NpyFile[]): Promise<void> {
+  let room = memoryBudget();
+  for (const [at, array] of arrays.entries()) {
+    const { info, header } = array;
+    if (!header.fortranOrder) continue;
+    const source = files.at(at);
+    room -= info.size;
+    if (info.size > Math.min(room, MAX_ARRAY_BYTES)) {
+      throw new FormatError(
+        "NOT_SEEKABLE",
+        `${source.name} is in Fortran order, so its rows are scattered, and it is too large to hold. Save numpy.ascontiguousarray of it.`,
+      );
+    }
+    const stored = await source.read([header.dataStart, info.size], info);
+    array.held = toRowMajor(stored, header, new Uint8Array(sharedBuffer(stored.length)));
+  }
 }
 
 function describeRows({ header }: NpyFile): string {
@@ -45,7 +62,10 @@ function describeRows({ header }: NpyFile): string {
  *
  * @example const embeddings = await NpyDataset.open<"float32">("embeddings-{0..7}.npy");
  */
-export class NpyDataset<D extends DType = DType> extends SpanDataset<Tensor<D>> {
+export class NpyDataset<
+  D extends DType | "string" = DType,
+  Row = Tensor<D & DType>,
+> extends SpanDataset<Row> {
   readonly dtype: D;
   /** The shape of one sample. */
   readonly shape: readonly number[];
@@ -61,16 +81,26 @@ export class NpyDataset<D extends DType = DType> extends SpanDataset<Tensor<D>> 
     this.arrays = arrays;
   }
 
-  static async open<D extends DType = DType>(
+  /** Reads the headers, and all of an array in Fortran order. */
+  static open<D extends DType = DType>(files: Files, options?: SourceOptions): Promise<NpyDataset<D>>;
+  /** For arrays of text, whose rows are strings, or lists of them. */
+  static open<D extends "string", Row = string>(
+    files: Files,
+    options?: SourceOptions,
+  ): Promise<NpyDataset<D, Row>>;
+  static async open(
     files: Files,
     options: SourceOptions = {},
-  ): Promise<NpyDataset<D>> {
+  ): Promise<NpyDataset<DType | "string", unknown>> {
     const where = "NpyDataset.open";
     checkOptionNames(where, options, SOURCE_OPTIONS);
     const set = await FileSet.of(where, files, options, /\.npy$/i).list();
     const arrays = await mapLimited([...set], openNpy);
     const odd = arrays.findIndex((array) => describeRows(array) !== describeRows(arrays[0]));
-    if (odd < 0) return new NpyDataset(set, arrays);
+    if (odd < 0) {
+      await holdFortranArrays(set, arrays);
+      return new NpyDataset(set, arrays);
+    }
     throw new FormatError(
       "FILES_DIFFER",
       `${set.at(odd).name} holds ${describeRows(arrays[odd])}, but ${set.at(0).name} holds ${describeRows(arrays[0])}. ` +
@@ -79,13 +109,17 @@ export class NpyDataset<D extends DType = DType> extends SpanDataset<Tensor<D>> 
   }
 
   /** @internal */
-  spanOf(file: number, row: number): Span<Tensor<D>> {
-    const { info, header } = this.arrays[file];
+  spanOf(file: number, row: number): Span<Row> {
+    const { info, header, held } = this.arrays[file];
+    const source = this.files.at(file);
     const rowBytes = sizeOf(this.shape) * header.itemBytes;
-    const start = header.dataStart + row * rowBytes;
-    const decode = (bytes: Uint8Array) =>
-      new Tensor(npyElements(bytes, header) as DataOf<D>, this.shape, this.dtype);
-    return { source: this.files.at(file), info, range: [start, start + rowBytes], decode };
+    const start = (held ? 0 : header.dataStart) + row * rowBytes;
+    return {
+      source: held ? new MemorySource(source.name, held) : source,
+      info,
+      range: [start, start + rowBytes],
+      decode: (bytes) => npyValue(bytes, header, this.shape, source.name) as Row,
+    };
   }
 
   /** @internal */

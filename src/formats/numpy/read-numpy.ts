@@ -1,13 +1,16 @@
 import { FormatError, messageOf } from "../../errors.ts";
 import { collectBytes } from "../../io/bytes.ts";
+import { crc32 } from "../../io/crc32.node.ts";
 import { checkOptionNames, FileSet, SOURCE_OPTIONS, type SourceOptions } from "../../io/file-set.ts";
+import { refuseLfsPointer } from "../../io/lfs-pointer.ts";
 import type { FileLocation } from "../../io/location.ts";
-import { decodeNpy } from "../../io/npy.ts";
-import { crc32 } from "../../io/zlib.node.ts";
+import { MAX_ARRAY_BYTES } from "../../io/memory-source.node.ts";
 import type { DType } from "../../tensor/dtype.ts";
 import type { Tensor } from "../../tensor/tensor.ts";
 import { checkNames, missingColumn } from "../columns.ts";
+import { decodeNpy, type NpyText } from "./npy-values.ts";
 
+/** Which arrays of an `.npz` file are read, and from where. */
 export interface NpzOptions extends SourceOptions {
   /** The arrays to read. Default: all. */
   readonly columns?: readonly string[];
@@ -16,11 +19,23 @@ export interface NpzOptions extends SourceOptions {
 const DIRECTORY_RECORD = { signature: 0x02014b50, checksumAt: 16, length: 46 };
 
 async function readWhole(where: string, file: FileLocation, options: SourceOptions) {
-  const source = FileSet.exactly(where, [file], options).at(0);
-  const bytes = source.isLocal
-    ? await source.stat().then((info) => source.read([0, info.size], info))
-    : await collectBytes(source.chunks());
-  return { name: source.name, bytes };
+  const source = (await FileSet.exactly(where, [file], options).pinned()).at(0);
+  const { name } = source;
+  const checkSize = (size: number) => {
+    if (size < MAX_ARRAY_BYTES) return;
+    throw new FormatError(
+      "TOO_LARGE",
+      `${name} has 4 GiB or more, too much to read whole. NpyDataset reads a .npy file row by row.`,
+    );
+  };
+  if (!source.isLocal) {
+    const bytes = await collectBytes(source.chunks({ onSize: checkSize }));
+    refuseLfsPointer(bytes, name);
+    return { name, bytes };
+  }
+  const info = await source.stat();
+  checkSize(info.size);
+  return { name, bytes: await source.read([0, info.size], info) };
 }
 
 /** The CRC-32s in a zip's directory, which are its last `count` such records. fflate does not check them. */
@@ -34,14 +49,21 @@ function checksumsOf(zip: Uint8Array, count: number): Set<number> {
   return new Set(checksums);
 }
 
-/** A whole `.npy` file. float16 becomes float32. */
-export async function readNpy<D extends DType = DType>(
+/**
+ * A whole `.npy` file. float16 becomes float32.
+ *
+ * @example const mean = await readNpy<"float32">("mean.npy");
+ */
+export function readNpy<D extends DType = DType>(
   file: FileLocation,
-  options: SourceOptions = {},
-): Promise<Tensor<D>> {
+  options?: SourceOptions,
+): Promise<Tensor<D>>;
+/** An array of text, as nested lists of strings: `readNpy<string[]>("names.npy")`. */
+export function readNpy<Text extends NpyText>(file: FileLocation, options?: SourceOptions): Promise<Text>;
+export async function readNpy(file: FileLocation, options: SourceOptions = {}): Promise<Tensor | NpyText> {
   checkOptionNames("readNpy", options, SOURCE_OPTIONS);
   const { name, bytes } = await readWhole("readNpy", file, options);
-  return decodeNpy(bytes, name) as Tensor<D>;
+  return decodeNpy(bytes, name);
 }
 
 /**
@@ -49,10 +71,19 @@ export async function readNpy<D extends DType = DType>(
  *
  * @example new TensorDataset(await readNpz("mnist.npz", { columns: ["x_train", "y_train"] }))
  */
-export async function readNpz<Arrays extends Record<keyof Arrays, Tensor> = Record<string, Tensor>>(
+export function readNpz<Arrays extends Record<keyof Arrays, Tensor> = Record<string, Tensor>>(
+  file: FileLocation,
+  options?: NpzOptions,
+): Promise<Arrays>;
+/** With arrays of text, which become nested lists of strings. */
+export function readNpz<Arrays extends Record<keyof Arrays, Tensor | NpyText>>(
+  file: FileLocation,
+  options?: NpzOptions,
+): Promise<Arrays>;
+export async function readNpz(
   file: FileLocation,
   options: NpzOptions = {},
-): Promise<Arrays> {
+): Promise<Record<string, Tensor | NpyText>> {
   checkOptionNames("readNpz", options, ["columns", ...SOURCE_OPTIONS]);
   const { columns } = options;
   checkNames("readNpz", "columns", columns);

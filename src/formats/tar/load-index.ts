@@ -1,7 +1,12 @@
 import { isPromise } from "../../awaitable.ts";
 import { FormatError, IoError, OptionError } from "../../errors.ts";
 import { collectBytes } from "../../io/bytes.ts";
+import { compressionOf } from "../../io/compression.node.ts";
 import { FileSet, type Files } from "../../io/file-set.ts";
+import { isRemote } from "../../io/location.ts";
+import type { FileInfo, Source } from "../../io/source.ts";
+import { replaceFile } from "../../io/staging.node.ts";
+import { type RawSample, SampleParser } from "./sample-parser.ts";
 import {
   entryOf,
   hashKey,
@@ -13,14 +18,25 @@ import {
   parseIndex,
   type ShardIndex,
   sampleCount,
-} from "../../io/shards/shard-index.ts";
-import { replaceFile } from "../../io/shards/staging.node.ts";
-import { BLOCK, parseHeader } from "../../io/shards/tar-header.ts";
-import type { FileInfo, Source } from "../../io/source.ts";
-import { isGzip } from "../../io/zlib.node.ts";
-import { type RawSample, SampleParser } from "./sample-parser.ts";
+} from "./shard-index.ts";
 import { TAR_FILES } from "./shard-list.node.ts";
 import { ShardReader } from "./shard-reader.ts";
+import { SplitFinder } from "./split-samples.ts";
+import { BLOCK, parseHeader } from "./tar-header.ts";
+
+export interface IndexedShard {
+  readonly info: FileInfo;
+  readonly index: ShardIndex;
+}
+
+export function checkCount(source: Source, index: ShardIndex, expected: number): void {
+  if (sampleCount(index) === expected) return;
+  throw new FormatError(
+    "STALE_INDEX",
+    `${source.name} holds ${sampleCount(index)} samples, but ${expected} were listed when the dataset was opened. ` +
+      'Open the tar files again by their names, as in "shards/*.tar", not by their folder.',
+  );
+}
 
 /** The index beside a shard, unless there is none or it is stale. */
 export async function storedIndex(
@@ -70,7 +86,7 @@ export function indexedSample(bytes: Uint8Array, { keyHash }: IndexEntry): RawSa
 /** Reads a shard's headers. A remote shard is fetched whole for it. */
 export async function scanShard(source: Source, info: FileInfo): Promise<ShardIndex> {
   const { size } = info;
-  const packed = isGzip(await source.read([0, Math.min(size, BLOCK)], info));
+  const packed = compressionOf(await source.read([0, Math.min(size, BLOCK)], info));
   if (packed || size > MAX_SHARD_BYTES) {
     throw new FormatError(
       "NOT_SEEKABLE",
@@ -81,10 +97,13 @@ export async function scanShard(source: Source, info: FileInfo): Promise<ShardIn
   const reader = await ShardReader.open(source, { readsContents: false });
   try {
     const index = new IndexBuilder();
+    const splits = new SplitFinder();
     for (;;) {
       const next = reader.next();
       const sample = isPromise(next) ? await next : next;
       if (!sample) return index.finish(reader.state().offset, size);
+      const split = splits.see(sample);
+      if (split) throw new FormatError("SPLIT_SAMPLE", `${source.name}: ${split}`);
       index.add(sample.key, sample.start);
     }
   } finally {
@@ -95,15 +114,18 @@ export async function scanShard(source: Source, info: FileInfo): Promise<ShardIn
 /**
  * Writes `<shard>.index` beside each local, uncompressed shard, so that `TarDataset.open` need not read
  * through it. Gives the paths of the indexes.
+ *
+ * @example await indexShards("train-{000..127}.tar");
  */
 export async function indexShards(files: Files): Promise<string[]> {
   const paths: string[] = [];
-  for (const source of FileSet.of("indexShards", files, {}, TAR_FILES)) {
-    if (!source.isLocal) {
-      throw new OptionError(
-        `indexShards: ${source.name} is not local. Index a copy, and upload the index beside it.`,
-      );
-    }
+  const set = FileSet.of("indexShards", files, {}, TAR_FILES);
+  const remote = set.toJSON().find(isRemote);
+  if (remote)
+    throw new OptionError(
+      `indexShards: ${remote} is not local. Index a copy, and upload the index beside it.`,
+    );
+  for (const source of set) {
     const path = source.name + INDEX_SUFFIX;
     await replaceFile(path, indexBytes(await scanShard(source, await source.stat())));
     paths.push(path);

@@ -1,13 +1,6 @@
 import { FormatError } from "../../errors.ts";
-import { splitMemberName } from "../../io/shards/fields.ts";
-import {
-  BLOCK,
-  paddingAfter,
-  parseHeader,
-  parsePax,
-  type TarHeader,
-  textIn,
-} from "../../io/shards/tar-header.ts";
+import { splitMemberName } from "./fields.ts";
+import { BLOCK, paddingAfter, parseHeader, parsePax, type TarHeader, textIn } from "./tar-header.ts";
 
 /** Neighbouring members that share a key. */
 export interface RawSample {
@@ -57,6 +50,11 @@ export class SampleParser {
     this.#readsContents = readsContents;
   }
 
+  /** Where the bytes that it needs next start. */
+  get nextAt(): number {
+    return this.#position + this.skip;
+  }
+
   /** Where to start again to get every sample that has not been given. */
   get resumeAt(): number {
     return this.#sample?.start ?? this.end;
@@ -64,7 +62,7 @@ export class SampleParser {
 
   /** Gives a sample when these bytes show that it is complete. */
   feed(bytes: Uint8Array): RawSample | undefined {
-    const at = this.#position + this.skip;
+    const at = this.nextAt;
     this.#position = at + bytes.length;
     const awaited = this.#awaited;
     this.#awaited = undefined;
@@ -101,8 +99,8 @@ export class SampleParser {
       if (at > 0) throw this.#damaged(`the header at byte ${at} is not valid`);
       throw new FormatError(
         "DAMAGED_ARCHIVE",
-        `${this.#name} does not start like a tar file. If it is compressed other than by gzip, stream it ` +
-          'through a command, such as command: ["zstd", "-dc"].',
+        `${this.#name} does not start like a tar file. If it is compressed other than by gzip or zstd, stream it ` +
+          'through a command, such as command: ["xz", "-dc"].',
       );
     }
     // Reading goes on after an end marker, so that tars joined by `cat` lose nothing.

@@ -1,62 +1,60 @@
 import { existsSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
-import { OptionError } from "../../errors.ts";
+import { join } from "node:path";
+import { IoError } from "../../errors.ts";
 import { collectBytes } from "../../io/bytes.ts";
 import { FileSet, type Files, type SourceOptions } from "../../io/file-set.ts";
 import { isFolder } from "../../io/list-files.node.ts";
 import { fileError, localPath } from "../../io/local.node.ts";
-import { checkLocation, displayName, isRemote, schemeOf, splitQuery } from "../../io/location.ts";
-import { MANIFEST_NAME, parseManifest, type ShardEntry } from "../../io/shards/manifest.ts";
+import { checkLocation, isRemote, splitQuery } from "../../io/location.ts";
+import { MANIFEST_NAME, parseManifest, type ShardEntry } from "./manifest.ts";
 
-export const TAR_FILES = /\.(tar|tar\.gz|tgz)$/i;
+export const TAR_FILES = /\.(tar(\.gz|\.zstd?)?|tgz|tzst)$/i;
 
 export interface ShardList {
   readonly files: FileSet;
   /** One for each file, if there is a manifest. */
   readonly entries?: readonly ShardEntry[];
+  /** Set while `files` is a remote manifest that has yet to be read: one that was named, or that a folder may have. */
+  readonly manifest?: "named" | "possible";
 }
 
-/** The manifest that `files` stands for, if it is one or a folder that has one. A remote folder ends in "/". */
-function manifestOf(where: string, files: Files): string | undefined {
-  if (Array.isArray(files)) return undefined;
+/** As far as can be told without a server. {@link finishList} does the rest. A remote folder ends in "/". */
+export function startList(where: string, files: Files, options: SourceOptions): ShardList {
+  const setOf = (files: Files) => FileSet.of(where, files, options, TAR_FILES);
+  if (Array.isArray(files)) return { files: setOf(files) };
   const location = checkLocation(where, files);
   if (isRemote(location)) {
     const [base, query] = splitQuery(location);
-    if (base.endsWith("/")) return base + MANIFEST_NAME + query;
-    return base.endsWith(`/${MANIFEST_NAME}`) ? location : undefined;
+    const isOne = !/[*{]/.test(base);
+    if (isOne && base.endsWith("/"))
+      return { files: setOf(base + MANIFEST_NAME + query), manifest: "possible" };
+    return { files: setOf(files), manifest: base.endsWith(`/${MANIFEST_NAME}`) ? "named" : undefined };
   }
   const path = localPath(location);
-  if (!isFolder(path)) return path.endsWith(MANIFEST_NAME) ? path : undefined;
-  return existsSync(join(path, MANIFEST_NAME)) ? join(path, MANIFEST_NAME) : undefined;
-}
-
-/** Without waiting for a server, so a remote manifest is refused. */
-export function listShardsNow(where: string, files: Files, options: SourceOptions): ShardList {
-  const manifest = manifestOf(where, files);
-  if (!manifest) return { files: FileSet.of(where, files, options, TAR_FILES) };
-  if (isRemote(manifest)) {
-    throw new OptionError(
-      `${where}: a stream cannot list the remote folder of ${displayName(manifest)}. ` +
-        'Name its shards, as in "shard-{000000..000009}.tar", or open it with TarDataset.',
-    );
-  }
+  const manifest = isFolder(path) ? join(path, MANIFEST_NAME) : path;
+  if (manifest === path ? !path.endsWith(MANIFEST_NAME) : !existsSync(manifest))
+    return { files: setOf(files) };
   try {
-    const entries = parseManifest(readFileSync(manifest, "utf8"), manifest);
-    const paths = entries.map(({ file }) => join(dirname(manifest), file));
-    return { files: FileSet.exactly(where, paths, options), entries };
+    return listedIn(FileSet.exactly(where, [manifest], options), readFileSync(manifest, "utf8"));
   } catch (error) {
     throw fileError(manifest, error);
   }
 }
 
-export async function listShards(where: string, files: Files, options: SourceOptions): Promise<ShardList> {
-  const manifest = manifestOf(where, files);
-  if (!manifest || !isRemote(manifest)) return listShardsNow(where, files, options);
-  const source = FileSet.exactly(where, [manifest], options).at(0);
-  const entries = parseManifest(new TextDecoder().decode(await collectBytes(source.chunks())), source.name);
-  const [base, query] = splitQuery(manifest);
-  const folder = base.slice(0, -MANIFEST_NAME.length);
-  const quote = schemeOf(manifest) === "s3" ? String : encodeURIComponent;
-  const addresses = entries.map(({ file }) => folder + quote(file) + query);
-  return { files: FileSet.exactly(where, addresses, options), entries };
+export async function finishList(list: ShardList): Promise<ShardList> {
+  const files = await list.files.list();
+  if (!list.manifest) return list;
+  try {
+    return listedIn(files, new TextDecoder().decode(await collectBytes(files.at(0).chunks())));
+  } catch (error) {
+    const isAbsent = list.manifest === "possible" && error instanceof IoError && error.code === "NOT_FOUND";
+    const folder = isAbsent && files.folder(TAR_FILES);
+    if (!folder) throw error;
+    return { files: await folder.list() };
+  }
+}
+
+function listedIn(manifest: FileSet, text: string): ShardList {
+  const entries = parseManifest(text, manifest.at(0).name);
+  return { files: manifest.beside(entries.map(({ file }) => file)), entries };
 }

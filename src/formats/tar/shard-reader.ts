@@ -1,8 +1,14 @@
 import { type Awaitable, isPromise } from "../../awaitable.ts";
 import { ByteReader, type Cursor } from "../../io/byte-reader.ts";
-import { openContent, type Place } from "../../io/content.ts";
-import type { LocalSource } from "../../io/local-source.node.ts";
-import type { FileInfo, Source } from "../../io/source.ts";
+import {
+  type Content,
+  type ContentOptions,
+  openContent,
+  type Place,
+  plainContent,
+} from "../../io/content.ts";
+import { LocalSource } from "../../io/local-source.node.ts";
+import type { ByteRange, FileInfo, Source } from "../../io/source.ts";
 import type { RecordReader } from "../file-stream.ts";
 import { type RawSample, SampleParser } from "./sample-parser.ts";
 
@@ -25,7 +31,9 @@ class LocalCursor implements Cursor {
   take(length: number, skip = 0): Uint8Array {
     const { size } = this.#info;
     const start = Math.min(this.#position + skip, size);
-    const end = Math.min(start + length, size);
+    const end = start + length;
+    // Not the rest of the file, for a member that only claims to be so long.
+    if (end > size) return new Uint8Array(0);
     this.#position = end;
     if (end > this.#windowStart + this.#window.length) {
       if (length >= WINDOW_BYTES) return this.#source.read([start, end], this.#info);
@@ -38,35 +46,54 @@ class LocalCursor implements Cursor {
   async close(): Promise<void> {}
 }
 
+async function cursorOn(source: Source, { start, chunks }: Content): Promise<Cursor> {
+  if (!(source instanceof LocalSource && start.plain)) return new ByteReader(chunks);
+  await chunks.return(undefined);
+  return new LocalCursor(source, await source.stat(), start.offset);
+}
+
 /** The samples of one shard, in order. */
 export class ShardReader implements RecordReader<RawSample> {
   readonly #cursor: Cursor;
   readonly #parser: SampleParser;
   readonly #start: Place;
+  /** Where the last sample wanted ends. */
+  readonly #end: number;
 
-  private constructor(cursor: Cursor, parser: SampleParser, start: Place) {
+  private constructor(
+    source: Source,
+    cursor: Cursor,
+    start: Place,
+    { readsContents = true, end = Infinity },
+  ) {
     this.#cursor = cursor;
-    this.#parser = parser;
+    this.#parser = new SampleParser(source.name, start.offset, readsContents);
     this.#start = start;
+    this.#end = end;
   }
 
   static async open(
     source: Source,
-    options: Parameters<typeof openContent>[1] & { readsContents?: boolean },
+    options: ContentOptions & { readsContents?: boolean },
   ): Promise<ShardReader> {
-    const { start, chunks } = await openContent(source, options);
-    const parser = new SampleParser(source.name, start.offset, options.readsContents);
-    if (!source.isLocal || !start.plain) return new ShardReader(new ByteReader(chunks), parser, start);
-    await chunks.return(undefined);
-    return new ShardReader(
-      new LocalCursor(source as LocalSource, await source.stat(), start.offset),
-      parser,
-      start,
-    );
+    const content = await openContent(source, options);
+    return new ShardReader(source, await cursorOn(source, content), content.start, options);
+  }
+
+  /** The samples in a range of a plain shard, which starts and ends between two of them. */
+  static async openRange(
+    source: Source,
+    info: FileInfo,
+    [start, end]: ByteRange,
+    options: ContentOptions,
+  ): Promise<ShardReader> {
+    const content = plainContent(source, info, [options.from?.offset ?? start, end], options);
+    return new ShardReader(source, await cursorOn(source, content), content.start, { end });
   }
 
   next(): Awaitable<RawSample | undefined> {
     for (;;) {
+      if (this.#parser.nextAt >= this.#end) return this.#parser.flush();
       const bytes = this.#cursor.take(this.#parser.need, this.#parser.skip);
       const step = isPromise(bytes) ? this.#nextAfter(bytes) : this.#feed(bytes);
       if (step !== "more") return step;
@@ -76,6 +103,7 @@ export class ShardReader implements RecordReader<RawSample> {
   async #nextAfter(pending: Promise<Uint8Array>): Promise<RawSample | undefined> {
     let step = this.#feed(await pending);
     while (step === "more") {
+      if (this.#parser.nextAt >= this.#end) return this.#parser.flush();
       const bytes = this.#cursor.take(this.#parser.need, this.#parser.skip);
       step = this.#feed(isPromise(bytes) ? await bytes : bytes);
     }

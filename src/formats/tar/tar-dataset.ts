@@ -8,32 +8,31 @@ import {
   type SourceOptions,
 } from "../../io/file-set.ts";
 import { Lru } from "../../io/lru.ts";
-import { entryOf, type ShardIndex, sampleCount } from "../../io/shards/shard-index.ts";
-import { type FileInfo, mapLimited, type Source } from "../../io/source.ts";
+import { mapLimited, type Source } from "../../io/source.ts";
 import { portable } from "../../portable.ts";
 import { type Span, SpanDataset } from "../span-dataset.ts";
 import {
   checkTarOptions,
+  type Decoding,
   decodeSample,
   TAR_OPTIONS,
   type TarOptions,
   type TarSample,
 } from "./decode-sample.ts";
-import { indexedSample, scanShard, storedIndex } from "./load-index.ts";
-import { listShards } from "./shard-list.node.ts";
+import { checkCount, type IndexedShard, indexedSample, scanShard, storedIndex } from "./load-index.ts";
+import { entryOf, sampleCount } from "./shard-index.ts";
+import { finishList, startList } from "./shard-list.node.ts";
 
 /** What a worker keeps of the indexes that it loaded from files: those of about 16 million samples. */
 const INDEX_CACHE_BYTES = 128 << 20;
 const SHARD_OVERHEAD_BYTES = 1024;
 
-interface OpenShard {
+interface OpenShard extends IndexedShard {
   readonly source: Source;
-  readonly info: FileInfo;
-  readonly index: ShardIndex;
 }
 
 /** Indexes that no file holds, by shard. They are in shared memory. */
-type Scanned = Map<number, Omit<OpenShard, "source">>;
+type Scanned = Map<number, IndexedShard>;
 
 /**
  * The samples of uncompressed WebDataset tar shards, in any order. Each is one read.
@@ -42,11 +41,11 @@ type Scanned = Map<number, Omit<OpenShard, "source">>;
  */
 export class TarDataset<Row = TarSample> extends SpanDataset<Row> {
   private readonly scanned: Scanned;
-  private readonly options: TarOptions;
+  private readonly options: Decoding;
   /** Damage is kept too, or skipping a damaged shard's samples would read it through once for each. */
   private readonly opened = new Lru<number, OpenShard | FormatError>(INDEX_CACHE_BYTES);
 
-  private constructor(files: FileSet, counts: number[], scanned: Scanned, options: TarOptions) {
+  private constructor(files: FileSet, counts: number[], scanned: Scanned, options: Decoding) {
     super(files, counts);
     this.scanned = scanned;
     this.options = options;
@@ -60,8 +59,7 @@ export class TarDataset<Row = TarSample> extends SpanDataset<Row> {
     const where = "TarDataset.open";
     checkOptionNames(where, options, [...TAR_OPTIONS, ...SOURCE_OPTIONS]);
     const tarOptions = checkTarOptions(where, options);
-    const list = await listShards(where, files, options);
-    await list.files.list();
+    const list = await finishList(startList(where, files, options));
     const scanned: Scanned = new Map();
     const counts =
       list.entries?.map(({ samples }) => samples) ??
@@ -72,7 +70,10 @@ export class TarDataset<Row = TarSample> extends SpanDataset<Row> {
         if (!stored) scanned.set(shard, { info, index });
         return sampleCount(index);
       }));
-    return new TarDataset(list.files, counts, scanned, tarOptions);
+    return new TarDataset(list.files, counts, scanned, {
+      ...tarOptions,
+      isSaved: list.entries !== undefined,
+    });
   }
 
   /** @internal */
@@ -106,13 +107,8 @@ export class TarDataset<Row = TarSample> extends SpanDataset<Row> {
     if (scanned) return { source, ...scanned };
     const info = await source.stat();
     const index = (await storedIndex(this.files, shard, info)) ?? (await scanShard(source, info));
-    const expected = this.boundaries[shard + 1] - this.boundaries[shard];
-    if (sampleCount(index) === expected) return { source, info, index };
-    throw new FormatError(
-      "STALE_INDEX",
-      `${source.name} holds ${sampleCount(index)} samples, but ${expected} were listed when the dataset was opened. ` +
-        'Open the tar files again by their names, as in "shards/*.tar", not by their folder.',
-    );
+    checkCount(source, index, this.boundaries[shard + 1] - this.boundaries[shard]);
+    return { source, info, index };
   }
 }
 

@@ -1,14 +1,14 @@
 import { IoError } from "../../errors.ts";
 import { type Endpoint, headersAt, normalHeaders, type Refusal } from "../http/endpoint.ts";
-import type { RemoteOptions } from "../remote.ts";
 import { formatHubAddress, type HubAddress } from "./address.ts";
+import type { HubAccess } from "./options.ts";
 import { hubServer, hubToken, isOffline } from "./settings.node.ts";
 
 export function escapePath(path: string): string {
   return path.split("/").map(encodeURIComponent).join("/");
 }
 
-export function hubFileEndpoint(file: HubAddress, options: RemoteOptions): Endpoint {
+export function hubFileEndpoint(file: HubAddress, options: HubAccess): Endpoint {
   const { kind, id, revision, path } = file;
   const repository = kind === "models" ? id : `${kind}/${id}`;
   const url = `${hubServer(options.hub)}/${repository}/resolve/${encodeURIComponent(revision)}/${escapePath(path)}`;
@@ -16,7 +16,7 @@ export function hubFileEndpoint(file: HubAddress, options: RemoteOptions): Endpo
 }
 
 /** A request about `subject`. The token goes to the Hub alone, and not to the hosts that hold its large files. */
-export function hubEndpoint(url: string, subject: HubAddress, { hub, headers }: RemoteOptions): Endpoint {
+export function hubEndpoint(url: string, subject: HubAddress, { hub, headers }: HubAccess): Endpoint {
   const name = formatHubAddress(subject);
   if (isOffline(hub)) {
     throw new IoError(

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { OptionError } from "../../errors.ts";
-import type { HubOptions } from "../remote.ts";
+import type { HubOptions } from "./options.ts";
 
 const tokenFiles = new Map<string, string>();
 

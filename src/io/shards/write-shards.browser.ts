@@ -1,5 +1,2 @@
-import { notInBrowser } from "../../page.browser.ts";
-
-export function writeShards(): never {
-  throw notInBrowser("Saving shards", "Write them from Node.");
-}
+// biome-ignore lint/style/noRestrictedImports: kept until its importers have moved.
+export * from "../../formats/tar/write-shards.browser.ts";

@@ -52,12 +52,12 @@ export function countLineBreaks(text: string): number {
   return count;
 }
 
-/** The error for `bytes` that did not decode, which start on line `firstLine`. */
+/** The error for `bytes` that did not decode, which start on line `firstLine`, if that is known. */
 export async function encodingError(
   bytes: Uint8Array,
   encoding: Encoding,
   name: string,
-  firstLine: number,
+  firstLine: number | null,
 ): Promise<FormatError> {
   const decode = await decoderFor(encoding, name);
   const start = (length: number) => {
@@ -72,7 +72,7 @@ export async function encodingError(
   }
   const before = start(good) ?? "";
   const context = /[^\r\n]*$/.exec(before.slice(-24))?.[0];
-  const place = `${name}, line ${firstLine + countLineBreaks(before)}`;
+  const place = firstLine === null ? name : `${name}, line ${firstLine + countLineBreaks(before)}`;
   const cause = `the bytes ${context ? `after ${JSON.stringify(context)} ` : ""}are not valid ${encoding.label}`;
   let advice = "The file is damaged or cut short, or it mixes encodings: save it again as UTF-8.";
   if (encoding.unit === 1 && encoding.markLength === 0) {

@@ -2,7 +2,6 @@
 export const MAX_JSON_DEPTH = 256;
 
 const STRING = String.raw`"[^"\\]*(?:\\.[^"\\]*)*"`;
-const STRING_OR_BRACKET = new RegExp(String.raw`${STRING}|[[\]{}]`, "g");
 const STRING_OR_NUMBER = new RegExp(String.raw`${STRING}|-?\d[\d.eE+-]*|NaN|-?Infinity`, "g");
 const LONG_INTEGER = /(?:^|[\s:,[-])\d{16}/;
 const NOT_FINITE = /NaN|Infinity/;
@@ -12,17 +11,18 @@ const NOT_FINITE = /NaN|Infinity/;
  * becomes a bigint. Throws a SyntaxError that gives just the cause.
  */
 export function parseJson(text: string): unknown {
-  if (text.length > 2 * MAX_JSON_DEPTH) checkDepth(text);
+  let value: unknown;
   try {
-    const value = JSON.parse(text);
-    if (!LONG_INTEGER.test(text)) return value;
+    value = JSON.parse(text);
   } catch (error) {
     if (!NOT_FINITE.test(text)) throw error;
     // For its error, whose position is right because no length changes.
-    JSON.parse(
+    const zeroed = JSON.parse(
       text.replace(STRING_OR_NUMBER, (token) => (/^-?[NI]/.test(token) ? "0".padEnd(token.length) : token)),
     );
+    holdsHugeNumber(zeroed);
   }
+  if (value !== undefined && !(holdsHugeNumber(value) && LONG_INTEGER.test(text))) return value;
   // Such numbers pass through the parser as strings that no text would hold.
   const mark = `\u0000${Math.random()}`;
   const marked = text.replace(STRING_OR_NUMBER, (token) => {
@@ -37,17 +37,13 @@ export function parseJson(text: string): unknown {
   });
 }
 
-function checkDepth(text: string): void {
-  let openings = 0;
-  for (const bracket of "[{") {
-    for (let at = text.indexOf(bracket); at >= 0; at = text.indexOf(bracket, at + 1)) openings++;
-  }
-  if (openings <= MAX_JSON_DEPTH) return;
-  let depth = 0;
-  for (const token of text.match(STRING_OR_BRACKET) ?? []) {
-    if (token === "]" || token === "}") depth--;
-    else if (token.length === 1 && ++depth > MAX_JSON_DEPTH) {
-      throw new SyntaxError(`it is nested more than ${MAX_JSON_DEPTH} deep`);
-    }
-  }
+/** Also throws if the value is nested too deep. Walking it costs far less than searching its text. */
+function holdsHugeNumber(value: unknown, depth = 1): boolean {
+  if (typeof value === "number") return Math.abs(value) > Number.MAX_SAFE_INTEGER;
+  if (typeof value !== "object" || value === null) return false;
+  if (depth > MAX_JSON_DEPTH) throw new SyntaxError(`it is nested more than ${MAX_JSON_DEPTH} deep`);
+  const parts = Array.isArray(value) ? value : Object.values(value);
+  let found = false;
+  for (let at = 0; at < parts.length; at++) if (holdsHugeNumber(parts[at], depth + 1)) found = true;
+  return found;
 }

@@ -1,6 +1,6 @@
 // Tar headers (POSIX ustar and pax, and GNU's long names). Not tar-stream's: it only reads whole streams, and
 // asynchronously, while a sample is a range of a file that must be read in microseconds.
-import { concatBytes } from "../bytes.ts";
+import { concatBytes } from "../../io/bytes.ts";
 
 export const BLOCK = 512;
 

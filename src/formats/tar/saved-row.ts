@@ -2,13 +2,13 @@
 // `depth.npy`) is a member of that name. The rest of the row is the member "row.json": there each array or
 // byte string is replaced by the name of its own member, and a list of paths tells what JSON cannot.
 import { isPlainObject, show } from "../../checks.ts";
+import { startsWithBytes } from "../../io/bytes.ts";
+import { MAX_JSON_DEPTH } from "../../io/text/json.ts";
 import { portable, portableNamed } from "../../portable.ts";
 import { blockOf, type ImageLike } from "../../tensor/block.ts";
 import { dtypeOf } from "../../tensor/dtype.ts";
 import { isTensor, type Tensor } from "../../tensor/tensor.ts";
-import { startsWithBytes } from "../bytes.ts";
-import { encodeNpy } from "../npy.ts";
-import { MAX_JSON_DEPTH } from "../text/json.ts";
+import { encodeNpy } from "../numpy/npy.ts";
 import { extensionOf, kindOf } from "./fields.ts";
 
 export const KEY_FIELD = "__key__";
@@ -17,7 +17,7 @@ const LAYOUT_FIELD = "__batchmill__";
 const VERSION = 1;
 
 /** Extensions that Python's reader parses or unpacks, so that other bytes must not be stored under them. */
-const PARSED_ELSEWHERE = ["id", "index", "inx", "gz"];
+const PARSED_ELSEWHERE = ["id", "index", "inx", "gz", "zst"];
 const IMAGE_EXTENSION = /^(jpe?g|png|webp)$/;
 
 type Path = (string | number)[];

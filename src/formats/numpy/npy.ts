@@ -1,13 +1,14 @@
-// NumPy's .npy format, versions 1 to 3. It is here, not in formats/, because the shard writer needs it too.
-import { FormatError } from "../errors.ts";
-import { ARRAY_TYPES, type DataOf, type DType } from "../tensor/dtype.ts";
-import { sizeOf, Tensor } from "../tensor/tensor.ts";
-import { startsWithBytes } from "./bytes.ts";
+// NumPy's .npy format, versions 1 to 3.
+import { FormatError } from "../../errors.ts";
+import { startsWithBytes } from "../../io/bytes.ts";
+import type { DType } from "../../tensor/dtype.ts";
+import { sizeOf, type Tensor } from "../../tensor/tensor.ts";
 
 const MAGIC = [0x93, 0x4e, 0x55, 0x4d, 0x50, 0x59];
 /** Enough of a file for {@link npyHeaderLength}. */
 export const NPY_PREFIX_BYTES = 12;
 const HEADER_ALIGNMENT = 64;
+const MAX_EMPTY_ROWS_PER_BYTE = 10_000;
 
 const CODES: Readonly<Record<DType, string>> = {
   bool: "b1",
@@ -22,22 +23,20 @@ const CODES: Readonly<Record<DType, string>> = {
   float32: "f4",
   float64: "f8",
 };
-const HALF = "f2";
+export const HALF = "f2";
 const DTYPE_OF = new Map<string, DType>([
   ...Object.entries(CODES).map(([dtype, code]) => [code, dtype as DType] as const),
   [HALF, "float32"],
 ]);
 const OTHER_KINDS: Readonly<Record<string, string>> = {
   O: "pickled Python objects",
-  U: "strings",
-  S: "byte strings",
   c: "complex numbers",
   M: "dates",
   m: "durations",
 };
 
 export interface NpyHeader {
-  readonly dtype: DType;
+  readonly dtype: DType | "string";
   /** NumPy's name for the stored type, such as "f2". */
   readonly code: string;
   readonly itemBytes: number;
@@ -77,66 +76,25 @@ export function parseNpyHeader(head: Uint8Array, fileSize: number, name: string)
   const sizes = /['"]shape['"]\s*:\s*\(([\d\s,L]*)\)/.exec(text);
   if (!descr || !order || !sizes) throw damaged(name, "its header cannot be read");
   const [, byteOrder, code = ""] = descr;
-  const dtype = DTYPE_OF.get(code);
+  const dtype = /^[US][1-9]\d*$/.test(code) ? "string" : DTYPE_OF.get(code);
   if (!dtype) {
     const kind = code ? (OTHER_KINDS[code[0]] ?? `elements of type ${code}`) : "records with named fields";
     throw new FormatError(
       "UNSUPPORTED_DTYPE",
-      `${name} holds ${kind}, which a tensor cannot. Save arrays of booleans, integers or floats, or use Parquet.`,
+      `${name} holds ${kind}, which cannot be read. Save arrays of booleans, numbers or text, as array.astype(str) makes, or use Parquet.`,
     );
   }
   const shape = (sizes[1].match(/\d+/g) ?? []).map(Number);
-  const itemBytes = Number(code[1]);
+  const itemBytes = Number(code.slice(1)) * (code[0] === "U" ? 4 : 1);
   const expected = dataStart + sizeOf(shape) * itemBytes;
   if (fileSize !== expected) {
     throw damaged(name, `shape (${shape.join(", ")}) needs ${expected} bytes, and it has ${fileSize}`);
   }
+  // Lists of no strings take memory, though the file holds nothing of them.
+  if (dtype === "string" && sizeOf(shape.filter(Boolean)) > fileSize * MAX_EMPTY_ROWS_PER_BYTE)
+    throw damaged(name, `shape (${shape.join(", ")}) has many rows and no text`);
   const fortranOrder = order[1] === "True" && shape.filter((size) => size > 1).length > 1;
   return { dtype, code, itemBytes, bigEndian: byteOrder === ">", fortranOrder, shape, dataStart };
-}
-
-/** Stored elements as a typed array, on the same memory where it can be. The bytes may be changed. */
-export function npyElements(stored: Uint8Array, { dtype, code, itemBytes, bigEndian }: NpyHeader): DataOf {
-  const bytes = stored.byteOffset % itemBytes === 0 ? stored : new Uint8Array(stored);
-  if (bigEndian)
-    for (let at = 0; at < bytes.length; at += itemBytes) bytes.subarray(at, at + itemBytes).reverse();
-  const length = bytes.length / itemBytes;
-  if (code !== HALF) return new ARRAY_TYPES[dtype](bytes.buffer, bytes.byteOffset, length);
-  const halves = new Uint16Array(bytes.buffer, bytes.byteOffset, length);
-  const floats = new Float32Array(length);
-  for (let at = 0; at < length; at++) floats[at] = fromHalf(halves[at]);
-  return floats;
-}
-
-/** By exponent: the value of a half float's last bit. */
-const HALF_STEPS = Float64Array.from({ length: 31 }, (_, exponent) => 2 ** (Math.max(exponent, 1) - 25));
-
-function fromHalf(bits: number): number {
-  const sign = bits & 0x8000 ? -1 : 1;
-  const exponent = (bits >> 10) & 31;
-  const fraction = bits & 1023;
-  if (exponent === 31) return fraction ? Number.NaN : sign * Infinity;
-  return sign * (exponent ? 1024 + fraction : fraction) * HALF_STEPS[exponent];
-}
-
-function toRowMajor(data: DataOf, { shape, dtype }: NpyHeader): DataOf {
-  const result = new ARRAY_TYPES[dtype](data.length);
-  let next = 0;
-  const copy = (axis: number, from: number, stride: number) => {
-    for (let at = 0; at < shape[axis]; at++) {
-      if (axis === shape.length - 1) result[next++] = data[from + at * stride];
-      else copy(axis + 1, from + at * stride, stride * shape[axis]);
-    }
-  };
-  copy(0, 0, 1);
-  return result;
-}
-
-/** The tensor may be a view on `bytes`, which may be changed. */
-export function decodeNpy(bytes: Uint8Array, name: string): Tensor {
-  const header = parseNpyHeader(bytes, bytes.length, name);
-  const data = npyElements(bytes.subarray(header.dataStart), header);
-  return new Tensor(header.fortranOrder ? toRowMajor(data, header) : data, header.shape, header.dtype);
 }
 
 export function encodeNpy({ data, shape, dtype }: Pick<Tensor, "data" | "shape" | "dtype">): Uint8Array {
