@@ -2,4 +2,5 @@ export * from "./augment/index";
 export * from "./jpeg/index";
 export * from "./layout";
 export * from "./memory";
+export * from "./png/index";
 export * from "./resample/index";

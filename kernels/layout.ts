@@ -17,6 +17,8 @@ export function splitRow(
   } else if (channels === 3) {
     for (let x: usize = 0; x < width; x += 16)
       inline.always(rearrange(source + x * 3, 16, target + x, planeStride, SPLIT_PICKS));
+  } else if (channels === 4) {
+    for (let x: usize = 0; x < width; x += 16) splitFour(source + x * 4, target + x, planeStride);
   } else {
     for (let channel: usize = 0; channel < channels; channel++) {
       const plane = target + channel * planeStride;
@@ -43,6 +45,25 @@ export function mergeRow(
       for (let x: usize = 0; x < width; x++) store<u8>(target + x * channels + channel, load<u8>(plane + x));
     }
   }
+}
+
+function evenBytes(a: v128, b: v128): v128 {
+  return i8x16.shuffle(a, b, 0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
+}
+
+function oddBytes(a: v128, b: v128): v128 {
+  return i8x16.shuffle(a, b, 1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31);
+}
+
+function splitFour(source: usize, target: usize, planeStride: usize): void {
+  const evenLow = evenBytes(v128.load(source), v128.load(source, 16));
+  const evenHigh = evenBytes(v128.load(source, 32), v128.load(source, 48));
+  const oddLow = oddBytes(v128.load(source), v128.load(source, 16));
+  const oddHigh = oddBytes(v128.load(source, 32), v128.load(source, 48));
+  v128.store(target, evenBytes(evenLow, evenHigh));
+  v128.store(target + planeStride, evenBytes(oddLow, oddHigh));
+  v128.store(target + 2 * planeStride, oddBytes(evenLow, evenHigh));
+  v128.store(target + 3 * planeStride, oddBytes(oddLow, oddHigh));
 }
 
 /** Picks one vector's bytes out of three. */

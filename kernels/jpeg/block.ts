@@ -22,7 +22,7 @@ import { AC_BITS, DC_BITS, extend, FIRST_BITS, readSymbol } from "./huffman";
 import { peek } from "./stream";
 
 /** The value of a symbol that `readSymbol` found at the top of `bits`. */
-function valueAt(bits: u64, found: u32): i32 {
+export function valueAt(bits: u64, found: u32): i32 {
   return extend(i32(bits >> (64 - (found & 255))), (found >> 8) & 15);
 }
 

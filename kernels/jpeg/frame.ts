@@ -61,13 +61,18 @@ export function jpegSetFrame(components: u32, yCbCr: bool, first: u32, count: u3
   columnCount = count;
 }
 
-export function jpegSetTables(index: u32, quantizer: usize, isWide: bool, dc: usize, ac: usize): void {
+export function jpegSetQuantizer(index: u32, quantizer: usize, isWide: bool): void {
   const component = componentAt(index);
   component.quantizer = QUANTIZERS + index * QUANTIZER_BYTES;
   for (let i: usize = 0; i < 64; i++) {
     const step = isWide ? bswap<u16>(load<u16>(quantizer + i * 2)) : u16(load<u8>(quantizer + i));
     store<u16>(component.quantizer + load<u8>(PLACES + i), step);
   }
+}
+
+/** For a sequential file. Each scan of a progressive one has its own. */
+export function jpegSetTables(index: u32, dc: usize, ac: usize): void {
+  const component = componentAt(index);
   component.dcTable = DC_TABLES + index * TABLE_BYTES;
   if (!isBuiltFrom(component.dcTable, dc)) buildTable(component.dcTable, dc, DC_BITS);
   // Cb and Cr nearly always share a table, and a second copy would crowd the processor's cache.

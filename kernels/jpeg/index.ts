@@ -1,5 +1,14 @@
 export { jpegFingerprint } from "./fingerprint";
-export { jpegSetFrame, jpegSetSampling, jpegSetStrip, jpegSetTables } from "./frame";
+export { jpegSetFrame, jpegSetQuantizer, jpegSetSampling, jpegSetStrip, jpegSetTables } from "./frame";
 export { jpegWriteRows } from "./pixels";
+export {
+  jpegAddScan,
+  jpegAddScanComponent,
+  jpegLastScanRanOut,
+  jpegReadScans,
+  jpegScanBytes,
+  jpegStartProgression,
+  jpegTransformRow,
+} from "./progressive/scans";
 export { jpegDamage, jpegDecodeMcus, jpegSeek, jpegStartScan, jpegUseEntryPoints } from "./scan";
-export { jpegUnstuff } from "./stream";
+export { jpegSegmentCount, jpegUnstuff } from "./stream";

@@ -1,20 +1,16 @@
-// Walks the scan MCU by MCU: restart intervals, the end of the data, and entry points.
+// Walks a sequential scan MCU by MCU: restart intervals, the end of the data, and entry points.
 import { decodeBlock, skipBlock } from "./block";
 import { BLOCK_BYTES } from "./coefficients";
 import { columnCount, componentAt, componentCount } from "./frame";
 import { forgetInvalidCode, sawInvalidCode } from "./huffman";
-import { inverseDct } from "./idct";
-import { reducedInverseDct } from "./reduced-idct";
+import { BLOCKS, transformMcu } from "./mcu";
 import { segmentCount, segmentStart } from "./stream";
 
-const MAX_BLOCKS: usize = 10;
-/** The coefficients of one MCU, which are zeros between MCUs. */
-const BLOCKS: usize = memory.data(i32(MAX_BLOCKS * BLOCK_BYTES), 16);
 /** An entry point is a uint32 count of bits, and an int16 predictor per component. */
 const ENTRY_BYTES: usize = 10;
 const NEVER: u32 = u32.MAX_VALUE;
 
-// The bits of `jpegDamage`, also in decode.ts.
+// The bits of `jpegDamage`, also in sequential.ts.
 const OUT_OF_DATA = 1;
 const INVALID_CODE = 2;
 
@@ -115,18 +111,6 @@ export function jpegSeek(target: u32): void {
 export function jpegDecodeMcus(row: u32): void {
   for (let column: u32 = 0; column < columnCount; column++) {
     inline.always(readMcu(true));
-    let block = BLOCKS;
-    for (let i: u32 = 0; i < componentCount; i++) {
-      const component = componentAt(i);
-      const size = component.blockSize;
-      const stride = component.stride;
-      let target = component.strip + ((row & 1) * component.down * stride + column * component.across) * size;
-      for (let y: u32 = 0; y < component.down; y++, target += size * stride) {
-        for (let x: u32 = 0; x < component.across; x++, block += BLOCK_BYTES) {
-          if (size === 8) inverseDct(block, component.quantizer, target + x * 8, stride);
-          else reducedInverseDct(block, component.quantizer, target + x * size, stride, size);
-        }
-      }
-    }
+    inline.always(transformMcu(row, column));
   }
 }

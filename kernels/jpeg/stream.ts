@@ -3,7 +3,7 @@
 //
 // A cursor is a bit address that falls as bits are consumed. A segment is the data between restart markers.
 
-/** Zeros after the data: more than the longest MCU, 10 blocks of 64 symbols of 31 bits. Also in decode.ts. */
+/** Zeros after the data: more than the longest MCU, 10 blocks of 64 symbols of 31 bits. Also in stream.ts. */
 const PADDING: usize = 2560;
 const FIRST_RESTART: u32 = 0xd0;
 
@@ -16,12 +16,27 @@ export function peek(cursor: i64): u64 {
   return load<u64>(usize(cursor >> 3)) << u64(~cursor & 7);
 }
 
-export function segmentStart(segment: u32): i64 {
-  return (i64(load<u32>(bounds + segment * 4) - 8) << 3) + 7;
+/** The next `count` bits, 0 to 63 of them, as a number. */
+export function peekCount(cursor: i64, count: u32): u64 {
+  const following = u64(load<u8>(usize(cursor >> 3) - 1)) >> u64((cursor & 7) + 1);
+  return ((peek(cursor) | following) >> 1) >> (63 - count);
 }
 
-/** Writes the data and the padding below `target`. Tells whether a marker ended the data before the file did. */
-export function jpegUnstuff(source: usize, end: usize, target: usize, table: usize, maxSegments: u32): bool {
+/** The cursor for an entry in a table of bounds. */
+export function cursorAt(bound: usize): i64 {
+  return (i64(load<u32>(bound) - 8) << 3) + 7;
+}
+
+export function segmentStart(segment: u32): i64 {
+  return cursorAt(bounds + segment * 4);
+}
+
+export function jpegSegmentCount(): u32 {
+  return segmentCount;
+}
+
+/** Writes the data and the padding below `target`. Gives the address of the marker that ends it, or else `end`. */
+export function jpegUnstuff(source: usize, end: usize, target: usize, table: usize, maxSegments: u32): usize {
   let segment: u32 = 0;
   store<u32>(table, target);
   while (source < end) {
@@ -60,5 +75,5 @@ export function jpegUnstuff(source: usize, end: usize, target: usize, table: usi
   memory.fill(target - PADDING, 0, PADDING);
   bounds = table;
   segmentCount = segment;
-  return source < end;
+  return source;
 }

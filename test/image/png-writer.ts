@@ -9,12 +9,19 @@ function uint32(value) {
   return bytes;
 }
 
-/** A PNG of one row, with further `chunks` by type. */
-export function png({ width, depth = 8, colorType = 0, row, chunks = {} }) {
+/** A PNG of one plain `row`, or of `rows` that start with their filters, with further `chunks` by type. */
+export function png({
+  width,
+  depth = 8,
+  colorType = 0,
+  row,
+  rows = [Buffer.concat([Buffer.of(0), Buffer.from(row)])],
+  chunks = {},
+}) {
   const all = {
-    IHDR: [...uint32(width), ...uint32(1), depth, colorType, 0, 0, 0],
+    IHDR: [...uint32(width), ...uint32(rows.length), depth, colorType, 0, 0, 0],
     ...chunks,
-    IDAT: deflateSync(Buffer.concat([Buffer.of(0), Buffer.from(row)])),
+    IDAT: deflateSync(Buffer.concat(rows)),
     IEND: [],
   };
   const parts = Object.entries(all).flatMap(([type, data]) => {

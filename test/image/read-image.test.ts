@@ -1,12 +1,10 @@
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { deflateSync, inflateSync } from "node:zlib";
 import { Image, readImage } from "batchmill/vision";
 import sharp from "sharp";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { encodeImage } from "../../src/vision/image/open-image.ts";
-import { inflate as inflateInBrowser } from "../../src/vision/image/readers/inflate.browser.ts";
 import { runScript, scratchFolder } from "../support/scratch.ts";
 import { digest, expected, fixture, fixturePath } from "./pixels.ts";
 import { png } from "./png-writer.ts";
@@ -95,18 +93,6 @@ describe("pixels", () => {
     const mask = png({ width: 3, colorType: 3, row: [0, 1, 255], chunks });
     expect(await valuesOf(mask, "rgb")).toEqual([10, 20, 30, 40, 50, 60, 0, 0, 0]);
     expect(await valuesOf(mask, "palette")).toEqual([0, 1, 255]);
-  });
-
-  test("the browser's inflater gives what zlib gives, for whole and cut streams", () => {
-    const data = Buffer.concat(
-      Array.from({ length: 9 }, (_, i) => fixture("large.gif").map((byte) => byte * (i + 1))),
-    );
-    const stream = deflateSync(data);
-    expect(Buffer.compare(inflateInBrowser(stream, data.length, data.length), inflateSync(stream))).toBe(0);
-    const part = inflateInBrowser(stream.subarray(0, stream.length / 2), data.length, data.length);
-    expect(part.length).toBeGreaterThan(0);
-    expect(Buffer.compare(part, data.subarray(0, part.length))).toBe(0);
-    expect(() => inflateInBrowser(stream, 10, 100)).toThrow(RangeError);
   });
 });
 

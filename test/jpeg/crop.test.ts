@@ -51,6 +51,15 @@ test.each(names)("%s: a cropped decode is the crop of a whole decode, at any siz
   fc.assert(property, { seed: 1, numRuns: 100 });
 });
 
+test.each(Object.keys(fixtures.progressive))("%s: a cropped decode is the crop of a whole decode", (name) => {
+  const whole = open(sample(name)).toImage();
+  for (const crop of fc.sample(corners, { seed: 1, numRuns: 60 })) {
+    const region = regionIn(whole, crop);
+    open(sample("progressive rgb")).toImage();
+    expect(digest(decodeCrop(open(sample(name)), region))).toBe(digest(cropOf(whole, region)));
+  }
+});
+
 test("the first decode stores entry points, whatever its crop, and later ones start from them", () => {
   const bytes = sample("ycc-1x1");
   const [byCorner, byWhole] = [newEntryPoints(), newEntryPoints()];

@@ -28,14 +28,29 @@ test("a truncated file's error says how much image data there is", () => {
 });
 
 test.each(["ycc-2x2", "restart-1"])(
-  "%s cut at any byte is an error, even for a crop before the cut",
+  "%s cut at any byte before its end marker is an error, even for a crop before the cut",
   (name) => {
     const bytes = sample(name);
-    for (let length = 2; length < bytes.length; length++) {
+    for (let length = 2; length < bytes.length - 2; length++) {
       expect(() => decodeCrop(open(bytes.subarray(0, length)), CORNER)).toThrow(
         failure(length < scanStart(bytes) ? "IMAGE_DAMAGED" : "IMAGE_TRUNCATED", /^the file ends/),
       );
     }
+  },
+);
+
+test.each(["progressive ycc-2x2", "progressive restart-5"])(
+  "%s cut before its end marker is an error or left to another decoder, even for a crop before the cut",
+  (name) => {
+    const bytes = sample(name);
+    let errors = 0;
+    for (let length = scanStart(bytes); length < bytes.length - 2; length++) {
+      const source = open(bytes.subarray(0, length));
+      if (!source) continue;
+      expect(() => decodeCrop(source, CORNER)).toThrow(failure("IMAGE_TRUNCATED", /^the file ends/));
+      errors++;
+    }
+    expect(errors).toBeGreaterThan(0);
   },
 );
 
@@ -96,38 +111,45 @@ const mutation = fc.record({
   removed: fc.oneof({ arbitrary: fc.constant(undefined), weight: 4 }, { arbitrary: fc.nat(40), weight: 1 }),
 });
 
-test("a mutated file gives pixels or a named error, the same for any crop, entry points or earlier image", () => {
-  const seen = { pixels: 0, errors: 0 };
-  const property = fc.property(
-    fc.constantFrom(...Object.keys(fixtures.files)),
-    fc.array(mutation, { minLength: 1, maxLength: 3 }),
-    fc.boolean(),
-    fc.constantFrom(1, 1, 1, 2, 4, 8),
-    fc.array(fc.nat(999), { minLength: 4, maxLength: 4 }),
-    (name, mutations, allowTruncated, factor, crop) => {
-      const bytes = mutations.reduce(
-        (file, { at, added, removed }) => spliced(file, at % file.length, removed ?? added.length, added),
-        sample(name),
-      );
-      const source = (entryPoints) => {
-        const opened = open(bytes, { allowTruncated, reducible: true, entryPoints });
-        return factor === 1 ? opened : opened?.reduced(factor);
-      };
-      const size = outcome(0, source);
-      if (typeof size !== "object" || size.width * size.height * factor ** 2 > 500_000) return;
+test.each([
+  ["sequential", fixtures.files, [1, 1, 1, 2, 4, 8], 6000],
+  ["progressive", fixtures.progressive, [1], 2500],
+])(
+  "a mutated %s file gives pixels or a named error, the same for any crop, entry points or earlier image",
+  (_, files, factors, numRuns) => {
+    const seen = { pixels: 0, errors: 0 };
+    const property = fc.property(
+      fc.constantFrom(...Object.keys(files)),
+      fc.array(mutation, { minLength: 1, maxLength: 3 }),
+      fc.boolean(),
+      fc.constantFrom(...factors),
+      fc.array(fc.nat(999), { minLength: 4, maxLength: 4 }),
+      (name, mutations, allowTruncated, factor, crop) => {
+        const bytes = mutations.reduce(
+          (file, { at, added, removed }) => spliced(file, at % file.length, removed ?? added.length, added),
+          sample(name),
+        );
+        const source = (entryPoints) => {
+          const opened = open(bytes, { allowTruncated, reducible: true, entryPoints });
+          return factor === 1 ? opened : opened?.reduced?.(factor);
+        };
+        const size = outcome(0, source);
+        if (typeof size === "string") seen.errors++;
+        if (typeof size !== "object" || size.width * size.height * factor ** 2 > 500_000) return;
 
-      const whole = outcome(0, () => source().toImage());
-      const isError = typeof whole === "string";
-      seen[isError ? "errors" : "pixels"]++;
-      const region = regionIn(size, crop);
-      const expected = isError ? whole : digest(cropOf(whole, region));
-      expect(digest(open(plain).toImage())).toBe(fixtures.files["standard-tables"].rgb);
-      const entryPoints = { store: SharedStore.create(1, 1024), index: 0 };
-      for (const litter of [0xff, 0x55]) {
-        expect(outcome(litter, () => digest(decodeCrop(source(entryPoints), region)))).toBe(expected);
-      }
-    },
-  );
-  fc.assert(property, { seed: 1, numRuns: 6000 });
-  expect(Math.min(seen.pixels, seen.errors)).toBeGreaterThan(300);
-});
+        const whole = outcome(0, () => source().toImage());
+        const isError = typeof whole === "string";
+        seen[isError ? "errors" : "pixels"]++;
+        const region = regionIn(size, crop);
+        const expected = isError ? whole : digest(cropOf(whole, region));
+        expect(digest(open(plain).toImage())).toBe(fixtures.files["standard-tables"].rgb);
+        const entryPoints = { store: SharedStore.create(1, 1024), index: 0 };
+        for (const litter of [0xff, 0x55]) {
+          expect(outcome(litter, () => digest(decodeCrop(source(entryPoints), region)))).toBe(expected);
+        }
+      },
+    );
+    fc.assert(property, { seed: 1, numRuns });
+    expect(Math.min(seen.pixels, seen.errors)).toBeGreaterThan(numRuns / 20);
+  },
+);

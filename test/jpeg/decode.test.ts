@@ -2,16 +2,13 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { kernel } from "../../src/vision/image/kernel.ts";
 import { sharedPath, testWithShared } from "../support/outside.ts";
-import { digest, fixtures, markerAt, open, sample, segment, spliced, without } from "./samples.ts";
+import { digest, fixtures, fullSized, markerAt, open, sample, segment, spliced, without } from "./samples.ts";
 
 const digestOf = (bytes) => digest(open(bytes).toImage());
 
-test.each(Object.entries({ ...fixtures.files, ...fixtures.small }))(
-  "%s has Pillow's pixels",
-  (name, { rgb }) => {
-    expect(digestOf(sample(name))).toBe(rgb);
-  },
-);
+test.each(Object.entries({ ...fullSized, ...fixtures.small }))("%s has Pillow's pixels", (name, { rgb }) => {
+  expect(digestOf(sample(name))).toBe(rgb);
+});
 
 /** The image turned as EXIF says: orientations 5 to 8 swap the axes. */
 function upright({ data, width, height }, orientation) {
@@ -29,14 +26,14 @@ function upright({ data, width, height }, orientation) {
   return { data: turned };
 }
 
-testWithShared("every shared photo, and every other sequential JPEG, has Pillow's pixels", () => {
+testWithShared("every shared photo, and every other grey or colour JPEG, has Pillow's pixels", () => {
   const { decoded } = JSON.parse(readFileSync(sharedPath("reference/pillow.json"), "utf8"));
   const names = Object.keys(decoded).filter((name) => /\.jpe?g$/i.test(name));
   expect(names.filter((name) => name.startsWith("photos/"))).toHaveLength(300);
   for (const name of names) {
     const source = open(readFileSync(sharedPath("data", name)));
     if (source) expect(digest(upright(source.toImage(), source.orientation)), name).toBe(decoded[name].rgb);
-    else expect(name).toMatch(/^images\/.*(progressi|cmyk|monkey12|testimgari|icc_profile_big)/);
+    else expect(name).toMatch(/^images\/.*(cmyk|monkey12|testimgari)/);
   }
 });
 
@@ -85,6 +82,17 @@ describe("harmless oddities leave the pixels as they are", () => {
     expect(odd.length).not.toBe(bytes.length);
     expect(digestOf(odd)).toBe(fixtures.files["standard-tables"].rgb);
   });
+
+  test.each(["standard-tables", "restart-5", "progressive ycc-2x2", "progressive restart-5"])(
+    "%s with anything in place of its end marker",
+    (name) => {
+      const trailers = ["", "\xff", "\0".repeat(500), "SEFH\x01\0\0\0SEFT", "\xff\xe1\x7f\xff", "\xff\xda"];
+      for (const trailer of trailers) {
+        const odd = Buffer.concat([sample(name).subarray(0, -2), Buffer.from(trailer, "latin1")]);
+        expect(digestOf(odd), JSON.stringify(trailer)).toBe(fullSized[name].rgb);
+      }
+    },
+  );
 
   test("spare bytes before a restart marker", () => {
     const restarting = sample("restart-5");

@@ -6,9 +6,11 @@ import { planesToImage } from "../../src/vision/image/planes.ts";
 
 export const fixtures = JSON.parse(readFileSync(new URL("fixtures/jpegs.json", import.meta.url), "utf8"));
 
+export const fullSized = { ...fixtures.files, ...fixtures.progressive };
+
 /** The bytes of a fixture: 83 × 67 pixels, unless its name gives a size. */
 export const sample = (name) =>
-  Buffer.from((fixtures.files[name] ?? fixtures.small[name] ?? fixtures.others[name]).base64, "base64");
+  Buffer.from((fullSized[name] ?? fixtures.small[name] ?? fixtures.others[name]).base64, "base64");
 
 export const open = (bytes, options = {}) =>
   openJpeg(bytes, { channels: 3, allowTruncated: false, reducible: false, ...options });

@@ -1,5 +1,5 @@
 import { FormatError, messageOf } from "../../errors.ts";
-import { readOrientation } from "./exif.ts";
+import { orientationOf } from "./exif.ts";
 import type { Image } from "./image.ts";
 import { convertChannels, type Raster } from "./raster.ts";
 import { checkSize, type ResolvedImageOptions } from "./read-options.ts";
@@ -80,7 +80,7 @@ function takeWebpOrientation(webp: Uint8Array): number | undefined {
     if (textAt(at) === "EXIF") {
       // Some writers keep the prefix that EXIF data has in a JPEG.
       const exif = webp.subarray(at + (textAt(at + 8) === "Exif" ? 14 : 8), end);
-      const orientation = readOrientation(exif);
+      const orientation = orientationOf(exif);
       exif.fill(0);
       return orientation;
     }

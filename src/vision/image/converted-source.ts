@@ -5,12 +5,13 @@ import { imageToPlanes, planesToImage } from "./planes.ts";
 import { convertChannels } from "./raster.ts";
 import type { ImageSource } from "./source.ts";
 
-/** `source` with other channels, converted a region at a time. Grey as RGB costs nothing: its planes are one. */
+/** `source` with other channels, converted a region at a time. Grey as RGB costs nothing, nor does dropping alpha. */
 export function withChannels(source: ImageSource, channels: number): ImageSource {
   if (source.channels === channels) return source;
   const result = sourceOfPlanes(source.width, source.height, channels, (region) => {
-    if (source.channels === 1 && channels === 3)
+    if (source.channels < 3 && channels % 2 === 1)
       return { ...source.toPlanes(region), channels, planeStride: 0 };
+    if (channels === 3) return { ...source.toPlanes(region), channels };
     const image = kernel().scoped(() => planesToImage(source.toPlanes(region)));
     const data = convertChannels(image.data, image.channels, channels);
     return imageToPlanes(new Image({ ...image, channels, data }));

@@ -7,60 +7,62 @@ import type { EntryPoints } from "./jpeg/entry-points.ts";
 import { openJpeg } from "./jpeg/open-jpeg.ts";
 import { upright } from "./orientation.ts";
 import { sourceOfImage } from "./planes.ts";
+import { openPng } from "./png/open-png.ts";
 import { channelsFor, convertRaster, type Raster } from "./raster.ts";
 import { checkSize, type ResolvedImageOptions } from "./read-options.ts";
 import { readBmp } from "./readers/bmp.ts";
 import { readGif } from "./readers/gif.ts";
-import { readPng } from "./readers/png.ts";
 import { readPnm } from "./readers/pnm.ts";
 import { readTiff } from "./readers/tiff.ts";
 import { type ImageFormat, sniffFormat } from "./sniff-format.ts";
-import type { ImageSource } from "./source.ts";
+import type { ImageSource, StoredSource } from "./source.ts";
 
-type Reader = (bytes: Uint8Array, options: ResolvedImageOptions) => Raster;
+/** Our own decoders give undefined for the kinds of a format that they leave to the codec. */
+type Opener = (
+  bytes: Uint8Array,
+  options: ResolvedImageOptions,
+  entryPoints?: EntryPoints,
+) => Awaitable<StoredSource | Raster> | undefined;
 
-const READERS: Partial<Record<ImageFormat, Reader>> = {
-  png: readPng,
+const OPENERS: Record<ImageFormat, Opener> = {
+  jpeg: (bytes, { allowTruncated, reducedDecode: reducible }, entryPoints) =>
+    openJpeg(bytes, { channels: "native", allowTruncated, reducible, entryPoints }),
+  png: openPng,
   gif: readGif,
   bmp: readBmp,
   pnm: readPnm,
+  tiff: (bytes, options) => readTiff(new Uint8Array(bytes), options),
+  webp: () => undefined,
+  avif: () => undefined,
+  heic: () => undefined,
 };
 
-/**
- * Chooses a decoder by the file's contents. The source is upright and in the mode asked for, except that
- * grey is not yet made RGB. If it is not a promise, it may go on reading `bytes`.
- */
+/** Chooses a decoder by the file's contents. If the result is not a promise, it may go on reading `bytes`. */
+export function openStored(
+  bytes: Uint8Array,
+  options: ResolvedImageOptions,
+  entryPoints?: EntryPoints,
+): Awaitable<StoredSource | Raster> {
+  const format = sniffFormat(bytes);
+  if (!format) throw unrecognised(bytes);
+  // The codec works after this returns, when the bytes may be another file's, so it gets a copy.
+  return OPENERS[format](bytes, options, entryPoints) ?? decodeWithCodec(new Uint8Array(bytes), options);
+}
+
+/** The source is upright and in the mode asked for, except that grey is not yet made RGB. */
 export function decode(
   bytes: Uint8Array,
   options: ResolvedImageOptions,
   entryPoints?: EntryPoints,
 ): Awaitable<ImageSource> {
-  const format = sniffFormat(bytes);
-  if (!format) throw unrecognised(bytes);
-  const { mode, exifOrientation, allowTruncated, reducedDecode: reducible } = options;
-  const jpeg =
-    format === "jpeg" && openJpeg(bytes, { channels: "native", allowTruncated, reducible, entryPoints });
-  if (jpeg) {
-    checkSize(jpeg.width, jpeg.height, options);
-    return upright(
-      withChannels(jpeg, channelsFor(mode, jpeg.channels)),
-      exifOrientation ? jpeg.orientation : 1,
-    );
-  }
-  return andThen(readRaster(format, bytes, options), (stored) =>
-    upright(sourceOfImage(convertRaster(stored, mode)), exifOrientation ? stored.orientation : 1),
-  );
-}
-
-function readRaster(
-  format: ImageFormat,
-  bytes: Uint8Array,
-  options: ResolvedImageOptions,
-): Awaitable<Raster> {
-  const read = READERS[format];
-  if (read) return read(bytes, options);
-  // The codec works after this returns, when the bytes may be another file's, so it gets a copy.
-  return (format === "tiff" ? readTiff : decodeWithCodec)(new Uint8Array(bytes), options);
+  return andThen(openStored(bytes, options, entryPoints), (stored) => {
+    checkSize(stored.width, stored.height, options);
+    const converted =
+      "data" in stored
+        ? sourceOfImage(convertRaster(stored, options.mode))
+        : withChannels(stored, channelsFor(options.mode, stored.channels));
+    return upright(converted, options.exifOrientation ? stored.orientation : 1);
+  });
 }
 
 function unrecognised(bytes: Uint8Array): Error {

@@ -1,5 +1,6 @@
 // EXIF data is a TIFF structure, so this serves TIFF files as well.
 const ORIENTATION_TAG = 0x0112;
+const XMP_ORIENTATION = /tiff:Orientation(?:="|>)(\d)/;
 const CLASSIC_TIFF = 42;
 const FIELD_BYTES = 12;
 const LONG = 4;
@@ -27,8 +28,11 @@ export function findField(tiff: Uint8Array, tag: number): TiffField | undefined 
   return undefined;
 }
 
-/** The orientation, 1 to 8, in an EXIF block that starts with its TIFF header. */
-export function readOrientation(exif: Uint8Array): number {
-  const value = findField(exif, ORIENTATION_TAG)?.value ?? 1;
+/** The orientation, 1 to 8. As in Pillow, XMP counts only if EXIF has no such field. */
+export function orientationOf(exif: Uint8Array | undefined, xmp?: Uint8Array): number {
+  // In a JPEG, and from some writers elsewhere, "Exif\0\0" precedes the TIFF header.
+  const tiff = exif?.subarray(exif[0] === "E".charCodeAt(0) ? 6 : 0);
+  const field = tiff && findField(tiff, ORIENTATION_TAG);
+  const value = field?.value ?? Number(xmp && XMP_ORIENTATION.exec(new TextDecoder().decode(xmp))?.[1]);
   return value >= 1 && value <= 8 ? value : 1;
 }

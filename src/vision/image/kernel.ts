@@ -22,3 +22,11 @@ export function kernel(): Kernel {
   instance ??= new Kernel(KERNEL_BASE64, tooLarge);
   return instance;
 }
+
+/** Copies bytes into the caller's kernel scope. */
+export function copyIn(bytes: Uint8Array): number {
+  const memory = kernel();
+  const pointer = memory.allocate(bytes.length);
+  memory.bytes.set(bytes, pointer);
+  return pointer;
+}

@@ -52,6 +52,22 @@ export function imageToPlanes(image: Image, region: Region = wholeOf(image)): Pl
   return planes;
 }
 
+/** Interleaved rows that are in kernel memory, as planes in the caller's scope. One channel is a plane already. */
+export function splitRows(
+  start: number,
+  stride: number,
+  { width, height }: Region,
+  channels: number,
+): Planes {
+  if (channels === 1) return { pointer: start, width, height, channels, rowStride: stride, planeStride: 0 };
+  const planes = allocatePlanes(width, height, channels);
+  const { splitRow } = kernel().exports as LayoutKernels;
+  for (let y = 0; y < height; y++) {
+    splitRow(start + y * stride, planes.pointer + y * planes.rowStride, planes.planeStride, width, channels);
+  }
+  return planes;
+}
+
 export function planesToImage({ pointer, width, height, channels, rowStride, planeStride }: Planes): Image {
   const image = new Image({ width, height, channels });
   const stride = width * channels;

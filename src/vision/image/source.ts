@@ -31,3 +31,8 @@ export interface ImageSource {
   /** Present only if the user allowed inexact decoding: the same picture, 2, 4 or 8 times smaller (rounded up). */
   reduced?(factor: 2 | 4 | 8): ImageSource;
 }
+
+/** A file's pixels as it stores them: with its own channels, and not yet turned upright. */
+export interface StoredSource extends ImageSource {
+  readonly orientation: number;
+}

@@ -1,6 +1,6 @@
 import type { SharedStore } from "../../../datasets/shared-store.ts";
-import { kernel } from "../kernel.ts";
-import { copyIn, jpegKernels } from "./exports.ts";
+import { copyIn, kernel } from "../kernel.ts";
+import { jpegKernels } from "./exports.ts";
 
 /** Where a file's entry points are kept: a record of its fingerprint, then the entries of kernels/jpeg/scan.ts. */
 export interface EntryPoints {

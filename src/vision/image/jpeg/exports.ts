@@ -3,9 +3,11 @@ import { kernel } from "../kernel.ts";
 /** The functions of kernels/jpeg/, which documents them. */
 interface JpegKernels {
   jpegFingerprint(file: number, length: number, target: number): void;
-  jpegUnstuff(source: number, end: number, target: number, table: number, maxSegments: number): 0 | 1;
+  jpegUnstuff(source: number, end: number, target: number, table: number, maxSegments: number): number;
+  jpegSegmentCount(): number;
   jpegSetFrame(components: number, isYCbCr: boolean, firstColumn: number, columnCount: number): void;
-  jpegSetTables(index: number, quantizer: number, isWide: boolean, dc: number, ac: number): void;
+  jpegSetQuantizer(index: number, quantizer: number, isWide: boolean): void;
+  jpegSetTables(index: number, dc: number, ac: number): void;
   jpegSetSampling(
     index: number,
     across: number,
@@ -20,6 +22,20 @@ interface JpegKernels {
   jpegSeek(mcu: number): void;
   jpegDecodeMcus(row: number): void;
   jpegDamage(): number;
+  jpegScanBytes(parts: number): number;
+  jpegStartProgression(scans: number, drafts: number, columns: number): void;
+  jpegAddScan(
+    bounds: number,
+    interval: number,
+    first: number,
+    last: number,
+    shift: number,
+    isRefinement: boolean,
+  ): void;
+  jpegAddScanComponent(index: number, definition: number): void;
+  jpegReadScans(row: number, isWanted: boolean): void;
+  jpegTransformRow(row: number): void;
+  jpegLastScanRanOut(): 0 | 1;
   jpegWriteRows(
     top: number,
     bottom: number,
@@ -33,12 +49,4 @@ interface JpegKernels {
 
 export function jpegKernels(): JpegKernels {
   return kernel().exports as JpegKernels;
-}
-
-/** Copies bytes into the caller's kernel scope. */
-export function copyIn(bytes: Uint8Array): number {
-  const memory = kernel();
-  const pointer = memory.allocate(bytes.length);
-  memory.bytes.set(bytes, pointer);
-  return pointer;
 }

@@ -1,50 +1,51 @@
 import { kernel } from "../kernel.ts";
-import { allocatePlanes, planesToImage, wholeOf } from "../planes.ts";
-import type { ImageSource, Planes, Region } from "../source.ts";
-import { decodeRegion, type Jpeg } from "./decode.ts";
+import { sourceOfPlanes } from "../planar-source.ts";
+import { allocatePlanes } from "../planes.ts";
+import type { ImageSource, StoredSource } from "../source.ts";
 import type { EntryPoints } from "./entry-points.ts";
-import { readHeader } from "./header.ts";
+import type { RegionDecoder } from "./frame.ts";
+import { type Header, readHeader } from "./header.ts";
+import { progressiveDecoder } from "./progressive.ts";
+import { sequentialDecoder } from "./sequential.ts";
 
 export interface JpegOptions {
   /** With 3, a grey file gives three channels that share one plane. */
   readonly channels: 3 | "native";
   /** Fills in missing image data with grey, as Pillow's `LOAD_TRUNCATED_IMAGES` does. */
   readonly allowTruncated: boolean;
-  /** Gives the source a `reduced` method. */
+  /** Gives the source of a sequential file a `reduced` method. */
   readonly reducible: boolean;
   /** Where the first decode of this file leaves notes that let later ones start at their crop. */
   readonly entryPoints?: EntryPoints;
 }
 
 /**
- * Reads the headers of a sequential, Huffman-coded, 8-bit grey or colour JPEG; any other file gives undefined.
+ * Reads the headers of a Huffman-coded, 8-bit grey or colour JPEG; any other file gives undefined.
  * The source is in the stored frame, and reads `bytes` when asked for pixels. Damage throws a `FormatError`
  * whose message is a clause for the caller to put after the file's name.
  */
-export function openJpeg(
-  bytes: Uint8Array,
-  options: JpegOptions,
-): (ImageSource & { orientation: number }) | undefined {
+export function openJpeg(bytes: Uint8Array, options: JpegOptions): StoredSource | undefined {
   const header = readHeader(bytes);
   if (!header) return undefined;
-  const jpeg = { bytes, header, allowTruncated: options.allowTruncated, entryPoints: options.entryPoints };
+  const decode = header.isProgressive
+    ? progressiveDecoder(bytes, header, options.allowTruncated)
+    : sequentialDecoder(bytes, header, options.allowTruncated, options.entryPoints);
+  if (!decode) return undefined;
   const channels = options.channels === 3 ? 3 : header.components.length;
-  const source = Object.assign(sourceOf(jpeg, channels, 1), { orientation: header.orientation });
-  if (options.reducible) source.reduced = (factor) => sourceOf(jpeg, channels, factor);
+  const source = Object.assign(sourceOf(header, decode, channels, 1), { orientation: header.orientation });
+  // Reading the scans is nearly all of a progressive file's cost, at any size.
+  if (options.reducible && !header.isProgressive) {
+    source.reduced = (factor) => sourceOf(header, decode, channels, factor);
+  }
   return source;
 }
 
-function sourceOf(jpeg: Jpeg, channels: number, factor: number): ImageSource {
-  const width = Math.ceil(jpeg.header.width / factor);
-  const height = Math.ceil(jpeg.header.height / factor);
-  const stored = jpeg.header.components.length;
-
-  function toPlanes(region: Region): Planes {
+function sourceOf(header: Header, decode: RegionDecoder, channels: number, factor: number): ImageSource {
+  const stored = header.components.length;
+  const width = Math.ceil(header.width / factor);
+  return sourceOfPlanes(width, Math.ceil(header.height / factor), channels, (region) => {
     const planes = allocatePlanes(region.width, region.height, stored);
-    kernel().scoped(() => decodeRegion(jpeg, factor, region, planes));
+    kernel().scoped(() => decode(region, planes, factor));
     return channels === stored ? planes : { ...planes, channels, planeStride: 0 };
-  }
-
-  const toImage = () => kernel().scoped(() => planesToImage(toPlanes(wholeOf({ width, height }))));
-  return { width, height, channels, toPlanes, toImage };
+  });
 }

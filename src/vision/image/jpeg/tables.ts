@@ -1,4 +1,5 @@
 import { damaged } from "../decode-errors.ts";
+import { HUFFMAN_TABLES, QUANTIZATION_TABLES, RESTART_INTERVAL, type Segment, uint16 } from "./segments.ts";
 import { standardHuffmanTable } from "./standard-tables.ts";
 
 const AC_CLASS = 0x10;
@@ -6,12 +7,24 @@ const MAX_TABLE_NUMBER = 3;
 const MAX_CODE_LENGTH = 16;
 const MAX_DC_SIZE = 15;
 
-/** A file's quantization and Huffman tables, as views on its bytes. */
+/** A file's quantization and Huffman tables, as views on its bytes, and its restart interval. */
 export class Tables {
+  /** MCUs between restart markers, or 0. */
+  restartInterval = 0;
   readonly #quantizers: Uint8Array[] = [];
   readonly #huffman: Uint8Array[] = [];
 
-  defineQuantizers(segment: Uint8Array): void {
+  /** Takes in a segment, and tells whether it is of a kind that defines any of these. */
+  define({ marker, body }: Segment): boolean {
+    if (marker === QUANTIZATION_TABLES) this.#defineQuantizers(body);
+    else if (marker === HUFFMAN_TABLES) this.#defineHuffman(body);
+    else if (marker !== RESTART_INTERVAL) return false;
+    else if (body.length === 2) this.restartInterval = uint16(body, 0);
+    else throw damaged("the restart interval is malformed");
+    return true;
+  }
+
+  #defineQuantizers(segment: Uint8Array): void {
     for (let at = 0; at < segment.length; ) {
       const number = segment[at] & 15;
       const end = at + 1 + (segment[at] >> 4 ? 128 : 64);
@@ -22,7 +35,7 @@ export class Tables {
     }
   }
 
-  defineHuffman(segment: Uint8Array): void {
+  #defineHuffman(segment: Uint8Array): void {
     for (let at = 0; at < segment.length; ) {
       const id = segment[at++];
       let count = 0;

@@ -1,0 +1,2 @@
+export { pngInflate, pngInflatedEnd } from "./inflate";
+export { pngUnfilter } from "./unfilter";

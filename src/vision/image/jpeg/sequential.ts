@@ -1,0 +1,76 @@
+import { FormatError } from "../../../errors.ts";
+import { damaged } from "../decode-errors.ts";
+import { copyIn } from "../kernel.ts";
+import { type EntryPoints, useEntryPoints } from "./entry-points.ts";
+import { jpegKernels } from "./exports.ts";
+import { type RegionDecoder, startFrame, type Window } from "./frame.ts";
+import type { Header } from "./header.ts";
+import { endsEarly, lengthOfContents, unstuff } from "./stream.ts";
+
+// The bits of `jpegDamage`.
+const OUT_OF_DATA = 1;
+const INVALID_CODE = 2;
+
+/** The decoder of a sequential file, if its first scan holds all of it. */
+export function sequentialDecoder(
+  bytes: Uint8Array,
+  header: Header,
+  allowTruncated: boolean,
+  entryPoints: EntryPoints | undefined,
+): RegionDecoder | undefined {
+  const { components, tables, firstScan, columns, rows } = header;
+  // A scan is its component count, then each one's id and Huffman tables.
+  const scan = firstScan.body;
+  if (scan.length !== 4 + 2 * scan[0] || scan[0] === 0) throw damaged("the scan header is malformed");
+  if (scan[0] !== components.length || components.some(({ id }, i) => scan[1 + 2 * i] !== id))
+    return undefined;
+  const codes = components.map((_, i) => ({
+    dc: tables.huffman("DC", scan[2 + 2 * i] >> 4),
+    ac: tables.huffman("AC", scan[2 + 2 * i] & 15),
+  }));
+  const mcus = columns * rows;
+  const interval = tables.restartInterval || mcus;
+  const length = allowTruncated ? bytes.length : lengthOfContents(bytes, firstScan.end);
+
+  return (region, planes, factor) => {
+    const { jpegSetTables, jpegStartScan, jpegDamage } = jpegKernels();
+    const window = startFrame(header, factor, region, planes);
+    for (const [i, { dc, ac }] of codes.entries()) jpegSetTables(i, copyIn(dc), copyIn(ac));
+    const file = copyIn(bytes);
+    const { stop } = unstuff(file + firstScan.end, file + length, Math.ceil(mcus / interval));
+    jpegStartScan(interval);
+    const lookup = entryPoints && useEntryPoints(entryPoints, file, length, mcus);
+    // Entry points exist only for sound files. Any other is read to its end, so that no error depends on the crop.
+    const fatal = allowTruncated ? INVALID_CODE : INVALID_CODE | OUT_OF_DATA;
+    const failedRow = decodeRows(header, window, lookup === "found" ? 0 : fatal);
+    if (failedRow !== undefined) {
+      if (!allowTruncated && stop === file + length) throw endsEarly(bytes.length - firstScan.end);
+      const place = `near row ${failedRow * header.maxDown * 8} of ${header.height}`;
+      if (jpegDamage() & INVALID_CODE) throw damaged(`its image data has an invalid Huffman code ${place}`);
+      throw new FormatError("IMAGE_TRUNCATED", `its image data breaks off ${place}`);
+    }
+    if (typeof lookup === "object" && jpegDamage() === 0) lookup.save();
+  };
+}
+
+/**
+ * Gives the row of MCUs with damage of a `fatal` kind. With none to look for, it reads only the window.
+ *
+ * The kernel is called for one row at a time, because V8 switches to optimized code only between calls. The
+ * loop has a function to itself, or V8 would spend longer on optimizing the set-up than that ever takes.
+ */
+function decodeRows({ columns, rows }: Header, window: Window, fatal: number): number | undefined {
+  const { jpegSeek, jpegDecodeMcus, jpegDamage } = jpegKernels();
+  const { firstColumn, firstRow, endRow } = window;
+  for (let row = fatal ? 0 : firstRow; row < (fatal ? rows : endRow); row++) {
+    if (row >= firstRow && row < endRow) {
+      jpegSeek(row * columns + firstColumn);
+      jpegDecodeMcus(row);
+      window.writeRow(row);
+    }
+    if (!fatal) continue;
+    jpegSeek((row + 1) * columns);
+    if (jpegDamage() & fatal) return row;
+  }
+  return undefined;
+}

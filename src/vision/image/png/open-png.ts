@@ -1,0 +1,87 @@
+import { cutInHeader, damaged } from "../decode-errors.ts";
+import { kernel } from "../kernel.ts";
+import { sourceOfPlanes } from "../planar-source.ts";
+import { splitRows } from "../planes.ts";
+import type { Raster } from "../raster.ts";
+import { checkSize, type ResolvedImageOptions } from "../read-options.ts";
+import { PALETTE_SIZE, readPalette, unpack, viewOf } from "../readers/samples.ts";
+import type { StoredSource } from "../source.ts";
+import { type PngChunks, readChunks } from "./chunks.ts";
+import { type Header, readHeader } from "./header.ts";
+import { readPngOrientation } from "./orientation.ts";
+import { readPasses, unfilter } from "./rows.ts";
+
+/** A source where the file's bytes are the pixels that are wanted, as in photos and masks. Otherwise a raster. */
+export function openPng(bytes: Uint8Array, options: ResolvedImageOptions): StoredSource | Raster {
+  const chunks = readChunks(bytes);
+  if (!chunks.IHDR) throw cutInHeader();
+  const header = readHeader(chunks.IHDR);
+  const { width, height, channels, depth, indexed, interlaced } = header;
+  checkSize(width, height, options);
+  if (chunks.data.length === 0) throw cutInHeader();
+  if (indexed && !chunks.PLTE) throw damaged("it has indices but no palette");
+  const orientation = options.exifOrientation ? readPngOrientation(chunks) : 1;
+  const needsColors = indexed ? options.mode !== "palette" : chunks.tRNS && options.mode === "rgba";
+  if (depth !== 8 || interlaced || needsColors)
+    return { ...readRaster(chunks, header, options), orientation };
+
+  const source = sourceOfPlanes(width, height, channels, (region) => {
+    const [pass] = readPasses(chunks.data, header, options);
+    unfilter(pass, header, region.top + region.height, region.left + region.width);
+    const start = pass.pointer + region.top * pass.stride + region.left * channels;
+    return splitRows(start, pass.stride, region, channels);
+  });
+  return Object.assign(source, { orientation });
+}
+
+function readRaster(
+  { data: parts, PLTE, tRNS }: PngChunks,
+  header: Header,
+  options: ResolvedImageOptions,
+): Raster {
+  const { width, height, channels, depth } = header;
+  const data = kernel().scoped(() => readSamples(parts, header, options));
+  const raster = { width, height, channels, data };
+  if (header.indexed && PLTE) {
+    const palette = readPalette(PLTE, 3, "rgb");
+    for (const [i, alpha] of tRNS?.subarray(0, PALETTE_SIZE).entries() ?? []) palette[4 * i + 3] = alpha;
+    return { ...raster, palette, nativeChannels: tRNS ? 4 : 3 };
+  }
+  const largest = 2 ** depth - 1;
+  const scale = depth < 8 ? 255 / largest : 1;
+  if (scale > 1) for (let i = 0; i < data.length; i++) data[i] *= scale;
+  if (channels % 2 === 0 || !tRNS || tRNS.length < 2 * channels) return raster;
+  const colorKey = Array.from(
+    { length: channels },
+    (_, c) => (viewOf(tRNS).getUint16(2 * c) & largest) * scale,
+  );
+  return { ...raster, colorKey };
+}
+
+function readSamples(
+  parts: readonly Uint8Array[],
+  header: Header,
+  options: ResolvedImageOptions,
+): Raster["data"] {
+  const { width, height, channels, depth } = header;
+  const passes = readPasses(parts, header, options);
+  const Samples = depth === 16 ? Uint16Array : Uint8Array;
+  const data = new Samples(width * height * channels);
+  for (const pass of passes) {
+    const { left, top, across, down, columns, rows, pointer, stride } = pass;
+    unfilter(pass, header, rows, columns);
+    const sparse = across > 1 ? new Samples(columns * channels) : undefined;
+    for (let row = 0, y = top; row < rows; row++, y += down) {
+      const target = data.subarray((y * width + left) * channels, (y + 1) * width * channels);
+      unpack(kernel().bytes, pointer + row * stride, depth, sparse ?? target);
+      if (sparse) spread(sparse, target, channels, across);
+    }
+  }
+  return data;
+}
+
+function spread(pixels: Raster["data"], row: Raster["data"], channels: number, step: number): void {
+  for (let i = 0; i < pixels.length; i += channels) {
+    for (let c = 0; c < channels; c++) row[i * step + c] = pixels[i + c];
+  }
+}
