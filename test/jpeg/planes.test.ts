@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Image } from "../../src/vision/image/image.ts";
-import { Kernel, kernel } from "../../src/vision/image/kernel.ts";
+import { kernel } from "../../src/vision/image/kernel.ts";
 import { imageToPlanes, planesToImage } from "../../src/vision/image/planes.ts";
 import { cropOf, digest, regionIn } from "./samples.ts";
 
@@ -35,7 +35,7 @@ test("a region of an image becomes planes, and those become its crop", () => {
 });
 
 test("allocations are aligned, apart, and survive the memory's growth", () => {
-  const memory = new Kernel();
+  const memory = kernel();
   const first = memory.allocate(3);
   memory.bytes.set([1, 2, 3], first);
   const second = memory.allocate(5_000_000);
@@ -46,7 +46,7 @@ test("allocations are aligned, apart, and survive the memory's growth", () => {
 });
 
 test("a scope frees what it allocated, even when it throws", () => {
-  const memory = new Kernel();
+  const memory = kernel();
   const pointer = memory.scoped(() => memory.allocate(100));
   const tooMuch = () => memory.scoped(() => [memory.allocate(100), memory.allocate(2 ** 31)]);
   expect(tooMuch).toThrow(expect.objectContaining({ code: "IMAGE_TOO_LARGE" }));
