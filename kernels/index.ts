@@ -4,3 +4,4 @@ export * from "./layout";
 export * from "./memory";
 export * from "./png/index";
 export * from "./resample/index";
+export * from "./webp/index";

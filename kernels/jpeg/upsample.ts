@@ -25,14 +25,21 @@ export function upsampleRow(component: Component, y: u32, left: u32, width: u32)
     const count = min(component.width - origin, columnCount * component.across * component.blockSize);
     repeatEdges(near, count);
     repeatEdges(far, count);
-    filterBoth(near + (x >> 1), far + (x >> 1), target, width + (x & 1), stretchY === 2);
+    filterBoth(
+      near + (x >> 1),
+      far + (x >> 1),
+      target,
+      width + (x & 1),
+      stretchY === 2 ? 8 : 4,
+      stretchY === 2 ? 7 : 8,
+    );
     return target + (x & 1);
   }
   for (let i: u32 = 0; i < width; i++) store<u8>(target + i, load<u8>(near + (x + i) / stretchX));
   return target;
 }
 
-function repeatEdges(row: usize, count: u32): void {
+export function repeatEdges(row: usize, count: u32): void {
   store<u8>(row - 1, load<u8>(row));
   store<u8>(row + count, load<u8>(row + count - 1));
 }
@@ -54,9 +61,16 @@ function filterDown(near: usize, far: usize, target: usize, width: u32, bias: i1
 }
 
 /** With `far` equal to `near`, this filters only across. */
-function filterBoth(near: usize, far: usize, target: usize, width: u32, isHalvedDown: bool): void {
-  const evenRounding = i16x8.splat(isHalvedDown ? 8 : 4);
-  const oddRounding = i16x8.splat(isHalvedDown ? 7 : 8);
+export function filterBoth(
+  near: usize,
+  far: usize,
+  target: usize,
+  width: u32,
+  evenBias: i16,
+  oddBias: i16,
+): void {
+  const evenRounding = i16x8.splat(evenBias);
+  const oddRounding = i16x8.splat(oddBias);
   for (let x: usize = 0; x * 2 < width; x += 8) {
     const centre = triple(blend(near + x, far + x));
     const even = i16x8.add(i16x8.add(centre, evenRounding), blend(near + x - 1, far + x - 1));

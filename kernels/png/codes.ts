@@ -46,7 +46,7 @@ export function search(table: usize, bits: u64): u32 {
     offset -= count;
     sorted += count * 4;
   }
-  return INVALID | MAX_LENGTH;
+  return INVALID | amountEntry(0, 0, MAX_LENGTH);
 }
 
 function amountEntry(base: u32, extraBits: u32, length: u32): u32 {
@@ -56,7 +56,7 @@ function amountEntry(base: u32, extraBits: u32, length: u32): u32 {
 /** Lengths and distances grow by one extra bit every four symbols and every two. */
 function entryOf(table: usize, symbol: u32, length: u32): u32 {
   if (table === DISTANCES) {
-    if (symbol >= 30) return INVALID | length;
+    if (symbol >= 30) return INVALID | amountEntry(0, 0, length);
     if (symbol < 4) return amountEntry(symbol + 1, 0, length);
     const extraBits = (symbol >> 1) - 1;
     return amountEntry(((2 + (symbol & 1)) << extraBits) + 1, extraBits, length);

@@ -16,6 +16,7 @@ import { readPnm } from "./readers/pnm.ts";
 import { readTiff } from "./readers/tiff.ts";
 import { type ImageFormat, sniffFormat } from "./sniff-format.ts";
 import type { ImageSource, StoredSource } from "./source.ts";
+import { openWebp } from "./webp/open-webp.ts";
 
 /** Our own decoders give undefined for the kinds of a format that they leave to the codec. */
 type Opener = (
@@ -32,7 +33,7 @@ const OPENERS: Record<ImageFormat, Opener> = {
   bmp: readBmp,
   pnm: readPnm,
   tiff: (bytes, options) => readTiff(new Uint8Array(bytes), options),
-  webp: () => undefined,
+  webp: openWebp,
   avif: () => undefined,
   heic: () => undefined,
 };
