@@ -69,7 +69,12 @@ function buildTree(kind: u32, position: u32, context: u32): void {
   link(states, root + 4, edgeToSign(states, 2), edgeToToken(kind, position, context, 5));
   link(states, root + 5, edgeToSign(states, 3), edgeToSign(states, 4));
   // In place of a probability and a value, this exit tells where it is.
-  link(states, root + 6, edgeToToken(kind, position, context, 7), states | LARGE | (context << 16) | (position << 24));
+  link(
+    states,
+    root + 6,
+    edgeToToken(kind, position, context, 7),
+    states | LARGE | (context << 16) | (position << 24),
+  );
   link(states, root + 7, edgeTo(states, FIVE_OR_SIX, 159), edgeTo(states, SEVEN_TO_TEN, 165));
 }
 

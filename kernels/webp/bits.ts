@@ -88,7 +88,11 @@ export function walk(edge: u32, block: usize): u32 {
     const unrounded = splitOf(size, edge >> 24);
     const split = unrounded & -ONE;
     // One test in three forms: V8 would share a single one through a register, which takes two more cycles.
-    edge = select<u32>(load<u32>(state, STATES + 4), load<u32>(state, STATES), (bits | (ONE - 1)) >= unrounded);
+    edge = select<u32>(
+      load<u32>(state, STATES + 4),
+      load<u32>(state, STATES),
+      (bits | (ONE - 1)) >= unrounded,
+    );
     size = select<u64>(size - split, split, bits >= split);
     const shift = clz(size);
     bits = select<u64>(bits - split, bits, bits - split < bits) << shift;

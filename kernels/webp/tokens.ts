@@ -77,7 +77,8 @@ export function readCoefficients(isSplit: bool, above: usize, left: usize, steps
   for (let i: u32 = 16; i < 24; i++) {
     const side = CHROMA_FLAGS + ((i >> 1) & 2);
     const block = COEFFICIENTS + i * BLOCK_BYTES;
-    filled |= u32(inline.always(readBlock(CHROMA, above + side + (i & 1), left + side + ((i >> 1) & 1), block))) << i;
+    filled |=
+      u32(inline.always(readBlock(CHROMA, above + side + (i & 1), left + side + ((i >> 1) & 1), block))) << i;
   }
   dequantize(COEFFICIENTS, 16, steps);
   dequantize(COEFFICIENTS + 16 * BLOCK_BYTES, 8, steps + 8);

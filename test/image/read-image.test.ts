@@ -221,11 +221,11 @@ test("sharp works in threads that come and go, even when they are stopped while 
       }));
     }`,
     {
-      "a.webp": fixture("lossy.webp"),
+      "a.jpg": fixture("cmyk.jpg"),
       "worker.mjs": `import { parentPort } from "node:worker_threads";
         import { readImage } from "batchmill/vision";
-        for (;;) parentPort.postMessage((await readImage("a.webp")).height);`,
+        for (;;) parentPort.postMessage((await readImage("a.jpg")).height);`,
     },
   );
-  expect(printed).toBe("21\n21\n21\n21");
+  expect(printed).toBe("13\n13\n13\n13");
 });

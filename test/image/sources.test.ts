@@ -95,7 +95,7 @@ test("damage found while decoding names the file, and the caller's own errors pa
   const rethrow = () => {
     throw own;
   };
-  await expect(withImageSource(fixturePath("lossy.webp"), RGB, rethrow)).rejects.toBe(own);
+  await expect(withImageSource(fixturePath("cmyk.jpg"), RGB, rethrow)).rejects.toBe(own);
 });
 
 describe("the pixel cache", () => {

@@ -1,0 +1,77 @@
+import { readFileSync } from "node:fs";
+import { readImage } from "batchmill/vision";
+import fc from "fast-check";
+import sharp from "sharp";
+import { expect, test } from "vitest";
+import { kernel } from "../../src/vision/image/kernel.ts";
+import { resolveImageOptions } from "../../src/vision/image/open-image.ts";
+import { openWebp } from "../../src/vision/image/webp/open-webp.ts";
+import { cropOf, decodeCrop, digest, regionIn } from "../jpeg/samples.ts";
+
+const RUNS = Number(process.env.FUZZ_RUNS ?? 500);
+const files = JSON.parse(readFileSync(new URL("fixtures/webp.json", import.meta.url), "utf8"));
+const names = Object.keys(files);
+const sample = (name) => Buffer.from(files[name].base64, "base64");
+const open = (bytes) => openWebp(bytes, resolveImageOptions("test"));
+const corners = fc.array(fc.nat(999), { minLength: 4, maxLength: 4 });
+
+/** What `work` gives, or its error's code, after filling the kernel's free memory with `litter`. */
+function outcome(litter, work) {
+  kernel().scoped(() => {
+    const start = kernel().allocate(200_000);
+    kernel().bytes.fill(litter, start - 64, start + 200_000);
+  });
+  try {
+    return work();
+  } catch (error) {
+    return error.code ?? error;
+  }
+}
+
+test.each(names)("%s has Pillow's pixels, whole and in any region", async (name) => {
+  const whole = open(sample(name)).toImage();
+  expect(digest(whole)).toBe(files[name].rgb);
+  expect(digest(await readImage(sample(name), { mode: "rgba" }))).toBe(files[name].rgba);
+  for (const [i, crop] of fc.sample(corners, { seed: 1, numRuns: 60 }).entries()) {
+    const region = regionIn(whole, crop);
+    expect(outcome(i, () => digest(decodeCrop(open(sample(name)), region)))).toBe(
+      digest(cropOf(whole, region)),
+    );
+  }
+});
+
+test("a cut file is an error, even with allowTruncated", async () => {
+  const cut = sample("default").subarray(0, -10);
+  await expect(readImage(cut, { allowTruncated: true })).rejects.toMatchObject({ code: "IMAGE_DAMAGED" });
+});
+
+test("a mutated file gives pixels or a named error, the same for any crop or earlier image, and fails where libwebp does", async () => {
+  const seen = { pixels: 0, errors: 0, disagreements: 0 };
+  const edits = fc.array(fc.tuple(fc.oneof(fc.nat(60), fc.nat()), fc.nat(255)), {
+    minLength: 1,
+    maxLength: 3,
+  });
+  const opaque = fc.constantFrom(...names.filter((name) => name !== "alpha"));
+  const property = fc.asyncProperty(opaque, edits, corners, async (name, changes, crop) => {
+    const bytes = sample(name);
+    for (const [at, value] of changes) bytes[20 + (at % (bytes.length - 20))] = value;
+    const source = open(bytes);
+    if (!source || !(source.width * source.height > 0 && source.width * source.height < 100_000)) return;
+    const whole = outcome(0, () => source.toImage());
+    const isError = whole === "IMAGE_DAMAGED";
+    seen[isError ? "errors" : "pixels"]++;
+    const region = regionIn(source, crop);
+    const expected = isError ? whole : digest(cropOf(whole, region));
+    expect(outcome(0xff, () => digest(decodeCrop(source, region)))).toBe(expected);
+    const data = await sharp(bytes)
+      .raw()
+      .toBuffer()
+      .catch(() => undefined);
+    if (data) expect(isError).toBe(false);
+    // Absurd coefficients overflow differently, and we forgive a last byte that is missing.
+    if (!isError && (!data || digest({ data }) !== digest(whole))) seen.disagreements++;
+  });
+  await fc.assert(property, { seed: 1, numRuns: RUNS });
+  expect(Math.min(seen.pixels, seen.errors)).toBeGreaterThan(RUNS / 10);
+  expect(seen.disagreements).toBeLessThan(seen.pixels / 10);
+});
