@@ -3,7 +3,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { CACHE, PROJECT } from "./paths.js";
 
-/** `packages` come from PyPI and `modules` from our node_modules. `needs` are Debian's packages. */
+/** `packages` come from PyPI and `modules` from our node_modules, or that of `folder`. `needs` are Debian's packages. */
 export const PEERS = {
   torch: { label: "PyTorch", packages: ["torch", "torchvision", "pillow", "webdataset", "pycocotools"] },
   pandas: { label: "pandas", packages: ["pandas", "pyarrow"], borrows: "torch" },
@@ -22,6 +22,7 @@ export const PEERS = {
     borrows: "torch",
   },
   tfjs: { label: "tfjs-data", modules: ["@tensorflow/tfjs-data", "sharp"] },
+  transformers: { label: "Transformers.js", modules: ["@huggingface/transformers"], folder: "test/toolbox" },
 };
 
 const PRINT_VERSIONS = `
@@ -64,9 +65,11 @@ function install(name) {
 }
 
 function prepare(name) {
-  const { modules } = PEERS[name];
+  const { modules, folder = "." } = PEERS[name];
   if (modules) {
-    return { versions: Object.fromEntries(modules.map((id) => [id, versionIn(`node_modules/${id}`)])) };
+    return {
+      versions: Object.fromEntries(modules.map((id) => [id, versionIn(`${folder}/node_modules/${id}`)])),
+    };
   }
   return { python: pythonOf(name), versions: installedVersions(name) ?? install(name) };
 }

@@ -36,7 +36,12 @@ const besidePyTorch = (medians, goal) => [
 
 export const fashion = {
   name: "fashion",
-  headline: { workload: "Fashion-MNIST, augmented", figure: "firstPass", better: "higher" },
+  headline: {
+    workload: "Fashion-MNIST, augmented",
+    option: "reuseBuffers",
+    figure: "firstPass",
+    better: "higher",
+  },
   title: "Fashion-MNIST",
   about:
     "All 60,000 training images: pad by 4, crop, flip and normalise, in batches of 256, with `reuseBuffers`.",
