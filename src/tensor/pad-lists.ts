@@ -1,4 +1,5 @@
 // What a column of plain arrays is to padding: sequences, lists of rows such as boxes, words, or tuples.
+import { dtypeOf } from "./dtype.ts";
 import { defaultDType } from "./elements.ts";
 
 type Column = readonly (readonly unknown[])[];
@@ -23,6 +24,13 @@ export function isWords(column: Column, isField: boolean): boolean {
     column.some((values) => values.some(isText)) &&
     column.every((values) => values.every((value) => isText(value) || value === null))
   );
+}
+
+/** Whether the values that are not missing are sequences or rows of numbers. Bytes are taken for encoded files. */
+export function holdsNumbers(column: readonly unknown[]): boolean {
+  const present = column.filter((value) => value !== null);
+  if (!present.every(Array.isArray)) return present.every((value) => (dtypeOf(value) ?? "uint8") !== "uint8");
+  return present.some(({ length }) => length > 0) && listKind(present, true) !== undefined;
 }
 
 /** Undefined for tuples. */

@@ -55,7 +55,7 @@ function checkRule(where: string, rule: PadRule): void {
     throw invalid(where, "value", "left out, since it is another name for fill", rule.value);
   }
   if (!["number", "bigint", "boolean"].includes(typeof fill)) {
-    throw invalid(where, "fill", "a number, a bigint or a boolean", fill);
+    throw invalid(where, rule.fill === undefined ? "value" : "fill", "a number, a bigint or a boolean", fill);
   }
   if (maxLength !== undefined) checkInteger(where, "maxLength", maxLength, 1);
   checkChoice(where, "truncateSide", truncateSide, ["start", "end"]);

@@ -4,7 +4,7 @@ import type { Block } from "./block.ts";
 import { type CollateOptions, Collation } from "./collation.ts";
 import { ARRAY_TYPES, type DataOf, type DType } from "./dtype.ts";
 import { defaultDType, type Elements, elementsOf } from "./elements.ts";
-import { isWords, type ListKind, listKind } from "./pad-lists.ts";
+import { holdsNumbers, isWords, type ListKind, listKind } from "./pad-lists.ts";
 import { fillOf, type PadOptions, type PadRule } from "./pad-options.ts";
 import { childPath, pathText, shapeText } from "./path.ts";
 import type { SchemaNode } from "./schema-tree.ts";
@@ -50,6 +50,23 @@ export class Padding extends Collation {
     });
     if (!this.#options.mask) return { batch, lengths, shapes };
     return { batch, lengths, shapes, mask: this.#mirror(batch, (field) => this.#mask(field)) };
+  }
+
+  /** Here a missing list is an empty one. */
+  protected override missingArray(): readonly unknown[] {
+    return [];
+  }
+
+  protected override missingBlock(like: Block): Block | undefined {
+    const [length, ...rest] = like.shape;
+    return length === undefined
+      ? super.missingBlock(like)
+      : { ...like, data: like.data.subarray(0, 0), shape: [0, ...rest] };
+  }
+
+  /** Lists of numbers are padded even where a schema would leave them be. */
+  protected override kept(column: readonly unknown[], path: string): unknown {
+    return holdsNumbers(column) ? this.inferred(column, path) : super.kept(column, path);
   }
 
   /** Here a flat array of numbers is a sequence: as a tuple it would have nothing to pad. */

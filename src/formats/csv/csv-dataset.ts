@@ -102,7 +102,7 @@ export class CsvDataset<Row = CsvRow> implements Dataset<Row> {
     options: CsvOptions & Omit<StreamOptions, "interleave"> = {},
   ): Promise<CsvDataset<Row>> {
     const checked = checkCsvArguments("CsvDataset.open", files, options, [...SOURCE_OPTIONS, "command"]);
-    return new CsvDataset(await readTables(checked.files, checked.settings), checked.settings);
+    return new CsvDataset(await readTables(await checked.files.list(), checked.settings), checked.settings);
   }
 
   get(index: number): Row {

@@ -43,7 +43,7 @@ class CsvStream<Row> extends ShardedFiles<Row> {
 
   constructor(files: Files, options: CsvOptions & StreamOptions) {
     const checked = checkCsvArguments("csvStream", files, options, STREAM_OPTIONS);
-    super("csvStream", checked.files.length, options.interleave);
+    super("csvStream", checked.files, options.interleave);
     this.files = checked.files;
     this.settings = checked.settings;
   }

@@ -1,151 +1,189 @@
-import type { AsyncBuffer, FileMetaData, SchemaTree } from "hyparquet";
-import { isPlainObject } from "../../checks.ts";
-import { BatchmillError, FormatError, messageOf } from "../../errors.ts";
-import type { FileInfo, Source } from "../../io/source.ts";
-import { parseJson } from "../../io/text/json.ts";
-import { missingColumn, setField } from "../columns.ts";
+import type { ColumnMetaData, FileMetaData, RowGroup } from "hyparquet";
+import { parquetSchema } from "hyparquet/src/metadata.js";
+import { type FileInfo, mapLimited, type Source } from "../../io/source.ts";
+import { unpackerFor } from "../table/codecs.ts";
+import { type Column, valueAt } from "../table/column.ts";
+import { type ColumnType, isList } from "../table/column-type.ts";
+import {
+  chosenOf,
+  type Keep,
+  rangeReader,
+  reading,
+  type TableFile,
+  type TableOptions,
+} from "../table/table-file.ts";
+import { gapKeys } from "../table/table-schema.ts";
+import { rangeOf, readFooter } from "./footer.ts";
+import { pagesIn } from "./pages.ts";
+import { ParquetColumn } from "./parquet-column.ts";
+import { decodedSize, type Leaf, leavesOf } from "./parquet-types.ts";
+import { readRanges } from "./read-ranges.ts";
+import { readRowsOf } from "./read-rows.ts";
 
-const HEAP_BYTES_PER_VALUE = 8;
-
-const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
-/** The library's own would drop a text's leading U+FEFF, and round long integers in JSON. */
-const PARSERS = {
-  stringFromBytes: (bytes: Uint8Array) => bytes && utf8.decode(bytes),
-  jsonFromBytes: (bytes: Uint8Array) => bytes && parseJson(utf8.decode(bytes)),
-};
-
-/** A row group, decoded. */
-export class RowGroup {
-  readonly length: number;
-  /** An estimate. */
-  readonly byteLength: number;
-  readonly #columns: readonly (readonly [name: string, values: ArrayLike<unknown>])[];
-
-  constructor(columns: Map<string, ArrayLike<unknown>>, length: number, byteLength: number) {
-    this.#columns = [...columns];
-    this.length = length;
-    this.byteLength = byteLength;
-  }
-
-  row(index: number): Record<string, unknown> {
-    const row: Record<string, unknown> = {};
-    for (const [name, values] of this.#columns) setField(row, name, copyOf(values[index]));
-    return row;
-  }
+function chunkOf(group: RowGroup, { index, schemaPath }: Leaf): ColumnMetaData {
+  const { meta_data: chunk, file_path: elsewhere } = group.columns[index] ?? {};
+  if (chunk && !elsewhere) return chunk;
+  throw new Error(`the column ${schemaPath[1].element.name} is encrypted, or stored in another file`);
 }
 
-// Groups are kept and dictionary entries are shared, so a transform that changes its sample must not reach them.
-function copyOf(value: unknown): unknown {
-  if (typeof value !== "object" || value === null) return value ?? null;
-  if (Array.isArray(value)) return Array.from(value, copyOf);
-  if (value instanceof Uint8Array) return new Uint8Array(value);
-  if (!isPlainObject(value)) return structuredClone(value);
-  const fields = Object.entries(value);
-  // How Hugging Face stores an image or a sound: the file itself, or else where it is.
-  const isMedia =
-    fields.length === 2 &&
-    "path" in value &&
-    (value.bytes instanceof Uint8Array || ("bytes" in value && value.bytes == null));
-  if (isMedia) return copyOf(value.bytes ?? value.path);
-  return Object.fromEntries(fields.map(([name, field]) => [name, copyOf(field)]));
-}
-
-/** An open file: its footer, and a way to its row groups. */
-export class ParquetFile {
-  readonly columns: readonly string[];
-  readonly groupLengths: readonly number[];
+/** An open file: its footer, and a way to its row groups and pages. */
+export class ParquetFile implements TableFile {
   readonly info: FileInfo;
+  readonly present: readonly string[];
+  readonly types: Map<string, ColumnType | undefined>;
+  readonly metadata: Readonly<Record<string, string>>;
+  readonly groups: TableFile["groups"];
+  readonly chunkCount: number;
   readonly #source: Source;
-  readonly #metadata: FileMetaData;
+  readonly #rowGroups: readonly RowGroup[];
+  readonly #columns: readonly ParquetColumn[];
 
-  private constructor(source: Source, info: FileInfo, metadata: FileMetaData, columns: readonly string[]) {
+  private constructor(source: Source, info: FileInfo, footer: FileMetaData, options: TableOptions) {
+    const root = parquetSchema(footer);
+    const leavesByNode = new Map(root.children.map((node) => [node, [] as Leaf[]]));
+    for (const leaf of leavesOf(root)) leavesByNode.get(leaf.schemaPath[1])?.push(leaf);
+    const byName = new Map(
+      [...leavesByNode].map(([node, leaves]) => [
+        node.element.name,
+        new ParquetColumn(node, leaves, options.typed === true),
+      ]),
+    );
     this.#source = source;
+    this.#rowGroups = footer.row_groups;
     this.info = info;
-    this.#metadata = metadata;
-    this.columns = columns;
-    this.groupLengths = metadata.row_groups.map((group) => Number(group.num_rows));
+    this.present = [...byName.keys()];
+    this.#columns = chosenOf(this.present, options).map((name) => byName.get(name) as ParquetColumn);
+    const isNull = ({ leaves, isSimple }: ParquetColumn) =>
+      isSimple && leaves[0].element.logical_type?.type === "NULL";
+    this.types = new Map(
+      this.#columns.map((column) => [column.name, isNull(column) ? undefined : column.type]),
+    );
+    this.metadata = Object.fromEntries(
+      (footer.key_value_metadata ?? []).map(({ key, value }) => [key, value ?? ""]),
+    );
+    this.groups = footer.row_groups.map((group) => ({
+      length: Number(group.num_rows),
+      byteLength: this.#sizeOf(group),
+    }));
+    this.chunkCount = footer.row_groups.reduce((sum, group) => sum + group.columns.length, 1);
   }
 
-  /** With `info`, reading fails if the file has changed since that was taken. */
-  static async open(source: Source, columns?: readonly string[], info?: FileInfo): Promise<ParquetFile> {
-    const { parquetMetadataAsync, parquetSchema } = await import("hyparquet");
-    const current = info ?? (await source.stat());
-    let metadata: FileMetaData;
-    let schema: SchemaTree;
-    try {
-      metadata = await parquetMetadataAsync(bufferOf(source, current));
-      schema = parquetSchema(metadata);
-    } catch (error) {
-      throw unreadable(source.name, error);
-    }
-    const present = schema.children.map(({ element }) => element.name);
-    const absent = columns?.find((name) => !present.includes(name));
-    if (absent !== undefined) throw missingColumn(source.name, absent, present);
-    return new ParquetFile(source, current, metadata, columns ?? present);
+  static async open(source: Source, options: TableOptions, known?: FileInfo): Promise<ParquetFile> {
+    const info = known ?? (await source.stat());
+    const file = await reading(
+      "Parquet",
+      source.name,
+      async () => new ParquetFile(source, info, await readFooter(source, info), options),
+    );
+    if (options.typed && !known) await file.#findListSizes();
+    return file;
   }
 
-  /** What the footer costs to keep, in column chunks. */
-  get chunkCount(): number {
-    return this.#metadata.row_groups.reduce((sum, group) => sum + group.columns.length, 1);
+  /** Parquet has no lists of a fixed size, but Arrow's writers keep their own schema in the metadata. */
+  async #findListSizes(): Promise<void> {
+    const stored = this.metadata["ARROW:schema"];
+    if (!stored || ![...this.types.values()].some(isList)) return;
+    const { withListSizes } = await import("../arrow/arrow-types.ts");
+    withListSizes(this.types, Uint8Array.from(Buffer.from(stored, "base64")));
   }
 
-  async readGroup(group: number, signal?: AbortSignal): Promise<RowGroup> {
-    const [{ parquetRead, flatten }, { compressors }] = await Promise.all([
-      import("hyparquet"),
-      import("hyparquet-compressors"),
-    ]);
-    const length = this.groupLengths[group];
-    const rowGroup = this.#metadata.row_groups[group];
-    const pages = new Map(this.columns.map((name) => [name, [] as unknown[][]]));
-    const isEvery = rowGroup.columns.every((chunk) => pages.has(chunk.meta_data?.path_in_schema[0] ?? ""));
-    const columns = new Map<string, ArrayLike<unknown>>();
-    try {
-      await parquetRead({
-        file: bufferOf(this.#source, this.info, signal),
-        metadata: { ...this.#metadata, row_groups: [rowGroup], num_rows: rowGroup.num_rows },
-        // Without a list, neighbouring columns are fetched together.
-        columns: isEvery ? undefined : [...this.columns],
-        compressors,
-        parsers: PARSERS,
-        // Otherwise binary columns would be read as text.
-        utf8: false,
-        onChunk: ({ columnName, columnData }) => pages.get(columnName)?.push(columnData as unknown[]),
-      });
-      for (const [name, parts] of pages) {
-        const values = flatten(parts);
-        if (values.length !== length)
-          throw new Error(`the column ${name} has ${values.length} of ${length} rows`);
-        columns.set(name, values);
+  #sizeOf(group: RowGroup): number {
+    let size = 0;
+    for (const { leaves, isSimple } of this.#columns) {
+      for (const leaf of leaves) {
+        const chunk = chunkOf(group, leaf);
+        size += decodedSize(leaf, Number(chunk.num_values), Number(chunk.total_uncompressed_size), isSimple);
       }
-    } catch (error) {
-      signal?.throwIfAborted();
-      throw unreadable(`${this.#source.name}, row group ${group}`, error);
     }
-    let byteLength = 0;
-    for (const { meta_data: chunk } of rowGroup.columns) {
-      if (!chunk || !pages.has(chunk.path_in_schema[0])) continue;
-      byteLength += Number(chunk.total_uncompressed_size) + Number(chunk.num_values) * HEAP_BYTES_PER_VALUE;
-    }
-    return new RowGroup(columns, length, byteLength);
+    return size;
   }
-}
 
-function bufferOf(source: Source, info: FileInfo, signal?: AbortSignal): AsyncBuffer {
-  return {
-    byteLength: info.size,
-    async slice(start, end = info.size) {
-      if (!(start >= 0 && start <= end && end <= info.size)) throw new Error("it points past its own end");
-      return (await source.read([start, end], info, signal)).buffer as ArrayBuffer;
-    },
-  };
-}
+  async findGaps(): Promise<string[]> {
+    const keys: string[] = [];
+    for (const column of this.#columns) {
+      const counted = (leaf: Leaf) =>
+        this.#rowGroups.map((group) => chunkOf(group, leaf).statistics?.null_count);
+      // An image without a path is not missing.
+      const leaves = column.leaves.filter(
+        ({ maxDefinition, element }) =>
+          maxDefinition > 0 && (column.type !== "media" || element.name === "bytes"),
+      );
+      for (const leaf of leaves) {
+        const counts = counted(leaf);
+        const hasGaps =
+          counts.some((count) => count) ||
+          (counts.includes(undefined) && (await this.#mayLack(column, leaf)));
+        if (hasGaps) keys.push(...gapKeys(leaf.schemaPath[leaf.schemaPath.length - 1].path));
+      }
+    }
+    return keys;
+  }
 
-function unreadable(place: string, cause: unknown): Error {
-  if (cause instanceof BatchmillError) return cause;
-  return new FormatError(
-    "BAD_PARQUET",
-    `${place} could not be read as Parquet (${messageOf(cause)}). Fetch or write it again; if a column's type is ` +
-      "the cause, leave it out of columns.",
-    { cause },
-  );
+  /** Without statistics, columns are read where the answer decides their dtype. */
+  async #mayLack(column: ParquetColumn, leaf: Leaf): Promise<boolean> {
+    if (typeof leaf.type !== "string" || /^(binary|other)$/.test(leaf.type)) return false;
+    if (!/int|bool/.test(leaf.type))
+      return column.leaves.length === 1 && !(isList(column.type) && leaf.type === "string");
+    const lacks = (value: unknown): boolean =>
+      value === null ||
+      (typeof value === "object" && !ArrayBuffer.isView(value) && Object.values(value).some(lacks));
+    for (const [group, { length }] of this.groups.entries()) {
+      const [values] = await this.#read(group, [column]);
+      if (
+        values.kind === "numbers"
+          ? values.nulls
+          : Array.from({ length }).some((_, row) => lacks(valueAt(values, row)))
+      )
+        return true;
+    }
+    return false;
+  }
+
+  readGroup(group: number, signal?: AbortSignal): Promise<Column[]> {
+    return this.#read(group, this.#columns, signal);
+  }
+
+  #read(group: number, columns: readonly ParquetColumn[], signal?: AbortSignal): Promise<Column[]> {
+    const read = async () => {
+      const rows = this.groups[group].length;
+      const chunks = columns.flatMap(({ leaves }) =>
+        leaves.map((leaf) => chunkOf(this.#rowGroups[group], leaf)),
+      );
+      const ranges = chunks.map(rangeOf);
+      const readers = await readRanges(this.#source, this.info, ranges, signal);
+      const unpackers = await Promise.all(chunks.map(({ codec }) => unpackerFor(codec)));
+      let at = -1;
+      const decode = (column: ParquetColumn, leaf: Leaf) => {
+        const chunk = chunks[++at];
+        const pages = pagesIn(readers[at], ...ranges[at], Number(chunk.num_values));
+        return column.decode(leaf, { pages, rows, chunk, unpack: unpackers[at] });
+      };
+      return columns.map((column) => column.join(column.leaves.map((leaf) => decode(column, leaf))));
+    };
+    return reading("Parquet", this.#placeOf(group), read, signal);
+  }
+
+  hasPages(group: number): boolean {
+    const { columns: chunks } = this.#rowGroups[group];
+    return this.#columns.every(({ leaves }) =>
+      leaves.every(({ index }) => chunks[index].offset_index_length),
+    );
+  }
+
+  readRows(group: number, rows: readonly number[], keep: Keep): Promise<unknown[][]> {
+    const { length } = this.groups[group];
+    const paged = {
+      length,
+      chunks: this.#rowGroups[group].columns,
+      keep,
+      read: rangeReader(this.#source, this.info),
+    };
+    return reading("Parquet", this.#placeOf(group), () =>
+      mapLimited(this.#columns, (column) => readRowsOf(column, paged, rows)),
+    );
+  }
+
+  #placeOf(group: number): string {
+    return `${this.#source.name}, row group ${group}`;
+  }
 }

@@ -1,0 +1,107 @@
+import { type Allocate, allocateFresh, type DataOf, type DType, isFloat } from "../../tensor/dtype.ts";
+import { Tensor } from "../../tensor/tensor.ts";
+import type { Lists, Numbers } from "./column.ts";
+import type { Picks } from "./picks.ts";
+
+const WORD = 2 ** 32;
+
+// Numbers move as 32-bit words: a loop that sees many kinds of array runs far slower.
+const views = new WeakMap<DataOf, Int32Array>();
+const wordsOf = (data: DataOf) => new Int32Array(data.buffer, data.byteOffset, data.byteLength / 4);
+
+function keptWords({ values }: Numbers): Int32Array {
+  let words = views.get(values);
+  if (!words) {
+    words = wordsOf(values);
+    views.set(values, words);
+  }
+  return words;
+}
+
+function copyValues(parts: readonly Numbers[], { partOf, rowOf }: Picks, target: DataOf): void {
+  const count = rowOf.length;
+  if (target.BYTES_PER_ELEMENT < 4) {
+    for (let at = 0; at < count; at++) target[at] = parts[partOf[at]].values[rowOf[at]];
+    return;
+  }
+  const [sources, words] = [parts.map(keptWords), wordsOf(target)];
+  if (target.BYTES_PER_ELEMENT === 4) {
+    for (let at = 0; at < count; at++) words[at] = sources[partOf[at]][rowOf[at]];
+    return;
+  }
+  for (let at = 0; at < count; at++) {
+    const source = sources[partOf[at]];
+    words[2 * at] = source[2 * rowOf[at]];
+    words[2 * at + 1] = source[2 * rowOf[at] + 1];
+  }
+}
+
+/** False if a value would be rounded. */
+function int64ToFloat64(source: Int32Array, target: Float64Array): boolean {
+  for (let at = 0; at < target.length; at++) {
+    target[at] = source[2 * at + 1] * WORD + (source[2 * at] >>> 0);
+    if (!Number.isSafeInteger(target[at])) return false;
+  }
+  return true;
+}
+
+/** False if a value is no integer. */
+function float64ToInt64(source: Float64Array, target: Int32Array): boolean {
+  for (let at = 0; at < source.length; at++) {
+    if (!Number.isSafeInteger(source[at])) return false;
+    target[2 * at] = source[at];
+    target[2 * at + 1] = Math.floor(source[at] / WORD);
+  }
+  return true;
+}
+
+/** One number from each picked row. Undefined where collation must look at the values themselves. */
+export function gatherNumbers(
+  parts: readonly Numbers[],
+  picks: Picks,
+  dtype: DType,
+  allocate: Allocate,
+): Tensor | undefined {
+  const { partOf, rowOf } = picks;
+  const held = parts[0].dtype;
+  const hasNulls = parts.some(({ nulls }) => nulls);
+  const converts = held !== "uint64" && (dtype === "float64" || (held === "float64" && dtype === "int64"));
+  if (parts.some((part) => part.dtype !== held) || (hasNulls && !isFloat(dtype))) return undefined;
+  if (held !== dtype && !converts) return undefined;
+  const data = allocate(dtype, rowOf.length);
+  const copied = held === dtype ? data : allocateFresh(held, rowOf.length);
+  copyValues(parts, picks, copied);
+  if (held !== dtype) {
+    if (held === "int64") {
+      if (!int64ToFloat64(wordsOf(copied), data as Float64Array)) return undefined;
+    } else if (dtype === "int64") {
+      if (!float64ToInt64(copied as Float64Array, wordsOf(data))) return undefined;
+    } else data.set(copied as never);
+  }
+  if (hasNulls) {
+    const nulls = parts.map((part) => part.nulls);
+    for (let at = 0; at < rowOf.length; at++) if (nulls[partOf[at]]?.[rowOf[at]]) data[at] = Number.NaN;
+  }
+  return new Tensor(data, [rowOf.length], dtype);
+}
+
+/** The picked lists as the rows of a matrix. Undefined if they differ in length, or anything in them is missing. */
+export function gatherLists(
+  parts: readonly Lists[],
+  { partOf, rowOf }: Picks,
+  dtype: DType,
+  allocate: Allocate,
+): Tensor | undefined {
+  if (parts.some(({ items }) => items.nulls || items.dtype !== dtype)) return undefined;
+  const width = parts[0].offsets[rowOf[0] + 1] - parts[0].offsets[rowOf[0]];
+  for (let at = 0; at < rowOf.length; at++) {
+    const { offsets, nulls } = parts[partOf[at]];
+    if (offsets[rowOf[at] + 1] - offsets[rowOf[at]] !== width || nulls?.[rowOf[at]]) return undefined;
+  }
+  const data = allocate(dtype, rowOf.length * width);
+  for (let at = 0; at < rowOf.length; at++) {
+    const { offsets, items } = parts[partOf[at]];
+    data.set(items.values.subarray(offsets[rowOf[at]], offsets[rowOf[at] + 1]) as never, at * width);
+  }
+  return new Tensor(data, [rowOf.length, width], dtype);
+}
