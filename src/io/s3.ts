@@ -32,6 +32,14 @@ const signingKeys = new Map<string, ArrayBuffer>();
 /** Regions that buckets have told us, so that only the first request goes astray. */
 const bucketRegions = new Map<string, string>();
 
+/** As in a signature, so that a store that signs what it was sent gets the same. */
+export function s3Escape(text: string): string {
+  return encodeURIComponent(text).replace(
+    /[!'()*]/g,
+    (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`,
+  );
+}
+
 /** The HTTP address of an object. */
 export function s3Url(
   bucket: string,
@@ -40,7 +48,7 @@ export function s3Url(
   endpoint?: string,
   inPath?: boolean,
 ): string {
-  const path = key.split("/").map(encodeURIComponent).join("/");
+  const path = key.split("/").map(s3Escape).join("/");
   const base =
     endpoint?.replace(/\/+$/, "") ||
     `https://s3.${region}.amazonaws.com${region.startsWith("cn-") ? ".cn" : ""}`;

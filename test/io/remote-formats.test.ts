@@ -1,14 +1,15 @@
-import { readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { inspect } from "node:util";
 import { DataLoader } from "batchmill";
 import * as formats from "batchmill/formats";
-import S3rver from "s3rver";
-import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
+import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { s3Url } from "../../src/io/s3.ts";
 import { failure, fixture, range, resumedRuns, rowsOf, unpacked } from "../formats/rows.ts";
 import { scratchFolder } from "../support/scratch.ts";
-import { faultyProxy, serve, serveFiles } from "./servers.ts";
+import { serveHub } from "./hub-mock.ts";
+import { credentials, startS3 } from "./s3-server.ts";
+import { faultyProxy, forward, serve, serveFiles } from "./servers.ts";
 
 const { TarDataset, tarStream, ParquetDataset, TextLinesDataset, textLinesStream } = formats;
 const MIB = 1 << 20;
@@ -84,6 +85,30 @@ describe("over HTTP", () => {
     expect(requests.map(({ sent }) => sent < 200)).toEqual([true]);
   });
 
+  test("a shuffled batch has 16 requests in flight", async () => {
+    const folder = `${scratchFolder()}/set`;
+    await formats.writeShards(
+      range(200).map((cls) => ({ cls })),
+      folder,
+    );
+    const { url } = await serveFiles({ "a.tar": readFileSync(`${folder}/shard-000000.tar`) });
+    let held = null;
+    // No answer comes before 16 requests wait, so with fewer the batch would never arrive.
+    const gate = await serve((request, response) => {
+      const pass = () => forward(url + request.url, request, response);
+      if (!held) return pass();
+      if (held.push(pass) < 16) return;
+      for (const each of held.splice(0)) each();
+      held = null;
+    });
+    const shards = await TarDataset.open(`${gate}/a.tar`, { retries: 0, stallTimeoutMs: 10_000 });
+    held = [];
+    for await (const { cls } of new DataLoader(shards, { batchSize: 32, shuffle: true, seed: 0 })) {
+      expect([cls.shape, held]).toEqual([[32], null]);
+      break;
+    }
+  });
+
   test("a stream resumes by a range", async () => {
     const { url, requests } = await serveFiles({ "a.txt": "a\nb\n" });
     expect(await resumedRuns(textLinesStream(`${url}/a.txt`))).toEqual(range(3).map(() => ["a", "b"]));
@@ -149,6 +174,40 @@ describe("over HTTP", () => {
   });
 });
 
+describe("from the Hub", () => {
+  test("every format gives its local rows, and again offline from the cache", async () => {
+    const hub = await serveHub({ "ann/set": { files: FILES } });
+    const cache = { folder: scratchFolder(), maxBytes: 8 * MIB };
+    await expectLocalRows("hf://datasets/ann/set", {});
+    await expectLocalRows("hf://datasets/ann/set", { cache });
+    hub.requests.length = 0;
+    await expectLocalRows("hf://datasets/ann/set", { cache, hub: { offline: true } });
+    expect(hub.requests).toEqual([]);
+  });
+
+  test("a revision is pinned once, for all files and workers", async () => {
+    const hub = await serveHub({ "ann/set": { files: { "a.txt": "a\n", "b.txt": "b\n" }, token: "hf_x" } });
+    const dataset = await TextLinesDataset.open("hf://datasets/ann/set@main/{a,b}.txt", {
+      hub: { token: "hf_x" },
+    });
+    hub.push("ann/set", { "a.txt": "c\n" });
+    await using loader = new DataLoader(dataset, { batchSize: 2, numWorkers: 1 });
+    expect(await rowsOf(loader)).toEqual([["a", "b"]]);
+    expect(hub.requests.filter(({ url }) => url.includes("main")).length).toBe(1);
+  });
+
+  test("a file is resolved once, and again when its link has expired", async () => {
+    const hub = await serveHub({ "ann/set": { files: FILES } });
+    const rows = await formats.NpyDataset.open("hf://datasets/ann/set/rows.npy");
+    const resolves = () => hub.requests.filter(({ url }) => url.includes("/resolve/")).length;
+    const batch = await rows.getBatch([0, 2, 4, 6, 8]);
+    expect(resolves()).toBe(1);
+    hub.expireLinks();
+    expect(await rows.getBatch([0, 2, 4, 6, 8])).toEqual(batch);
+    expect(resolves()).toBe(2);
+  });
+});
+
 describe("the disk cache", () => {
   const LINES = range(3500).map((at) => String(at).padEnd(999, "."));
   const TEXT = `${LINES.join("\n")}\n`;
@@ -170,6 +229,38 @@ describe("the disk cache", () => {
     expect(await isWhole(textLinesStream(`${url}/a.txt`, { cache }))).toBe(true);
     files["a.txt"] = TEXT.replace("0", "x");
     expect((await rowsOf(textLinesStream(`${url}/a.txt`, { cache })))[0][0]).toBe("x");
+  });
+
+  test("fetches a block again if any of its bytes are wrong, and goes on if it cannot be written", async () => {
+    const { url } = await serveFiles({ "a.txt": TEXT });
+    const cache = { folder: `${scratchFolder()}/cache`, maxBytes: 8 * MIB };
+    const dataset = await TextLinesDataset.open(`${url}/a.txt`, { cache });
+    for (const name of readdirSync(cache.folder)) {
+      const path = join(cache.folder, name);
+      writeFileSync(path, readFileSync(path).fill(0, 20_000, 24_000));
+    }
+    expect(await dataset.get(21)).toBe(LINES[21]);
+    expect(await isWhole(textLinesStream(`${url}/a.txt`, { cache }))).toBe(true);
+    rmSync(cache.folder, { recursive: true });
+    writeFileSync(cache.folder, "");
+    expect(await dataset.getBatch([21, 3000])).toEqual([LINES[21], LINES[3000]]);
+  });
+
+  test("fetches a block once, however many requests and processes miss it together", async () => {
+    const { url, requests } = await serveFiles({ "a.txt": TEXT });
+    const cache = { folder: `${scratchFolder()}/cache`, maxBytes: 8 * MIB };
+    const dataset = await TextLinesDataset.open(`${url}/a.txt`, { cache });
+    rmSync(cache.folder, { recursive: true });
+    requests.length = 0;
+    const sampler = range(80).map((at) => (at * 997) % 3500);
+    await using loader = new DataLoader(dataset, {
+      sampler,
+      batchSize: 20,
+      numWorkers: 2,
+      workerType: "process",
+    });
+    expect((await rowsOf(loader)).flat()).toEqual(sampler.map((at) => LINES[at]));
+    expect(requests.reduce((sum, { sent }) => sum + sent, 0)).toBe(TEXT.length);
   });
 
   test("keeps to its budget, and removes only its own files", async () => {
@@ -201,36 +292,15 @@ describe("the disk cache", () => {
 });
 
 describe("over S3", () => {
-  const credentials = { accessKeyId: "S3RVER", secretAccessKey: "S3RVER" };
-
-  async function startS3() {
-    const server = new S3rver({
-      address: "127.0.0.1",
-      port: 0,
-      silent: true,
-      directory: scratchFolder(),
-      configureBuckets: [{ name: "data" }],
-    });
-    const endpoint = `http://127.0.0.1:${(await server.run()).port}`;
-    onTestFinished(() => {
-      server.httpServer.closeAllConnections();
-      return server.close();
-    });
-    for (const [key, body] of Object.entries(FILES)) {
-      expect((await fetch(s3Url("data", key, "", endpoint), { method: "PUT", body })).status).toBe(200);
-    }
-    return endpoint;
-  }
-
   test("every format gives its local rows, through drops and 503s", async () => {
     await expectLocalRows("s3://data", {
       ...PATIENT,
-      s3: { endpoint: await unreliable(await startS3()), credentials },
+      s3: { endpoint: await unreliable(await startS3(FILES)), credentials },
     });
   });
 
   test("the environment gives endpoint and credentials, and a refusal shows neither key", async () => {
-    vi.stubEnv("AWS_ENDPOINT_URL", await startS3());
+    vi.stubEnv("AWS_ENDPOINT_URL", await startS3(FILES));
     vi.stubEnv("AWS_ACCESS_KEY_ID", "S3RVER");
     vi.stubEnv("AWS_SECRET_ACCESS_KEY", "S3RVER");
     expect(await rowsOf(formats.jsonLinesStream("s3://data/a.jsonl"))).toEqual([{ a: 1 }, { a: 2 }]);

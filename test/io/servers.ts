@@ -39,6 +39,14 @@ export async function serveFiles(files, { ranges = true, maxRangeBytes = Infinit
   return { url, requests };
 }
 
+/** Answers a request with what `address` answers. */
+export function forward(address, { headers }, response) {
+  const pass = (answer) => answer.pipe(response.writeHead(answer.statusCode, answer.headers));
+  request(address, { headers, agent: false }, pass)
+    .on("error", () => response.destroy())
+    .end();
+}
+
 /**
  * A proxy that asks `faultOf(n)` what to do with request n: a status to answer, "reset" to hang up at once,
  * "silence" to say nothing, "drop" or "stall" to do the same halfway through the body, or nothing.

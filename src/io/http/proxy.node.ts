@@ -1,12 +1,17 @@
 // HTTP_PROXY, HTTPS_PROXY and NO_PROXY, as curl and Python read them.
-import type { Agent, RequestOptions } from "node:http";
+import type { Agent } from "node:http";
+import type { RequestOptions } from "node:https";
 import { BlockList, isIP } from "node:net";
+import type { PeerCertificate } from "node:tls";
 import { OptionError } from "../../errors.ts";
 import { basicAuthorization, type HeaderValues } from "./endpoint.ts";
 
 const tunnels = new Map<string, Agent>();
 
 const setting = (name: string) => process.env[name] || process.env[name.toUpperCase()];
+
+/** An IPv6 address without its brackets. */
+const hostOf = ({ hostname }: URL) => hostname.replace(/^\[|\]$/g, "");
 
 export function proxyFor(url: URL): URL | undefined {
   const name = `${url.protocol.slice(0, -1)}_proxy`;
@@ -22,8 +27,9 @@ export function proxyFor(url: URL): URL | undefined {
 }
 
 /** An entry is "*", a domain or an address with or without a port, or a block such as 10.0.0.0/8. */
-function exempts(entry: string, { hostname, port, protocol }: URL): boolean {
-  const host = hostname.replace(/^\[|\]$/g, "");
+function exempts(entry: string, url: URL): boolean {
+  const { hostname, port, protocol } = url;
+  const host = hostOf(url);
   const [, network = "", bits] = /^(.+)\/(\d+)$/.exec(entry) ?? [];
   if (isIP(network)) {
     const family = isIP(network) === 6 ? "ipv6" : "ipv4";
@@ -45,7 +51,11 @@ export async function throughProxy(
   if (url.protocol === "https:") {
     const { HttpsProxyAgent } = await import("https-proxy-agent");
     if (!tunnels.has(proxy.href)) tunnels.set(proxy.href, new HttpsProxyAgent(proxy, { keepAlive: true }));
-    return { url, options: { headers, agent: tunnels.get(proxy.href) } };
+    const tls = await import("node:tls");
+    // Given an IP address, the agent would have the certificate checked against "localhost".
+    const checkServerIdentity = (_: string, certificate: PeerCertificate) =>
+      tls.checkServerIdentity(hostOf(url), certificate);
+    return { url, options: { headers, agent: tunnels.get(proxy.href), checkServerIdentity } };
   }
   const login = proxy.username ? { "proxy-authorization": basicAuthorization(proxy) } : {};
   const path = url.origin + url.pathname + url.search;

@@ -2,7 +2,7 @@ import { IoError } from "../../errors.ts";
 import { collectBytes } from "../bytes.ts";
 import { httpBytes } from "../http.ts";
 import type { RemoteOptions } from "../remote.ts";
-import { parseS3Address, s3Endpoint } from "../s3.ts";
+import { parseS3Address, s3Endpoint, s3Escape } from "../s3.ts";
 
 /** The keys that start as the address's does, by ListObjectsV2. Unless `deep`, none with a further "/". */
 export async function listKeys(address: string, deep: boolean, options: RemoteOptions): Promise<string[]> {
@@ -19,7 +19,7 @@ export async function listKeys(address: string, deep: boolean, options: RemoteOp
       prefix,
     };
     const query = Object.entries(fields).flatMap(([field, value]) =>
-      value ? `${field}=${encodeURIComponent(value)}` : [],
+      value ? `${field}=${s3Escape(value)}` : [],
     );
     const endpoint = s3Endpoint(address, options, `?${query.join("&")}`);
     const xml = new TextDecoder().decode(await collectBytes(httpBytes(endpoint, options)));
