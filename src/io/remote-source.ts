@@ -133,10 +133,10 @@ export class RemoteSource implements Source {
     { size, version }: FileInfo,
     signal?: AbortSignal,
   ): AsyncGenerator<Uint8Array> {
+    if (start >= end) return;
     const expect = { size, version: this.#commit ? undefined : version || undefined };
     // Without a strong version, nothing would tell that a cached block is out of date.
-    if (!this.#cache || !isStrongVersion(version) || start >= end)
-      return yield* this.#fetch({ start, end, expect, signal });
+    if (!this.#cache || !isStrongVersion(version)) return yield* this.#fetch({ start, end, expect, signal });
 
     const object = JSON.stringify([this.#identity(), size, version]);
     const blocksEnd = Math.min(Math.ceil(end / BLOCK_BYTES) * BLOCK_BYTES, size);

@@ -307,6 +307,8 @@ describe("over S3", () => {
     await expect(TarDataset.open("s3://data/gone.tar")).rejects.toEqual(
       failure("NOT_FOUND", /^s3:\/\/data\/gone.tar .*NoSuchKey/),
     );
+    // moto takes any key.
+    if (process.env.MOTO_ENDPOINT) return;
     vi.stubEnv("AWS_ACCESS_KEY_ID", "SECRETID");
     const error = await TarDataset.open("s3://data/python.tar").catch((thrown) => thrown);
     expect(error).toEqual(failure("ACCESS_DENIED", "InvalidAccessKeyId"));
