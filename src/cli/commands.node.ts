@@ -1,6 +1,6 @@
 // Each command is imported when it runs. That keeps --help quick, and gives workers a file to import that is not the entry script.
 import { type Command, Option } from "commander";
-import { KIND_NAMES } from "./data/kinds.ts";
+import { KIND_NAMES } from "../hub/kinds/kinds.ts";
 import * as value from "./flag-values.node.ts";
 import type { Outcome } from "./outcome.node.ts";
 
@@ -13,7 +13,7 @@ function datasetCommand(program: Command, name: string, summary: string, example
   return program
     .command(name)
     .description(summary)
-    .argument("<dataset>", "a folder, tar shards, or a module that exports a dataset")
+    .argument("<dataset>", "a folder, a table, tar shards, owner/name on the Hub, or a module")
     .option("--json", "print the result as JSON")
     .optionsGroup("Dataset options:")
     .addOption(
@@ -21,7 +21,9 @@ function datasetCommand(program: Command, name: string, summary: string, example
     )
     .option("--split <name>", "only this split")
     .option("--annotations <file>", "COCO: the JSON file for the images in <dataset>")
-    .option("--classes <names>", "VOC: the classes in label order, with commas", value.names)
+    .option("--classes <names>", "YOLO, VOC: the classes in label order, with commas", value.names)
+    .option("--config <name>", "Hugging Face: the config, if it is not the default")
+    .option("--revision <name>", "the Hub: a branch, tag or commit")
     .option("--export <name>", "module: the export to use (default: dataset, or the default export)")
     .optionsGroup("Options:")
     .addHelpText(
@@ -32,10 +34,12 @@ function datasetCommand(program: Command, name: string, summary: string, example
 
 /** `finish` is given what the command that ran came to. */
 export function addCommands(program: Command, finish: (command: string, outcome: Outcome) => void): void {
-  datasetCommand(program, "check", "find damaged files and duplicates; count classes; measure mean and std", [
-    "photos",
-    "coco --split val2017 --json",
-  ])
+  datasetCommand(
+    program,
+    "check",
+    "find damaged files, wrong labels and duplicates; measure classes, mean and std",
+    ["photos", "coco --split val2017 --json"],
+  )
     .addOption(workersOption())
     .option("--strict", "fail on warnings too")
     .action(async (dataset, flags) => {
@@ -43,7 +47,7 @@ export function addCommands(program: Command, finish: (command: string, outcome:
       finish("check", await check(dataset, flags));
     });
 
-  datasetCommand(program, "preview", "draw augmented samples with their labels, boxes and masks", [
+  datasetCommand(program, "preview", "draw augmented samples with their labels, boxes and masks, or sounds", [
     "photos",
     "coco --augment none --out coco.jpg",
   ])

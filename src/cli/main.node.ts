@@ -34,7 +34,9 @@ function fail(error: unknown): number {
   }
   const known = error instanceof BatchmillError;
   const code = known ? error.code : "UNEXPECTED";
-  const message = messageOf(error).replace(ADVICE_FOR_PROGRAMS, "");
+  const message = messageOf(error)
+    .replace(ADVICE_FOR_PROGRAMS, "")
+    .replace("Pass config as", "Give --config");
   if (wantsJson) printJson({ error: { code, message } });
   // One line, since a line break in a known error's message may come from a file's name.
   const text = known ? plainText(message) : plainLines((error as Error | undefined)?.stack ?? String(error));

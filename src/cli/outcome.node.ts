@@ -1,6 +1,6 @@
+import { KINDS, type Kind } from "../hub/kinds/kinds.ts";
+import { WHOLE } from "../hub/kinds/split.ts";
 import type { Damage } from "./data/examples.ts";
-import { KINDS, type Kind } from "./data/kinds.ts";
-import { WHOLE } from "./data/split.ts";
 import { plainText } from "./plain-text.ts";
 import { bold, counted, faint, firstFew, yellow } from "./terminal.node.ts";
 
@@ -29,8 +29,18 @@ export function skippedLines(skipped: readonly Damage[]): string[] {
   ];
 }
 
-export function ignoredLines(ignored: readonly string[]): string[] {
-  if (ignored.length === 0) return [];
-  const title = `${counted(ignored.length, "path")} not read: only images in class folders are samples`;
-  return ["", `${faint("·")} ${title}`, ...firstFew(ignored, plainText)];
+export function unreadLines({
+  ignored,
+  leftOut = [],
+}: {
+  ignored: readonly string[];
+  leftOut?: readonly string[];
+}) {
+  const paths = [
+    "",
+    `${faint("·")} ${counted(ignored.length, "path")} not read`,
+    ...firstFew(ignored, plainText),
+  ];
+  const things = ["", `${yellow("!")} Left out`, ...firstFew(leftOut, plainText)];
+  return [...(ignored.length > 0 ? paths : []), ...(leftOut.length > 0 ? things : [])];
 }

@@ -3,21 +3,21 @@ import { mkdir, writeFile } from "node:fs/promises";
 import { basename, dirname, resolve } from "node:path";
 import { sampleContext } from "../datasets/context.ts";
 import { BatchmillError, IoError, OptionError } from "../errors.ts";
+import { KINDS } from "../hub/kinds/kinds.ts";
+import { type ClassNames, WHOLE } from "../hub/kinds/split.ts";
 import { fileError } from "../io/local.node.ts";
-import { replaceFile } from "../io/shards/staging.node.ts";
+import { replaceFile } from "../io/staging.node.ts";
 import { augmentation, chained, type Strength } from "./data/augmentation.ts";
 import { type Example, formatClaimedBy } from "./data/example.ts";
 import { type Damage, damageOf, examplesOf } from "./data/examples.ts";
-import { findDataset } from "./data/find-dataset.node.ts";
-import { KINDS } from "./data/kinds.ts";
+import { type DatasetFlags, findDataset } from "./data/find-dataset.node.ts";
 import { visibleImage } from "./data/pixels.ts";
-import { type ClassNames, type DatasetFlags, WHOLE } from "./data/split.ts";
 import { heading, type Outcome, skippedLines } from "./outcome.node.ts";
 import { plainText } from "./plain-text.ts";
 import { withBar } from "./progress.node.ts";
 import { drawContactSheet, type Tile } from "./sheet/contact-sheet.node.ts";
 import { BACKGROUND, classesIn } from "./sheet/paint.ts";
-import { counted, faint, green } from "./terminal.node.ts";
+import { counted, faint, figure, green } from "./terminal.node.ts";
 
 export interface PreviewFlags extends DatasetFlags {
   readonly out: string;
@@ -58,7 +58,7 @@ export async function preview(location: string, flags: PreviewFlags): Promise<Ou
   }
   const { path, kind, relative, splits } = await findDataset(location, flags);
   const [{ name, open }] = splits;
-  const split = await open({ masks: true });
+  const split = await open({ masks: true, glance: true });
   // A module's dataset brings its own transform.
   const strength = flags.augment ?? (kind === "module" ? "none" : "standard");
 
@@ -75,21 +75,31 @@ export async function preview(location: string, flags: PreviewFlags): Promise<Ou
     }).batch(1, { collate: ([example]) => example });
     let withoutImage = 0;
     for await (const example of examples) {
-      const { image, boxes, masks, labels } = example;
+      const { boxes, masks, labels } = example;
+      const sound = example.image ? undefined : example.sound;
+      const image = sound ? (await import("./sheet/draw-sound.ts")).drawSound(sound, size) : example.image;
       if (!image) {
         if (++withoutImage >= MAX_WITHOUT_IMAGE && tiles.length === 0) break;
         continue;
       }
       const { steps, text } = augmentation(
         boxes || masks ? "annotated" : KINDS[kind].samples,
-        strength,
+        sound ? "none" : strength,
         size,
       );
       const context = sampleContext({ seed, indexInEpoch: tiles.length });
       const shown = chained(steps)({ image: visibleImage(image), boxes, masks }, context) as Tile;
-      const sample = { file: relative(example.name), classes: classNamesOf(example, split.classes) };
-      const detail = split.inFiles ? basename(sample.file) : `sample ${example.index ?? sample.file}`;
-      tiles.push({ ...shown, labels, caption: sample.classes.join(", "), detail });
+      const sample = {
+        file: relative(example.path ?? example.name),
+        classes: classNamesOf(example, split.classes),
+      };
+      const named =
+        split.inFiles || example.path ? basename(sample.file) : `sample ${example.index ?? sample.file}`;
+      const length =
+        sound && `${figure(sound.samples.shape[1] / sound.sampleRate, 1)} s, ${sound.sampleRate} Hz`;
+      const words = split.features && Object.values(example.fields).find((cell) => typeof cell === "string");
+      const caption = sample.classes.join(", ") || (words ?? "");
+      tiles.push({ ...shown, labels, caption, detail: length ? `${length}, ${named}` : named });
       samples.push(sample);
       applied = text;
       advance();
@@ -100,8 +110,8 @@ export async function preview(location: string, flags: PreviewFlags): Promise<Ou
     const reason =
       skipped.length > 0
         ? "Run batchmill check on it."
-        : "A sample must hold an image, its bytes or its tensor.";
-    throw new BatchmillError("NO_IMAGES", `${path} has no image that can be shown. ${reason}`);
+        : "A sample must hold an image or a sound, as a file or decoded.";
+    throw new BatchmillError("NO_IMAGES", `${path} has no image or sound that can be shown. ${reason}`);
   }
 
   const title = [basename(path), name !== WHOLE && name, applied].filter(Boolean).join(" · ");

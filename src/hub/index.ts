@@ -1,1 +1,12 @@
-export {};
+export type { Label } from "../datasets/labelled/labelled-dataset.ts";
+export type { DownloadProgress } from "../io/download/options.ts";
+export type { RepositoryOptions } from "../io/hub/repository.node.ts";
+export { type DatasetDescription, describeDataset, type SplitDescription } from "./describe-dataset.ts";
+export type { Feature, Features, MediaFile } from "./features/feature.ts";
+export type { DataFormat } from "./layout/file-formats.ts";
+export { loadDataset } from "./load-dataset.ts";
+export type { DataFiles, DatasetOptions, LoadDatasetOptions, ReaderOptions } from "./options.ts";
+export { type ColumnTransforms, HubDataset, type TransformedRow } from "./rows/hub-dataset.ts";
+export type { HubStream } from "./rows/hub-stream.ts";
+export type { SplitInfo } from "./rows/split-info.ts";
+export type { VisionLayout } from "./vision-layout.ts";

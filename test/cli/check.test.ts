@@ -190,12 +190,12 @@ test("a module's dataset is built in each worker, and neither its logs nor its t
 
 test.each([
   ["check nowhere", "NOT_FOUND"],
-  ["check d/a", "NOT_A_DATASET"],
+  ["check notes", "NOT_A_DATASET"],
   ["check d --split val", "INVALID_OPTION"],
   ["check d --workers many", "INVALID_OPTION"],
   ["check number.mjs", "NOT_A_DATASET"],
 ])("%s ends with status 2 and %s", async (line, code) => {
-  const cwd = scratchFolder({ "d/a/1.png": "", "number.mjs": "export default 3" });
+  const cwd = scratchFolder({ "d/a/1.png": "", "notes/a.md": "", "number.mjs": "export default 3" });
   const result = await batchmill(cwd, `${line} --json`);
   expect(result).toMatchObject({ code: 2, json: { version: 1, error: { code } } });
   expect(result.stderr).toContain(result.json.error.message);

@@ -1,9 +1,11 @@
+import type { Flaw } from "../../hub/kinds/split.ts";
 import { type Damage, damageOf, examplesOf, nameAt } from "../data/examples.ts";
-import { findDataset } from "../data/find-dataset.node.ts";
-import type { DatasetFlags } from "../data/split.ts";
+import { type DatasetFlags, findDataset } from "../data/find-dataset.node.ts";
+import { Unread } from "../data/unread.node.ts";
 import type { Outcome } from "../outcome.node.ts";
 import { withBar } from "../progress.node.ts";
-import { countAll, weigh } from "./findings.ts";
+import { annotationFlaws } from "./annotation-flaws.ts";
+import { countAll, FLAWS, weigh } from "./findings.ts";
 import { type Facts, inspectExample } from "./inspect.node.ts";
 import { checkLines } from "./lines.node.ts";
 import type { CheckReport, Duplicates, SplitReport } from "./report.ts";
@@ -27,17 +29,28 @@ function duplicatesOf(group: Sighting[]): Duplicates {
 }
 
 export async function check(location: string, flags: CheckFlags): Promise<Outcome> {
-  const { path, kind, relative, splits: found } = await findDataset(location, flags);
+  const found = await findDataset(location, flags);
+  const { path, kind, relative } = found;
   const splits: SplitReport[] = [];
   const damaged: (Damage & { split: string })[] = [];
   const wrongExtensions: CheckReport["wrongExtensions"][number][] = [];
-  let ignored: string[] = [];
+  const flaws: NonNullable<CheckReport["flaws"]>[number][] = [];
+  const unread = new Unread(found, flags);
   const firstSeen = new Map<string, Sighting>();
   const repeated = new Map<Sighting, Sighting[]>();
 
-  for (const { name, open } of found) {
+  for (const { name, open } of found.splits) {
     const split = await open({ masks: true });
-    const tally = new Tally(split.classes);
+    const tally = new Tally(split);
+    const addFlaw = ({ file, code, message }: Flaw) =>
+      flaws.push({
+        split: name,
+        file: relative(file),
+        code,
+        message: relative(message),
+        weight: FLAWS[code][2] ? "warning" : "error",
+      });
+    for (const flaw of (await split.flaws?.()) ?? []) addFlaw(flaw);
     const damagedBefore = damaged.length;
     const fileAt = (place: number | string) =>
       relative(typeof place === "number" ? nameAt(split.indexed, place) : place);
@@ -56,20 +69,23 @@ export async function check(location: string, flags: CheckFlags): Promise<Outcom
         },
       }).map(inspectExample);
       for await (const facts of samples) {
-        const { place, label, pixels, misnamed } = facts;
+        const { place, label, pixels, sound, misnamed } = facts;
         advance();
         tally.add(facts);
         if (misnamed) wrongExtensions.push({ split: name, file: fileAt(place), format: misnamed });
-        if (!pixels) continue;
+        for (const flaw of [...facts.flaws, ...(await annotationFlaws(split, facts))])
+          addFlaw({ ...flaw, file: fileAt(place) });
+        const digest = (pixels ?? sound)?.digest;
+        if (!digest) continue;
         const sighting = { place, label, describe };
-        const first = firstSeen.get(pixels.digest);
-        if (!first) firstSeen.set(pixels.digest, sighting);
+        const first = firstSeen.get(digest);
+        if (!first) firstSeen.set(digest, sighting);
         else if (repeated.has(first)) repeated.get(first)?.push(sighting);
         else repeated.set(first, [first, sighting]);
       }
     });
     splits.push(tally.report(name, damaged.length - damagedBefore));
-    ignored = ignored.concat(split.ignored?.map(relative) ?? []);
+    await unread.add(split);
   }
 
   const emptyClasses = splits.flatMap(({ name: split, classes }) =>
@@ -82,9 +98,10 @@ export async function check(location: string, flags: CheckFlags): Promise<Outcom
     wrongExtensions,
     duplicates: [...repeated.values()].map(duplicatesOf),
     emptyClasses,
+    ...(flaws.length > 0 && { flaws }),
   };
   const [errors, warnings] = Object.values(weigh({ dataset, ...findings })).map(countAll);
   const ok = errors === 0 && !(flags.strict && warnings > 0);
-  const report: CheckReport = { dataset, ok, errors, warnings, ...findings, ignored };
+  const report: CheckReport = { dataset, ok, errors, warnings, ...findings, ...(await unread.report()) };
   return { report, lines: checkLines(report), failed: !ok };
 }

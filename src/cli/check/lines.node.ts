@@ -1,12 +1,13 @@
-import { WHOLE } from "../data/split.ts";
-import { damageLines, heading, ignoredLines } from "../outcome.node.ts";
+import { WHOLE } from "../../hub/kinds/split.ts";
+import { damageLines, heading, unreadLines } from "../outcome.node.ts";
 import { plainText, shorten } from "../plain-text.ts";
 import { bar, bold, counted, faint, figure, firstFew, green, red, table, yellow } from "../terminal.node.ts";
-import { weigh } from "./findings.ts";
+import { FLAWS, weigh } from "./findings.ts";
 import type { CheckReport, Duplicates, SplitReport } from "./report.ts";
 
 /** With more classes, only the largest and the smallest are shown. */
 const MAX_CLASS_ROWS = 20;
+const MAX_COLUMN_ROWS = 30;
 const MAX_COPIES = 4;
 
 const vector = (values: readonly number[] | null) =>
@@ -23,6 +24,35 @@ function splitTable(splits: readonly SplitReport[]): string[] {
     ...(splits.some(({ mean }) => mean) ? ["height×width", "mean", "std"] : []),
   ];
   return table([titles.map(faint), ...rows], "lr");
+}
+
+function soundTable(splits: readonly SplitReport[]): string[] {
+  const rows = splits.flatMap(({ name, sound }) => {
+    if (!sound) return [];
+    const { seconds, shortest, longest, sampleRates, channels } = sound;
+    const total = seconds < 3600 ? `${figure(seconds, 1)} s` : `${figure(seconds / 3600, 1)} h`;
+    const each = `${figure(shortest, 2)} to ${figure(longest, 2)} s`;
+    return [[plainText(name), total, each, `${sampleRates.join(", ")} Hz`, channels.join(", ")]];
+  });
+  return rows.length > 0
+    ? ["", ...table([["split", "sound", "each", "rates", "channels"].map(faint), ...rows], "lr")]
+    : [];
+}
+
+function columnTable(splits: readonly SplitReport[]): string[] {
+  const { columns = [] } = splits[0];
+  const rows = columns.slice(0, MAX_COLUMN_ROWS).map(({ name, type }) => {
+    const counts = splits.map((split) => split.columns?.find((column) => column.name === name)?.missing);
+    return [
+      shorten(plainText(name), 32),
+      plainText(type),
+      ...counts.map((count) => (count === undefined ? "absent" : figure(count))),
+    ];
+  });
+  if (rows.length === 0) return [];
+  if (columns.length > rows.length) rows.push([faint(`(${figure(columns.length - rows.length)} more)`)]);
+  const titles = ["column", "type", ...splits.map(({ name }) => `missing in ${plainText(name)}`)];
+  return ["", ...table([titles.map(faint), ...rows], `ll${"r".repeat(splits.length)}`)];
 }
 
 function balance({ splits }: CheckReport): string[] {
@@ -85,6 +115,17 @@ function problems(report: CheckReport): string[] {
     (items: readonly T[]) =>
       firstFew(items, lines);
   const [error, warning] = [red("✗"), yellow("!")];
+  const medium = [report.splits.some(({ mean }) => mean) ? "image" : "sound"];
+  const flawSections = (mark: string, flaws: typeof errors.flaws) =>
+    Object.entries(FLAWS).flatMap(([code, [one, many]]) =>
+      section(
+        mark,
+        flaws.filter((flaw) => flaw.code === code),
+        [one, many],
+        "",
+        damageLines,
+      ),
+    );
   const emptyClass = ["empty class", "empty classes"];
   return [
     section(
@@ -95,8 +136,9 @@ function problems(report: CheckReport): string[] {
       each(({ name }) => plainText(name)),
     ),
     section(error, errors.damaged, ["damaged sample"], "", damageLines),
-    section(error, errors.leaks, ["image"], " in more than one split", each(copies)),
-    section(error, errors.conflicts, ["image"], " in more than one class", each(copies)),
+    flawSections(error, errors.flaws),
+    section(error, errors.leaks, medium, " in more than one split", each(copies)),
+    section(error, errors.conflicts, medium, " in more than one class", each(copies)),
     section(error, errors.emptyFolders, emptyClass, "", each(classLine)),
     section(
       warning,
@@ -105,9 +147,10 @@ function problems(report: CheckReport): string[] {
       "",
       each(({ file, format }) => `${plainText(file)} ${faint(`is ${format.toUpperCase()}`)}`),
     ),
-    section(warning, warnings.repeats, ["repeated image"], "", each(copies)),
+    flawSections(warning, warnings.flaws),
+    section(warning, warnings.repeats, [`repeated ${medium}`], "", each(copies)),
     section(warning, warnings.unusedClasses, emptyClass, "", each(classLine)),
-    ignoredLines(report.ignored),
+    unreadLines(report),
   ].flat();
 }
 
@@ -132,6 +175,8 @@ export function checkLines(report: CheckReport): string[] {
     heading(dataset),
     "",
     ...splitTable(splits),
+    ...soundTable(splits),
+    ...columnTable(splits),
     ...balance(report),
     ...advice(report),
     ...problems(report),

@@ -1,6 +1,8 @@
 // What `check --json` prints. Fields may be added; none is renamed or removed without a new `version`.
+
+import type { Kind } from "../../hub/kinds/kinds.ts";
+import type { Flaw } from "../../hub/kinds/split.ts";
 import type { Damage } from "../data/examples.ts";
-import type { Kind } from "../data/kinds.ts";
 
 export interface SplitReport {
   readonly name: string;
@@ -19,6 +21,16 @@ export interface SplitReport {
     readonly name: string;
     readonly count: number;
   }[];
+  /** Only with sound. Lengths are in seconds. */
+  readonly sound?: {
+    readonly seconds: number;
+    readonly shortest: number;
+    readonly longest: number;
+    readonly sampleRates: readonly number[];
+    readonly channels: readonly number[];
+  };
+  /** Only for the rows of a table. */
+  readonly columns?: readonly { readonly name: string; readonly type: string; readonly missing: number }[];
 }
 
 export interface Duplicates {
@@ -45,5 +57,9 @@ export interface CheckReport {
   }[];
   readonly duplicates: readonly Duplicates[];
   readonly emptyClasses: readonly { readonly split: string; readonly class: string }[];
+  /** Only if there are any. */
+  readonly flaws?: readonly (Flaw & { readonly split: string; readonly weight: "error" | "warning" })[];
   readonly ignored: readonly string[];
+  /** Only if there is anything. */
+  readonly leftOut?: readonly string[];
 }

@@ -1,5 +1,6 @@
-import type { ClassNames } from "../data/split.ts";
-import type { Facts, PixelFacts } from "./inspect.node.ts";
+import type { Feature, Features } from "../../hub/features/feature.ts";
+import type { ClassNames, Split } from "../../hub/kinds/split.ts";
+import type { Facts, PixelFacts, SoundFacts } from "./inspect.node.ts";
 import type { SplitReport } from "./report.ts";
 
 /** Enough for float32, and few enough that the order of summing never shows. */
@@ -30,6 +31,33 @@ class Moments {
   }
 }
 
+class SoundTally {
+  private seconds = 0;
+  private shortest = Number.POSITIVE_INFINITY;
+  private longest = 0;
+  private readonly sampleRates = new Set<number>();
+  private readonly channels = new Set<number>();
+
+  add({ seconds, sampleRate, channels }: SoundFacts): void {
+    this.seconds += seconds;
+    this.shortest = Math.min(this.shortest, seconds);
+    this.longest = Math.max(this.longest, seconds);
+    this.sampleRates.add(sampleRate);
+    this.channels.add(channels);
+  }
+
+  get result(): SplitReport["sound"] {
+    const [seconds, shortest, longest] = [this.seconds, this.shortest, this.longest].map(rounded);
+    const [sampleRates, channels] = [this.sampleRates, this.channels].map((set) =>
+      [...set].sort((a, b) => a - b),
+    );
+    return { seconds, shortest, longest, sampleRates, channels };
+  }
+}
+
+const typeName = ({ type, dtype, feature }: Feature): string =>
+  feature ? `List of ${typeName(feature)}` : (dtype ?? type);
+
 /** What one split's samples add up to. */
 export class Tally {
   private readable = 0;
@@ -39,13 +67,22 @@ export class Tally {
   private smallest: [number, number] | null = null;
   private largest: [number, number] | null = null;
   private readonly classes: ClassNames | undefined;
+  private readonly features: Features | undefined;
+  private readonly missing = new Map<string, number>();
+  private sound: SoundTally | undefined;
 
-  constructor(classes: ClassNames | undefined) {
+  constructor({ classes, features }: Split) {
+    this.features = features;
     this.classes = classes;
     for (const label of classes?.keys() ?? []) this.counts.set(label, 0);
   }
 
-  add({ label, labels, inMask, pixels }: Facts): void {
+  add({ label, labels, inMask, pixels, sound, missing = [] }: Facts): void {
+    for (const name of missing) this.missing.set(name, (this.missing.get(name) ?? 0) + 1);
+    if (sound) {
+      this.sound ??= new SoundTally();
+      this.sound.add(sound);
+    }
     if (label === undefined && labels) this.counting = "objects";
     this.readable++;
     for (const found of label === undefined ? (labels ?? inMask ?? []) : [label])
@@ -81,6 +118,14 @@ export class Tally {
       std,
       counting,
       classes,
+      sound: this.sound?.result,
+      columns:
+        this.features &&
+        Object.entries(this.features).map(([name, feature]) => ({
+          name,
+          type: typeName(feature),
+          missing: this.missing.get(name) ?? 0,
+        })),
     };
   }
 }

@@ -1,6 +1,6 @@
-import type { SampleTransform } from "../../vision/datasets/transform-options.ts";
+import type { SampleTransform } from "../../datasets/labelled/transform-options.ts";
+import type { KINDS, Kind } from "../../hub/kinds/kinds.ts";
 import * as T from "../../vision/transforms/index.ts";
-import type { KINDS, Kind } from "./kinds.ts";
 
 export type Strength = "none" | "standard" | "strong";
 export type Step = SampleTransform<never, unknown>;

@@ -1,10 +1,11 @@
 // Every kind of dataset has its own form of sample. The commands see them all in this one.
 import { isPlainObject } from "../../checks.ts";
-import { extensionOf } from "../../io/shards/fields.ts";
+import { extensionOf } from "../../formats/tar/fields.ts";
 import { isTensor, type Tensor } from "../../tensor/tensor.ts";
 import { readImage, sniffFormat } from "../../vision/image/open-image.ts";
 import type { ImageFormat } from "../../vision/image/sniff-format.ts";
 import { type Pixels, pixelsOf } from "./pixels.ts";
+import { type Sound, soundAmong } from "./sound.ts";
 
 /** The extensions of each format; the first is the usual one. */
 export const EXTENSIONS: Record<ImageFormat, readonly string[]> = {
@@ -40,6 +41,20 @@ export interface Example {
   readonly masks?: Tensor<"uint8">;
   /** One for each box or mask. */
   readonly labels?: number[];
+  /** Four numbers each, which may be two corners, or a corner and a size. */
+  readonly looseBoxes?: number[][];
+  readonly sound?: Sound;
+  /** The file of its image or sound, if `name` is that of a row. */
+  readonly path?: string;
+  /** Whether `fields` still hold the image or sound, so that only `row` can be stored. */
+  readonly staysWhole?: boolean;
+  /** The columns whose cells are null. */
+  readonly missing?: string[];
+}
+
+export function labelOf(given: unknown): Example["label"] {
+  if (typeof given === "string") return given;
+  return typeof given === "bigint" || Number.isInteger(given) ? Number(given) : undefined;
 }
 
 export function formatClaimedBy(name: string): ImageFormat | undefined {
@@ -62,13 +77,7 @@ function fieldsOf(row: unknown): Record<string, unknown> {
 /** Takes a sample apart, and decodes nothing. */
 export function partsOf(row: unknown): Pick<Example, "image" | "encoded" | "fields" | "label"> {
   const fields = { ...fieldsOf(row) };
-  const given = fields.cls ?? fields.label;
-  const label =
-    typeof given === "string"
-      ? given
-      : typeof given === "bigint" || Number.isInteger(given)
-        ? Number(given)
-        : undefined;
+  const label = labelOf(fields.cls ?? fields.label);
   for (const name of new Set(["image", "jpg", ...Object.keys(fields)])) {
     const value = fields[name];
     const claimed = formatClaimedBy(name);
@@ -85,6 +94,9 @@ export function partsOf(row: unknown): Pick<Example, "image" | "encoded" | "fiel
 export async function toExample(row: unknown, place: Pick<Example, "index" | "name">): Promise<Example> {
   const parts = partsOf(row);
   const image = parts.encoded ? await readImage(parts.encoded.bytes) : parts.image;
+  // A second picture, such as a mask, may be damaged too.
+  for (const [name, value] of Object.entries(parts.fields))
+    if (value instanceof Uint8Array && formatClaimedBy(name)) await readImage(value);
   const { boxes, masks, labels, __key__: key } = parts.fields;
   const hasBoxes =
     isTensor(boxes) && boxes.dtype === "float32" && boxes.shape.length === 2 && boxes.shape[1] === 4;
@@ -98,6 +110,8 @@ export async function toExample(row: unknown, place: Pick<Example, "index" | "na
     name: place.index === undefined && typeof key === "string" ? key : place.name,
     row,
     image,
+    sound: await soundAmong(row, parts.fields),
+    staysWhole: !image,
     boxes: hasBoxes ? (boxes as Tensor<"float32">) : undefined,
     masks: hasMasks ? (masks as Tensor<"uint8">) : undefined,
     labels:

@@ -4,11 +4,11 @@ import { show } from "../../checks.ts";
 import { asDataset, isDatasetLike } from "../../datasets/dataset.ts";
 import { isStream } from "../../datasets/stream.ts";
 import { BatchmillError } from "../../errors.ts";
+import { type FoundSplit, namedInOrder, type Split, WHOLE } from "../../hub/kinds/split.ts";
+import { isFile } from "../../io/folders/paths.node.ts";
 import { Loader } from "../../loader/loader.ts";
 import { buildModuleRef, fromModule, isModuleRef } from "../../serialize/from-module.ts";
 import { importModule } from "../../serialize/modules.ts";
-import { isFile } from "../../vision/datasets/files.node.ts";
-import { type Finder, namedInOrder, type Split, WHOLE } from "./split.ts";
 
 async function openModule(path: string, wanted: string | undefined): Promise<Split> {
   const url = pathToFileURL(path).href;
@@ -42,7 +42,8 @@ async function openModule(path: string, wanted: string | undefined): Promise<Spl
   };
 }
 
-export const findModule: Finder = async (path, flags) =>
-  isFile(path) && (flags.kind || /\.[cm]?[jt]s$/.test(path))
-    ? [{ name: WHOLE, open: () => openModule(path, flags.export) }]
-    : [];
+export function findModule(path: string, flags: { kind?: string; export?: string }) {
+  if (!isFile(path) || !(flags.kind ? flags.kind === "module" : /\.[cm]?[jt]s$/.test(path))) return undefined;
+  const split: FoundSplit = { name: WHOLE, open: () => openModule(path, flags.export) };
+  return { kind: "module" as const, splits: [split] };
+}

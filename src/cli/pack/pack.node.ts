@@ -1,15 +1,15 @@
-import { dirname, join, resolve, sep } from "node:path";
+import { join, resolve, sep } from "node:path";
 import { isPlainObject } from "../../checks.ts";
 import { BatchmillError, OptionError } from "../../errors.ts";
-import { createFolder, writeDurably } from "../../io/shards/staging.node.ts";
-import { writeShards } from "../../io/shards/write-shards.node.ts";
-import { isFolder } from "../../vision/datasets/files.node.ts";
+import { writeShards } from "../../formats/tar/write-shards.node.ts";
+import { CLASSES_FILE } from "../../hub/kinds/find-shards.node.ts";
+import type { FoundSplit } from "../../hub/kinds/split.ts";
+import { createFolder, writeDurably } from "../../io/staging.node.ts";
 import { formatClaimedBy } from "../data/example.ts";
-import { type Damage, damageOf, examplesOf } from "../data/examples.ts";
-import { type FoundDataset, findDataset } from "../data/find-dataset.node.ts";
-import { CLASSES_FILE } from "../data/find-shards.node.ts";
-import type { DatasetFlags, FoundSplit } from "../data/split.ts";
-import { heading, ignoredLines, type Outcome, skippedLines } from "../outcome.node.ts";
+import { type Damage, damageOf, examplesOf, nameAt } from "../data/examples.ts";
+import { type DatasetFlags, type FoundDataset, findDataset } from "../data/find-dataset.node.ts";
+import { Unread } from "../data/unread.node.ts";
+import { heading, type Outcome, skippedLines, unreadLines } from "../outcome.node.ts";
 import { plainText } from "../plain-text.ts";
 import { withBar } from "../progress.node.ts";
 import { byteSize, counted, faint, figure, green, table } from "../terminal.node.ts";
@@ -25,23 +25,36 @@ export interface PackFlags extends DatasetFlags, Omit<Packing, "folder"> {
   readonly skipDamaged?: boolean;
 }
 
+/** Flaws that new keys would make permanent. */
+const MISCUT = ["SPLIT_SAMPLE", "MERGED_SAMPLES"];
+/** Flaws that leave something out of the shards. */
+const UNREAD = ["UNKNOWN_IMAGE", "UNUSED_LABELS", "SPLIT_NOT_READ"];
+/** Beside the shards of a table: what each column holds, with every column's class names. */
+const FEATURES_FILE = "features.json";
+
 interface Job {
   readonly dataset: FoundDataset;
   readonly flags: PackFlags;
   readonly signal: AbortSignal;
   readonly skipped: Damage[];
-  readonly ignored: string[];
+  readonly unread: Unread;
 }
 
 async function packSplit(
   { name, open }: FoundSplit,
   into: string,
-  { dataset, flags, signal, skipped, ignored }: Job,
+  { dataset, flags, signal, skipped, unread }: Job,
 ) {
   const { resize, format, quality, maxSamples, maxBytes, shuffle, seed } = flags;
   const split = await open({ masks: flags.masks });
-  const folder = (isFolder(dataset.path) ? dataset.path : dirname(dataset.path)) + sep;
-  for (const path of split.ignored ?? []) ignored.push(dataset.relative(path));
+  await unread.add(split);
+  for (const { file, code, message } of (await split.flaws?.()) ?? []) {
+    const text = dataset.relative(`${file}: ${message}`);
+    if (MISCUT.includes(code)) throw new BatchmillError(code, `${text} Nothing was written.`);
+    if (UNREAD.includes(code)) unread.note(text);
+  }
+  const first = split.indexed?.length ? nameAt(split.indexed, 0) : "";
+  const folder = first.slice(0, first.length - dataset.relative(first).length);
   const fields = new Set<string>();
   const written = await withBar(`Packing ${name}`, split.indexed?.length, async (advance) => {
     await using rows = examplesOf(split, {
@@ -76,9 +89,13 @@ async function packSplit(
       `The split ${name} has no sample that can be read, so nothing was written. Run batchmill check on it.`,
     );
   }
-  if (split.classes) {
-    const json = `${JSON.stringify(Object.fromEntries(split.classes), null, 2)}\n`;
-    await writeDurably(join(into, CLASSES_FILE), [new TextEncoder().encode(json)]);
+  const beside = {
+    [CLASSES_FILE]: split.classes && Object.fromEntries(split.classes),
+    [FEATURES_FILE]: split.features,
+  };
+  for (const [file, value] of Object.entries(beside)) {
+    if (value)
+      await writeDurably(join(into, file), [new TextEncoder().encode(`${JSON.stringify(value, null, 2)}\n`)]);
   }
   fields.delete("__key__");
   return {
@@ -94,9 +111,9 @@ export async function pack(location: string, target: string, flags: PackFlags): 
   const dataset = await findDataset(location, flags);
   const { path, kind } = dataset;
   const out = resolve(target);
-  if ((kind === "folders" || kind === "splits") && out.startsWith(path + sep))
+  if (["folders", "splits", "images", "audio", "table", "hub"].includes(kind) && out.startsWith(path + sep))
     throw new OptionError(
-      `${out} is inside the dataset, where it would become a class. Name a folder outside it.`,
+      `${out} is inside the dataset, where it would be taken for a part of it. Name a folder outside it.`,
     );
   if (flags.masks && kind !== "coco")
     throw new OptionError("--masks is for COCO. Other kinds keep the masks that they have.");
@@ -108,7 +125,7 @@ export async function pack(location: string, target: string, flags: PackFlags): 
       stop.abort(new BatchmillError("INTERRUPTED", "Interrupted. Nothing was written.")),
     );
   }
-  const job: Job = { dataset, flags, signal: stop.signal, skipped: [], ignored: [] };
+  const job: Job = { dataset, flags, signal: stop.signal, skipped: [], unread: new Unread(dataset, flags) };
   const splits = await createFolder(out, async (staging) => {
     const packed = [];
     for (const split of dataset.splits) {
@@ -121,6 +138,7 @@ export async function pack(location: string, target: string, flags: PackFlags): 
     return packed;
   });
 
+  const unread = await job.unread.report();
   const rows = splits.map(({ name, samples, shards, bytes, fields }) => [
     plainText(name),
     figure(samples),
@@ -131,7 +149,7 @@ export async function pack(location: string, target: string, flags: PackFlags): 
   const isMixed = splits.some(({ fields }) => fields.filter(formatClaimedBy).length > 1);
   const total = splits.reduce((sum, { samples }) => sum + samples, 0);
   return {
-    report: { dataset: { path, kind }, out, splits, skipped: job.skipped, ignored: job.ignored },
+    report: { dataset: { path, kind }, out, splits, skipped: job.skipped, ...unread },
     lines: [
       heading(dataset),
       "",
@@ -139,7 +157,7 @@ export async function pack(location: string, target: string, flags: PackFlags): 
       ...(isMixed && !flags.format
         ? [faint("  Each image kept its format. With --format they would all be in one field.")]
         : []),
-      ...ignoredLines(job.ignored),
+      ...unreadLines(unread),
       ...skippedLines(job.skipped),
       "",
       `${green("✓")} ${counted(total, "sample")} packed in ${plainText(out)}`,

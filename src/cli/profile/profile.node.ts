@@ -1,8 +1,7 @@
 import type { SampleError } from "../../errors.ts";
 import { usableCores } from "../../workers/host.node.ts";
 import { type Damage, damageOf } from "../data/examples.ts";
-import { findDataset } from "../data/find-dataset.node.ts";
-import type { DatasetFlags } from "../data/split.ts";
+import { type DatasetFlags, findDataset } from "../data/find-dataset.node.ts";
 import { heading, type Outcome, skippedLines } from "../outcome.node.ts";
 import { withBar } from "../progress.node.ts";
 import { bar, bold, counted, faint, figure, green, table } from "../terminal.node.ts";

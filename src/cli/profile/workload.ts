@@ -1,6 +1,8 @@
 // What is profiled: a module's dataset as it is, and any other under the usual training transform.
 import type { SampleContext } from "../../datasets/context.ts";
 import { BatchmillError } from "../../errors.ts";
+import { KINDS, type Kind } from "../../hub/kinds/kinds.ts";
+import type { FoundSplit, Split } from "../../hub/kinds/split.ts";
 import { DataLoader } from "../../loader/data-loader.ts";
 import type { Loader } from "../../loader/loader.ts";
 import type { EngineOptions } from "../../loader/options.ts";
@@ -10,8 +12,6 @@ import { type Slot, slotFor, takesSlot } from "../../tensor/slot.ts";
 import { decode, normalize, toTensor } from "../../vision/transforms/index.ts";
 import { augmentation, chained, type Step } from "../data/augmentation.ts";
 import { partsOf } from "../data/example.ts";
-import { KINDS, type Kind } from "../data/kinds.ts";
-import type { FoundSplit, Split } from "../data/split.ts";
 
 export interface Workload {
   readonly split: Split;
@@ -28,17 +28,18 @@ function keepList(samples: unknown[]): unknown[] {
 }
 
 /** Hands the slot on, so that the image is written straight into its batch, as `.map(transform)` would. */
-function imageStep(transform: FusedTransform): FusedTransform {
+function imageStep(transform: FusedTransform, column: string | undefined): FusedTransform {
   const step: FusedTransform = (row, context, slot) => {
-    const { encoded } = partsOf(row);
-    if (!encoded)
+    const file =
+      column === undefined ? partsOf(row).encoded?.bytes : (row as Record<string, unknown>)[column];
+    if (!file)
       throw new BatchmillError(
         "NO_IMAGES",
         "it holds no image file. Profile a module that exports your dataset.",
       );
-    return transform(encoded.bytes, context, slotFor(transform, slot));
+    return transform(file, context, slotFor(transform, slot));
   };
-  return withRecipe(takesSlot(step), imageStep, transform);
+  return withRecipe(takesSlot(step), imageStep, transform, column);
 }
 
 export async function workloadOf(
@@ -55,21 +56,35 @@ export async function workloadOf(
   };
   const split = await found.open({ transform: chained(usual.steps) });
   const shuffle = split.indexed !== undefined;
-  if (kind !== "shards") {
+  if (kind !== "shards" && !split.features) {
     const collate = split.collate ?? (samples === "annotated" ? keepList : undefined);
     const load = (options: EngineOptions) =>
       new DataLoader(split.source, { ...options, batchSize, shuffle, collate });
     return { split, transform: kind === "module" ? null : usual, load };
   }
-  let holdsImages = false;
-  for await (const row of Pipeline.from(split.source, { onError: "skip" }).take(1))
-    holdsImages = !!partsOf(row).encoded;
+  const columnOf = (type: string) =>
+    Object.entries(split.features ?? {}).find(([, each]) => each.type === type)?.[0];
+  const [images, sounds] = [columnOf("Image"), columnOf("Audio")];
+  let holdsImages = images !== undefined;
+  if (!split.features) {
+    for await (const row of Pipeline.from(split.source, { onError: "skip" }).take(1))
+      holdsImages = !!partsOf(row).encoded;
+  }
+  const readsSound =
+    sounds !== undefined && !holdsImages && (await import("../../audio/transforms/convert.ts")).decode();
   const load = (options: EngineOptions) => {
-    const rows = Pipeline.from(split.source, { ...options, shuffle });
-    if (!holdsImages) return rows.batch(batchSize, { collate: keepList });
-    return rows.map(imageStep(chained([decode(), ...usual.steps])) as never).batch(batchSize);
+    const rows = Pipeline.from(split.source, { ...options, shuffle }) as Pipeline<Record<string, never>>;
+    if (holdsImages)
+      return rows.map(imageStep(chained([decode(), ...usual.steps]), images) as never).batch(batchSize);
+    return (readsSound ? rows.map(readsSound, { input: sounds }) : rows).batch(batchSize, {
+      collate: keepList,
+    });
   };
-  return { split, transform: holdsImages ? usual : null, load };
+  return {
+    split,
+    transform: holdsImages ? usual : readsSound ? { steps: [], text: "decode()" } : null,
+    load,
+  };
 }
 
 portable(import.meta.url, { keepList, imageStep });

@@ -1,8 +1,17 @@
+import type { Awaitable } from "../../awaitable.ts";
 import type { Dataset } from "../../datasets/dataset.ts";
+import type { SampleTransform } from "../../datasets/labelled/transform-options.ts";
 import type { Stream } from "../../datasets/stream.ts";
-import type { SampleTransform } from "../../vision/datasets/transform-options.ts";
+import type { Features } from "../features/feature.ts";
 
 export type ClassNames = ReadonlyMap<number, string>;
+
+/** Something wrong with samples that can still be read. */
+export interface Flaw {
+  readonly file: string;
+  readonly code: string;
+  readonly message: string;
+}
 
 /** One part of a dataset, opened. */
 export interface Split {
@@ -12,10 +21,20 @@ export interface Split {
   readonly indexed?: Pick<Dataset<unknown>, "length" | "describe">;
   /** Whether `describe` gives the path of each sample's image. */
   readonly inFiles?: boolean;
+  /** Present if the samples are rows of `loadDataset`. */
+  readonly features?: Features;
   readonly classes?: ClassNames;
-  /** What is passed over among class folders: files of other extensions, images in no class, and folders that are no split. */
+  /** Files and folders that are passed over. */
   readonly ignored?: readonly string[];
   readonly collate?: (samples: unknown[]) => unknown;
+  /** The size that a sample's annotation gives its image. */
+  declaredSize?(index: number): Awaitable<{ readonly height?: unknown; readonly width?: unknown }>;
+  /** The file that holds a sample's annotation, if it has one of its own. */
+  labelFile?(index: number): string;
+  /** What shows only beside the other samples, or in none of them. */
+  flaws?(): Awaitable<Flaw[]>;
+  /** What the dataset's files hold that its samples do not, in words. */
+  leftOut?(): Awaitable<string[]>;
 }
 
 export interface OpenOptions {
@@ -23,6 +42,8 @@ export interface OpenOptions {
   readonly transform?: SampleTransform<never, unknown>;
   /** Draw COCO's masks, if it has them. */
   readonly masks?: boolean;
+  /** Only a few samples will be read, so nothing should be downloaded. */
+  readonly glance?: boolean;
 }
 
 export interface FoundSplit {
@@ -30,20 +51,27 @@ export interface FoundSplit {
   open(options: OpenOptions): Promise<Split>;
 }
 
-/** The flags that tell where and what a dataset is. */
-export interface DatasetFlags {
+/** What a user says about a dataset. */
+export interface Hints {
   readonly kind?: string;
   readonly split?: string;
   readonly annotations?: string;
   readonly classes?: string[];
-  readonly export?: string;
+  readonly config?: string;
+  readonly revision?: string;
 }
 
+/** The files under a folder, relative to it and joined by "/". They are listed once, when first asked for. */
+export type Listing = () => Promise<readonly string[]>;
+
 /** The splits of one kind of dataset at a path: none, if it is not of that kind. */
-export type Finder = (path: string, flags: DatasetFlags) => Promise<FoundSplit[]>;
+export type Finder = (path: string, hints: Hints, listing: Listing) => Promise<FoundSplit[]>;
 
 /** The name of the only split of a dataset that has no others. */
 export const WHOLE = "all";
+
+export const isSplitName = (name: string) =>
+  /^(seg_)?(train(ing)?|val(id(ation)?)?|dev|eval|test(ing)?)([_ -]?(set|data|images|\d+))?$/i.test(name);
 
 /** Training sets come first, since the first split is the one that is shown and measured. */
 export function inSplitOrder<T>(items: readonly T[], nameOf: (item: T) => string): T[] {

@@ -1,5 +1,5 @@
 import { basename, dirname, join } from "node:path";
-import { isFile } from "../../vision/datasets/files.node.ts";
+import { isFile } from "../../io/folders/paths.node.ts";
 import { CIFAR10, CIFAR100 } from "../../vision/datasets/small/cifar.ts";
 import { FashionMNIST, MNIST } from "../../vision/datasets/small/mnist.ts";
 import { type Finder, type FoundSplit, namedInOrder } from "./split.ts";

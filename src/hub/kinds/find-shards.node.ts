@@ -1,14 +1,15 @@
 import { dirname, join } from "node:path";
 import { isPlainObject } from "../../checks.ts";
 import { FormatError } from "../../errors.ts";
+import { MANIFEST_NAME } from "../../formats/tar/manifest.ts";
 import { TAR_FILES } from "../../formats/tar/shard-list.node.ts";
+import { surveyShards } from "../../formats/tar/survey-shards.ts";
 import { TarDataset } from "../../formats/tar/tar-dataset.ts";
 import { tarStream } from "../../formats/tar/tar-stream.ts";
+import { isFile, isFolder } from "../../io/folders/paths.node.ts";
+import { contentsOf } from "../../io/folders/walk.node.ts";
 import { readBytes } from "../../io/read-bytes.ts";
-import { MANIFEST_NAME } from "../../io/shards/manifest.ts";
-import { isFile, isFolder } from "../../vision/datasets/files.node.ts";
-import { contentsOf } from "./contents.node.ts";
-import { type ClassNames, type Finder, type FoundSplit, inSplitOrder, WHOLE } from "./split.ts";
+import { type ClassNames, type Finder, type Flaw, type FoundSplit, inSplitOrder, WHOLE } from "./split.ts";
 
 /** Beside the shards that `pack` writes: each label's name. */
 export const CLASSES_FILE = "classes.json";
@@ -29,15 +30,33 @@ async function classesBeside(folder: string): Promise<ClassNames | undefined> {
   return fits ? new Map(entries.map(([label, name]) => [Number(label), name as string])) : undefined;
 }
 
+async function flawsIn(path: string): Promise<Flaw[]> {
+  const flaws: Flaw[] = [];
+  try {
+    for await (const { code, shard, message } of surveyShards(path))
+      flaws.push({ file: shard, code, message });
+  } catch (error) {
+    // Damage is reported when the samples are read.
+    if (!(error instanceof FormatError)) throw error;
+  }
+  return flaws;
+}
+
 /** `path` is a folder, a file or a pattern, and `names` tell whether any shard is compressed. */
 function shardSplit(name: string, path: string, names: readonly string[]): FoundSplit {
   return {
     name,
     async open() {
       const classes = await classesBeside(isFolder(path) ? path : dirname(path));
-      if (names.some((file) => /gz$/i.test(file))) return { source: tarStream(path), classes };
-      const source = await TarDataset.open(path);
-      return { source, indexed: source, classes };
+      const flaws = () => flawsIn(path);
+      const isCompressed = names.some((file) => /gz$|zstd?$/i.test(file));
+      // A stream reads what cannot be indexed, so that all else in it is still checked.
+      const indexed = isCompressed
+        ? undefined
+        : await TarDataset.open(path).catch((error) =>
+            error.code === "SPLIT_SAMPLE" ? undefined : Promise.reject(error),
+          );
+      return { source: indexed ?? tarStream(path), indexed, classes, flaws };
     },
   };
 }
