@@ -7,7 +7,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { build } from "esbuild";
 import { withEagerImports } from "./eager-imports.js";
-import { runOnce } from "./run-once.js";
+import { hashOf, runOnce } from "./run-once.js";
 
 const OUTDIR = "dist/browser";
 const ENTRIES = {
@@ -79,6 +79,7 @@ export async function bundleForBrowsers(formatNames) {
     plugins: [browserTwins, withoutAddresses],
     logLevel: "warning",
   });
+  const hash = hashOf(outputFiles.map(({ text }) => text));
   mkdirSync(`${OUTDIR}/chunks`, { recursive: true });
   for (const { path, text } of outputFiles) {
     const name = basename(path);
@@ -86,6 +87,6 @@ export async function bundleForBrowsers(formatNames) {
     const missing = name === "formats.js" ? `export let ${formatNames.join(", ")};\n` : "";
     // A chunk matters only to those who use its names, and bundlers warn of imports that they then ignore.
     const code = text.replace(/^import "\.\/(chunks\/)?chunk-\w+\.js";\n/gm, "");
-    writeFileSync(path, name.startsWith("chunk-") ? runOnce(code) : code + missing);
+    writeFileSync(path, name.startsWith("chunk-") ? runOnce(code, hash) : code + missing);
   }
 }

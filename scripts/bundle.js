@@ -3,7 +3,7 @@ import { dirname, resolve } from "node:path";
 import { build } from "esbuild";
 import { bundleForBrowsers } from "./bundle-browser.js";
 import { withEagerImports } from "./eager-imports.js";
-import { runOnce } from "./run-once.js";
+import { hashOf, runOnce } from "./run-once.js";
 
 const ENTRIES = {
   index: "src/index.ts",
@@ -82,11 +82,12 @@ export async function bundle() {
     entryPoints: ENTRIES,
     plugins: [asFewChunks(await findGroups())],
   });
+  const hash = hashOf(Object.keys(metafile.outputs).map((file) => readFileSync(file, "utf8")));
   // Only these can be reached by `require`. The rest are programs, or are loaded by `import()` alone.
   const required = new Set(LIBRARIES.map((name) => `${OPTIONS.outdir}/${name}.js`));
   for (const file of required) {
     for (const chunk of chunksOf(metafile.outputs[file])) required.add(chunk);
-    writeFileSync(file, runOnce(readFileSync(file, "utf8")));
+    writeFileSync(file, runOnce(readFileSync(file, "utf8"), hash));
   }
   await bundleForBrowsers(metafile.outputs["dist/node/formats.js"].exports);
 }

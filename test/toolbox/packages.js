@@ -58,6 +58,7 @@ export const PACKAGES = {
     imports: `import winston from "winston";`,
     setup: `const log = winston.createLogger({ level: "warn", transports: [new winston.transports.Console()] });`,
     use: `(log.info("hidden"), [log.level, log.isInfoEnabled()])`,
+    outcome: "refused",
   },
   debug: {
     imports: `import debug from "debug";`,
@@ -83,7 +84,7 @@ export const PACKAGES = {
   "moment with a locale": {
     imports: `import moment from "moment";`,
     setup: `moment.locale("de");`,
-    use: `moment.utc("2020-01-31").add(i, "month").format("D MMMM")`,
+    use: `moment("2020-01-31").add(i, "month").format("D MMMM")`,
     outcome: "warns",
   },
   "decimal.js": {
@@ -96,10 +97,10 @@ export const PACKAGES = {
     setup: `Big.DP = 3; const rate = new Big("1.1");`,
     use: `[rate.div(i + 3).toString(), rate instanceof Big]`,
   },
-  mathjs: {
-    imports: `import math from "mathjs/lib/browser/math.js";`,
-    setup: `const formula = math.compile("x ^ 2 + sqrt(4)"); const weights = math.matrix([[1, 2], [3, 4]]);`,
-    use: `[formula.evaluate({ x: i }), math.multiply(weights, [i, 1]).toArray()]`,
+  "ml-matrix": {
+    imports: `import { inverse, Matrix } from "ml-matrix";`,
+    setup: `const weights = new Matrix([[1, 2], [3, 4]]);`,
+    use: `inverse(weights).mul(i).to2DArray()`,
   },
   lodash: {
     imports: `import _ from "lodash";`,
@@ -184,40 +185,9 @@ export const PACKAGES = {
     use: `[fft.createComplexArray()].map((out) => (fft.realTransform(out, [i, 1, 2, 3]), out.slice(0, 4)))`,
   },
   "@tensorflow/tfjs": {
-    imports: `import * as tf from "@tensorflow/tfjs-core"; import "@tensorflow/tfjs-backend-cpu";`,
+    imports: `import * as tf from "@tensorflow/tfjs";`,
     setup: `const weights = tf.tensor([1, 2]);`,
     use: `tf.mul(weights, i).arraySync()`,
     outcome: "refused",
   },
 };
-
-/** A script that prints, as its last line, what each number of workers gave and what it was told. */
-export function scriptFor({ imports, setup, use }, { inPerWorker, workerType = "thread" }) {
-  const top = inPerWorker
-    ? `const made = perWorker(async () => { ${setup}\n return async (i) => ${use}; });
-       const get = async (i) => (await made())(i);`
-    : `${setup}\nconst get = async (i) => ${use};`;
-  return `${imports}
-    import { inspect } from "node:util";
-    import { DataLoader, perWorker } from "batchmill";
-    ${top}
-    {
-      const warnings = [];
-      process.on("warning", ({ code, message }) => code === "WORKER_STATE_DIFFERS" && warnings.push(message));
-      const read = async (numWorkers) => {
-        const dataset = { length: 2, get: async (i) => inspect(await get(i), { depth: 9 }) };
-        const loader = new DataLoader(dataset, { numWorkers, workerType: "${workerType}", batchSize: null });
-        const samples = [];
-        try {
-          for await (const sample of loader) samples.push(sample);
-          return samples;
-        } catch ({ code, message }) {
-          return { code, message };
-        } finally {
-          await loader.close();
-        }
-      };
-      const results = [await read(1), await read(0), await read(1)];
-      console.log("\\n" + JSON.stringify({ fresh: results[0], expected: results[1], used: results[2], warnings }));
-    }`;
-}

@@ -4,19 +4,17 @@ import { PER_WORKER, Refusal } from "../description.ts";
 import type { Code } from "../packet.ts";
 import { type Callable, isClass, textOf } from "../reflect.ts";
 import { applyEdits, type Edit } from "./edits.ts";
-import {
-  type Internals,
-  outermost,
-  privateFieldsOf,
-  type Scope,
-  scopeWith,
-  variableIn,
-} from "./inspector.node.ts";
+import { type Internals, privateFieldsOf, type Scope, scopeWith, variableIn } from "./inspector.node.ts";
 import { globalToCopy, moduleContext } from "./module-context.node.ts";
 import { type Position, positionOf } from "./position.node.ts";
 import { privateFieldNames, rewriteClass } from "./rewrite-class.node.ts";
 import { type Script, scriptOf, sourceOf } from "./scripts.node.ts";
 import { type Syntax, syntaxOf, type Use } from "./syntax.node.ts";
+
+export interface Home {
+  readonly script: Script;
+  readonly name: string;
+}
 
 export interface Capture {
   readonly name: string;
@@ -24,8 +22,8 @@ export interface Capture {
   /** Absent for a value that stands in for syntax or for a global. */
   readonly scope?: Scope;
   readonly uses: readonly Use[];
-  /** It is a variable of the module itself. */
-  readonly isTopLevel?: boolean;
+  /** For an import from one of the user's modules that is copied: the variable that it is there. */
+  home?: Home;
 }
 
 /** What a method or an arrow function takes from the class or object that it was written in. */
@@ -127,9 +125,7 @@ export class Blueprint {
       }
       const scope = scopeWith(scopes, name);
       const found = scope ? [variableIn(scope, name)] : globalToCopy(name, scopes, this.script);
-      const isTopLevel = scope !== undefined && scope === outermost(scopes);
-      if (found)
-        this.captures.push({ name, value: found[0], scope: scope ?? scopes.at(-1), uses, isTopLevel });
+      if (found) this.captures.push({ name, value: found[0], scope: scope ?? scopes.at(-1), uses });
     }
   }
 

@@ -66,14 +66,13 @@ export class Origins {
 
   /** The name of an object, as far as it is known by now. */
   nameOf(value: object): Description | undefined {
-    return this.#named.get(value) ?? this.#homes.get(value)?.describe(value);
+    const named = this.#named.get(value) ?? this.#homes.get(value)?.describe(value);
+    // Such as `console` in a library's options.
+    return named ?? (this.#homes.size > 0 ? describe(builtInName(value)) : undefined);
   }
 
   /** What goes in the slot of a captured variable. */
-  async forCapture(
-    { name, value, scope, isTopLevel }: Capture,
-    { script, syntax }: Blueprint,
-  ): Promise<unknown> {
+  async forCapture({ name, value, scope }: Capture, { script, syntax }: Blueprint): Promise<unknown> {
     const mayBeImport = scope?.description === "Module";
     if (isObject(value) && (isByValue(value) || referenceTo(value))) return value;
     if (name === "__vite_ssr_dynamic_import__") return viteImport(script.url);
@@ -90,7 +89,6 @@ export class Origins {
       (NAMESPACE_NAME.test(name) || members.join() === "default" || (!isProxy(value) && isNamespace(value)));
     if (mayNarrow && members.some((key) => isByValue(Reflect.get(value, key))))
       return this.#narrow(value, members);
-    if (isTopLevel && isInPackage(script.url)) await this.libraryOf(script);
     const slot = await this.#slotFor(value);
     return slot === value && mayNarrow ? this.#narrow(value, members) : slot;
   }

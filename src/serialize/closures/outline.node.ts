@@ -2,7 +2,7 @@
 import type { Pattern } from "acorn";
 import type { Load } from "./loads.node.ts";
 import { type Script, sourceOf } from "./scripts.node.ts";
-import { collect, memberName, type Node, parse } from "./syntax.node.ts";
+import { ancestorsOf, collect, memberName, type Node, parse } from "./syntax.node.ts";
 
 /** A module's export, or a member of one. */
 export interface Origin extends Pick<Load, "specifier" | "isRequired"> {
@@ -18,6 +18,10 @@ export interface Touch extends Origin {
 export interface Outline {
   readonly bindings: ReadonlyMap<string, Origin>;
   readonly touches: readonly Touch[];
+  /** By variable: the properties that statements assign. */
+  readonly assigned: ReadonlyMap<string, ReadonlySet<string>>;
+  /** The variables that its top level works out from which thread it is in. */
+  readonly ofThread: ReadonlySet<string>;
   /** Whether a statement at its top level seems to change a global or a built-in prototype. */
   readonly changesGlobals: boolean;
 }
@@ -33,6 +37,8 @@ const HOLDER = `\\b${BUILT_IN}(?:\\.prototype)?`;
 export const GLOBAL_CHANGE = new RegExp(
   `${HOLDER}(?:\\.[\\w$]+|\\[[^\\]]+\\])\\s*(?:\\?\\?|\\|\\|)?=(?!=)|(?:assign|definePropert\\w+)\\(\\s*${HOLDER}\\s*,`,
 );
+
+export const OF_THREAD = /\b(getWorkerInfo|threadId|isMainThread|process\.pid)\b/;
 
 const outlines = new WeakMap<Script, Outline>();
 
@@ -59,6 +65,7 @@ function readOutline(source: string, isModule: boolean): Outline {
   const parents = nodesOf(source, isModule);
   const bindings = new Map<string, Origin>();
   const touches: Touch[] = [];
+  const assigned = new Map<string, Set<string>>();
   let changesGlobals = false;
   const member = (origin: Origin | undefined, name: string | undefined) =>
     origin && name !== undefined ? { ...origin, path: [...origin.path, name] } : undefined;
@@ -110,6 +117,11 @@ function readOutline(source: string, isModule: boolean): Outline {
   }
 
   for (const node of parents.keys()) {
+    const target = node.type === "AssignmentExpression" && node.left.type === "MemberExpression" && node.left;
+    if (target && target.object.type === "Identifier") {
+      const { name } = target.object;
+      assigned.set(name, (assigned.get(name) ?? new Set<string>()).add(memberName(target) ?? ""));
+    }
     if (node.type === "VariableDeclarator") bind(node.id, originOf(node.init));
     if (node.type !== "ImportDeclaration") continue;
     for (const part of node.specifiers) {
@@ -125,5 +137,22 @@ function readOutline(source: string, isModule: boolean): Outline {
     if (parent.type === "Program" && node.type.endsWith("Statement"))
       changesGlobals ||= GLOBAL_CHANGE.test(text);
   }
-  return { bindings, touches, changesGlobals };
+  return { bindings, touches, assigned, ofThread: threadVariables(parents, source), changesGlobals };
+}
+
+function threadVariables(parents: Map<Node, Node>, source: string): Set<string> {
+  const names = new Set<string>();
+  for (const node of OF_THREAD.test(source) ? parents.keys() : []) {
+    if (node.type !== "VariableDeclarator" || !node.init) continue;
+    const within = new Map<Node, Node>();
+    collect(node.init, node, within);
+    const isRead = (inner: Node) =>
+      (inner.type === "Identifier"
+        ? OF_THREAD.test(inner.name) || names.has(inner.name)
+        : source.slice(inner.start, inner.end) === "process.pid") &&
+      !ancestorsOf(inner, within).some(({ type }) => /Function|Class/.test(type));
+    if (![...within.keys()].some(isRead)) continue;
+    for (const [name] of source.slice(node.id.start, node.id.end).matchAll(/[\w$]+/g)) names.add(name);
+  }
+  return names;
 }

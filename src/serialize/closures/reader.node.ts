@@ -184,6 +184,8 @@ export class ClosureReader {
   }
 
   findBuiltIn(value: object): Description | undefined {
+    const stream = "fd" in value && (["stdout", "stderr"] as const).find((key) => process[key] === value);
+    if (stream) return madeFrom("global", "process", stream);
     const name = builtInName(value);
     return name ? madeFrom(...name) : describeIntrinsic(value, []);
   }

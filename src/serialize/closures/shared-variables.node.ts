@@ -28,7 +28,7 @@ export function shareVariables(
   const users = blueprints.flatMap((blueprint) =>
     blueprint.captures.map((capture) => ({ blueprint, capture })),
   );
-  const variables = groupBy(users, ({ capture }) => capture.name)
+  const variables = groupBy(users, ({ capture }) => (capture.home ?? capture).name)
     .filter(mayShare)
     .flatMap(byLookOfScope)
     .filter(mayShare)
@@ -67,6 +67,7 @@ function byLookOfScope(users: User[]): User[][] {
     const { scopes } = readInternals(blueprint.fn);
     const scope = scopeWith(scopes, capture.name);
     if (!scope || scope.description === "Script") return "global";
+    if (scope.description === "Module") return (capture.home ?? blueprint).script;
     const values = Object.keys(scope.object).map((name) => `${name} ${numberOf(variableIn(scope, name))}`);
     return `${blueprint.script.id} ${scope.description} ${values}`;
   });

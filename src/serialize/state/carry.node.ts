@@ -17,6 +17,7 @@ import {
   type Snapshot,
   setterAt,
   simpleValue,
+  sizeOf,
   typeOf,
 } from "./snapshot.ts";
 
@@ -38,8 +39,7 @@ export function carryState(subject: string, json: string, ...sources: unknown[])
   });
 }
 
-/** Near the top of a package, or under a telling name. */
-const LIKE_A_SETTING = /^[^.]*(\.js)?(\.[^.]+){1,2}$|config|setting|option|default|plugin|prototype/i;
+const LIKE_A_SETTING = /config|setting|option|default|plugin|prototype/i;
 
 const NOT_PLAIN = Symbol();
 /** An accessor, which is not run. */
@@ -70,6 +70,8 @@ class Comparison {
       this.#root = root;
       const source = this.#sources[root.source];
       if (root.assigned !== undefined && this.#carries) this.#assign(root, source);
+      if (root.assigned !== undefined)
+        this.#compareInside(root.assigned, exportAt(source, root.path), root.label, this.#carries);
       const live = (root.assigned === undefined ? exportAt : setterAt)(source, root.path);
       if (this.#isAlike(root.value, live)) this.#compareInside(root.value, live, root.label, this.#carries);
       else this.#differences.add(root.label);
@@ -78,19 +80,19 @@ class Comparison {
     return this.#differences;
   }
 
-  /** Gives a setter what its getter gives on the main thread, or else what it stored there. */
+  /** Repeats an assignment with the value that the main thread reads there, or else with what its setter stored. */
   #assign({ assigned, value, path }: Root, source: unknown): void {
     const setter = setterAt(source, path);
-    if (!isObject(setter)) return;
-    const stored = this.#part(value)?.hidden ?? [];
-    const live = this.#hiddenOf(setter);
-    const changed = stored.filter(([name, held]) => !this.#isAlike(held, live(name))).map(([, held]) => held);
-    const candidates = this.#isAlike(assigned as Held, exportAt(source, path)) ? [] : [assigned as Held];
-    const [plain] = [...candidates, ...changed]
+    const live = isObject(setter) ? this.#hiddenOf(setter) : undefined;
+    const stored = (this.#part(value)?.hidden ?? []).filter(
+      ([name, held]) => !this.#isAlike(held, live?.(name)),
+    );
+    const read = this.#isAlike(assigned as Held, exportAt(source, path)) ? [] : [assigned as Held];
+    const plain = [...read, ...stored.map(([, held]) => held)]
       .map((held) => this.#build(held))
       .filter((made) => made !== NOT_PLAIN);
-    if (plain !== undefined)
-      Reflect.set(Object(exportAt(source, path.slice(0, -1))), path[path.length - 1], plain);
+    if (plain.length > 0)
+      Reflect.set(Object(exportAt(source, path.slice(0, -1))), path[path.length - 1], plain[0]);
   }
 
   #part(held: Held): Part | undefined {
@@ -123,7 +125,8 @@ class Comparison {
 
   #compareInside(held: Held, live: unknown, label: string, carries: boolean): void {
     const part = this.#part(held);
-    if (!part || !isObject(live) || isProxy(live) || this.#visited.has(part)) return;
+    if (!part || !isObject(live) || isProxy(live) || typeOf(live) !== part.type || this.#visited.has(part))
+      return;
     this.#visited.add(part);
     const inside: [Held, unknown, () => string][] = [];
     const changes: [key: unknown, value: unknown][] = [];
@@ -148,6 +151,7 @@ class Comparison {
       changes.push(["length", part.entries?.length]);
       this.#differences.add(label);
     }
+    if (part.size !== undefined && part.size !== sizeOf(live)) this.#differences.add(label);
     const hidden = part.hidden?.length ? this.#hiddenOf(live) : undefined;
     for (const [name, member] of part.hidden ?? []) {
       const value = hidden?.(name);

@@ -3,11 +3,14 @@
 import { existsSync, readFileSync } from "node:fs";
 import { relative } from "node:path";
 import { fileURLToPath } from "node:url";
+import type { Capture, Home } from "../closures/blueprint.node.ts";
 import { exportsOf } from "../closures/exports.node.ts";
-import { isUsersFile, resolveImport } from "../closures/importable.node.ts";
+import { importsOf, isUsersFile, resolveImport } from "../closures/importable.node.ts";
+import { scopeWith, variableIn } from "../closures/inspector.node.ts";
 import { isPath, loadsIn, resolveLoad } from "../closures/loads.node.ts";
 import { describeVariable, findNeighbour } from "../closures/module-variable.node.ts";
-import type { Name } from "../closures/names.node.ts";
+import type { Index, Name } from "../closures/names.node.ts";
+import { OF_THREAD, outlineOf } from "../closures/outline.node.ts";
 import { loadedUrls, type Script, scriptAt, sourceOf } from "../closures/scripts.node.ts";
 import { Deferred, type Description, type Destination, madeFrom } from "../description.ts";
 import { namedModules } from "../from-module.ts";
@@ -30,8 +33,8 @@ export function withOwnState(named: Description, value: unknown, label: string, 
 export class OwnModules {
   readonly #uncopyable: Destination["uncopyable"];
   readonly #modules: readonly string[];
-  /** The top-level variables that copied functions use, by value. */
-  readonly #variables = new Map<unknown, { script: Script; name: string }>();
+  /** The variables that copied functions use, by value. */
+  readonly #variables = new Map<unknown, Home>();
   readonly #assigned = new Set<string>();
   /** Values that a worker can do without. */
   readonly #optional = new Set<unknown>();
@@ -48,10 +51,31 @@ export class OwnModules {
     return (await this.#imported).has(url);
   }
 
+  /** Where an ES import comes from, if that module is copied. */
+  async homeOf({ name, scope }: Capture, importer: Script): Promise<Home | undefined> {
+    const statements = scope?.description === "Module" ? importsOf(importer) : [];
+    const statement = statements.find(({ specifier, bindings }) => isPath(specifier) && bindings.has(name));
+    const [exported] = statement?.bindings.get(name) ?? [];
+    const url = statement && exported && (await resolveImport(statement.specifier, importer.url));
+    const script =
+      url &&
+      isUsersFile(url) &&
+      !url.endsWith(".json") &&
+      !(await this.isImportedAnyway(url)) &&
+      scriptAt(url);
+    return script && exported !== "default" ? { script, name: exported } : undefined;
+  }
+
   /** Gives what goes in the variable's slot, if that is not its value. */
-  noteVariable(script: Script, name: string, value: unknown, isAssigned: boolean): Description | undefined {
+  async noteVariable({ script, name }: Home, { value, uses }: Capture): Promise<Description | undefined> {
+    const isAssigned = uses.some((use) => use.isWrite);
     if (isAssigned) this.#assigned.add(name);
     if (!this.#variables.has(value) || isAssigned) this.#variables.set(value, { script, name });
+    if (OF_THREAD.test(sourceOf(script)) && outlineOf(script).ofThread.has(name)) {
+      const exported = await exportsOf(script, true);
+      const own = exported && describeOwn(value, name, exported, script);
+      if (own) return own;
+    }
     const instead = this.#uncopyable.get(value);
     if (instead?.variable !== name || !instead.description) return undefined;
     const text =
@@ -93,10 +117,7 @@ export class OwnModules {
       const name =
         path && path.length > 2 ? path[path.length - 1] : variable?.script === script && variable.name;
       if (!exported || !(path || name)) continue;
-      const neighbour = path ? undefined : findNeighbour(exported, script);
-      const description = path
-        ? describeExport(path)
-        : neighbour && describeVariable(neighbour, name as string, true);
+      const description = path ? describeExport(path) : describeOwn(value, name as string, exported, script);
       if (!description) continue;
       const mayBeUnset = name && variable?.name === name && isReassigned(name, sourceOf(script));
       description.listed = typeof value === "function" ? value : undefined;
@@ -110,6 +131,15 @@ export class OwnModules {
     }
     return false;
   }
+}
+
+/** The worker's own variable `name` of a module, if it is one that the whole module sees. */
+function describeOwn(value: unknown, name: string, exported: Index, script: Script): Description | undefined {
+  const neighbour = findNeighbour(exported, script);
+  const scope = neighbour && scopeWith(neighbour.scopes, name);
+  return scope && Object.is(variableIn(scope, name), value)
+    ? describeVariable(neighbour, name, true)
+    : undefined;
 }
 
 /** Unlike a name, this may come out undefined. */

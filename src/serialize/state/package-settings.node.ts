@@ -1,13 +1,17 @@
 // What the main thread has done to one package, for a worker's own copy of that package.
+
+import { isPlainObject } from "../../checks.ts";
 import type { Loaded } from "../closures/loads.node.ts";
-import type { Touch } from "../closures/outline.node.ts";
+import { makerOf } from "../closures/makers.node.ts";
+import { outlineOf, type Touch } from "../closures/outline.node.ts";
+import { type Script, sourceOf } from "../closures/scripts.node.ts";
 import { entriesFor, isWeak } from "../closures/weak.node.ts";
 import { type Description, madeFrom } from "../description.ts";
 import { isProxy } from "../host.node.ts";
-import { isObject, ownValue } from "../reflect.ts";
+import { isObject, ownValue, prototypesOf } from "../reflect.ts";
 import { carryState } from "./carry.node.ts";
 import { setInGlobal } from "./effects.node.ts";
-import { exportAt, holdSimple, type Root, setterAt } from "./snapshot.ts";
+import { exportAt, type Root, setterAt } from "./snapshot.ts";
 import { SnapshotTaker } from "./take-snapshot.node.ts";
 
 /** One of the package's entry points that the user's scripts load. */
@@ -55,8 +59,7 @@ function addSetter(
   exports: unknown,
 ): void {
   const value = exportAt(exports, root.path);
-  const setter = how === "assign" && setterAt(exports, root.path);
-  if (setter) taker.add({ ...root, assigned: holdSimple(value) ?? ["unknown"] }, setter, "setter");
+  if (how === "assign") taker.addAssignment(root, exports);
   if (how !== "call" || typeof value !== "function") return;
   const label = `${root.label}(…)`;
   taker.add({ ...root, label }, value, "setter");
@@ -86,4 +89,22 @@ function describeSingleton(key: string | symbol, mayTravel: (value: unknown) => 
       ? [madeFrom("call", setInGlobal, key, field, value)]
       : [];
   });
+}
+
+/** A setter of a package's instance, as in `logger.level = "warn"`, may store its value in the package instead. */
+export function describeAssignments(name: string, instance: unknown, script: Script): Description[] {
+  if (typeof instance !== "object" || instance === null || isProxy(instance) || isPlainObject(instance))
+    return [];
+  if (!sourceOf(script).includes(`${name}.`)) return [];
+  const hasSetters = prototypesOf(instance)
+    .slice(0, -1)
+    .some((level) => Object.values(Object.getOwnPropertyDescriptors(level)).some(({ set }) => set));
+  const maker = hasSetters && makerOf(instance);
+  const keys = maker
+    ? [...(outlineOf(script).assigned.get(name) ?? [])].filter((key) => setterAt(instance, [key]))
+    : [];
+  if (keys.length === 0) return [];
+  const taker = new SnapshotTaker();
+  for (const key of keys) taker.addAssignment({ label: `${name}.${key}`, source: 0, path: [key] }, instance);
+  return [madeFrom("call", carryState, maker, taker.toJson("all"), instance)];
 }

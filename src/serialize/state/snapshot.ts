@@ -21,7 +21,9 @@ export interface Part {
   entries?: Entry[];
   /** Whether `entries` are all that it holds, so that another can be made from them. */
   isWhole?: boolean;
-  /** A function's variables, or an instance's private fields. Those that are `lazy` are set at their first use. */
+  /** How many entries it has, if they are too many to list. */
+  size?: number;
+  /** A function's variables, or an instance's private fields. */
   hidden?: (readonly [name: string, value: Held])[];
 }
 
@@ -31,7 +33,7 @@ export interface Root {
   /** Which of the values that come with the snapshot it is found in, and where. */
   readonly source: number;
   readonly path: readonly string[];
-  /** It is the setter at `path`, and `assigned` is what the getter gives. */
+  /** What the user assigned to `path`, as it reads now. `value` is then the setter, if there is one. */
   readonly assigned?: Held;
   readonly value: Held;
 }
@@ -107,3 +109,8 @@ export function setterAt(exports: unknown, path: readonly string[]): unknown {
 /** Its keys are a module's exports, which compilers turn into getters. */
 export const isNamespace = (value: object): boolean =>
   ownValue(value, Symbol.toStringTag) === "Module" || ownValue(value, "__esModule") === true;
+
+export function sizeOf(value: object): number {
+  if (value instanceof Map || value instanceof Set) return value.size;
+  return Array.isArray(value) ? value.length : Reflect.ownKeys(value).length;
+}

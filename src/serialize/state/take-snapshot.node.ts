@@ -10,12 +10,15 @@ import { isProxy } from "../host.node.ts";
 import { classOf, isNative, isObject, ownValue, textOf } from "../reflect.ts";
 import {
   CONTAINERS,
+  exportAt,
   type Held,
   holdSimple,
   isNamespace,
   type Part,
   type Root,
   type Snapshot,
+  setterAt,
+  sizeOf,
   typeOf,
 } from "./snapshot.ts";
 
@@ -29,14 +32,15 @@ export type Look = "public" | "setter" | "own";
 
 const LIMITS = {
   public: { depth: 6, entries: 2000, parts: 6000 },
-  setter: { depth: 7, entries: 300, parts: 1500 },
+  setter: { depth: 7, entries: 3000, parts: 1500 },
   own: { depth: 64, entries: 2 ** 24, parts: 2 ** 22 },
 };
 /** Each costs a round with the inspector, here and in every worker. */
 const MAX_SETTER_FUNCTIONS = 24;
 
 /** Names of values that mean something only in the thread or process that has them. */
-const HANDLE = /^_*(fd|pid|ptr|handle|isMainThread|threadId|workerData|parentPort)$|(Fd|Ptr|Handle)$/;
+const HANDLE =
+  /^_*(fd|pid|ptr|handle|isMainThread|threadId|workerData|parentPort|std(in|out|err))$|(Fd|Ptr|Handle)$/;
 
 interface Visit {
   readonly value: object;
@@ -61,6 +65,12 @@ export class SnapshotTaker {
     const limit = this.#parts.length + LIMITS[look].parts;
     for (let i = 0; i < this.#queue.length && this.#parts.length < limit; i++) this.#lookInto(this.#queue[i]);
     this.#queue.length = 0;
+  }
+
+  /** Adds the assignment to `root.path` in `source`. */
+  addAssignment(root: Omit<Root, "value">, source: unknown): void {
+    const assigned = this.#hold(exportAt(source, root.path), "public", 2);
+    this.add({ ...root, assigned }, setterAt(source, root.path), "setter");
   }
 
   has(value: unknown): boolean {
@@ -104,6 +114,7 @@ export class SnapshotTaker {
     const hold = (member: unknown, called = false) => this.#hold(member, look, depth + 1, called);
     part.entries = entries?.map(([key, member]) => [holdSimple(key) as Held, hold(member, look === "own")]);
     part.isWhole = entries && entries.length === sizeOf(value);
+    if (!all && look !== "public") part.size = sizeOf(value);
 
     if (look === "public" || !code || isNative(code)) return;
     this.#noteLazy(textOf(code));
@@ -130,11 +141,6 @@ export class SnapshotTaker {
 
 function isUsers(fn: object): boolean {
   return isUsersFile(scriptOf(fn, internalsOf(fn).location)?.url ?? "");
-}
-
-function sizeOf(value: object): number {
-  if (value instanceof Map || value instanceof Set) return value.size;
-  return Array.isArray(value) ? value.length : Reflect.ownKeys(value).length;
 }
 
 function entriesOf(value: object, most: number, withMethods: boolean): [unknown, unknown][] | undefined {

@@ -18,6 +18,7 @@ import {
 import { ownValue, textOf } from "../reflect.ts";
 import { offerGlobal, warnInWorker } from "./effects.node.ts";
 import { OwnModules, withOwnState } from "./own-modules.node.ts";
+import { describeAssignments } from "./package-settings.node.ts";
 import { Program } from "./program.node.ts";
 
 const NO_DESCRIPTORS = "which another process does not have";
@@ -63,16 +64,14 @@ export class WorkerState {
   }
 
   /** Gives what goes in the slot of a captured variable, if that is not its value. */
-  async forCapture(
-    { name, value, uses, isTopLevel }: Capture,
-    { script }: Blueprint,
-  ): Promise<Description | undefined> {
+  async forCapture(capture: Capture, { script }: Blueprint): Promise<Description | undefined> {
     if (!isUsersFile(script.url)) return undefined;
-    if (!this.#destination.sharesMemory && isDescriptor(name, value, script)) {
-      this.#reportDescriptor(name, Boolean(await exportsOf(script, true)));
+    capture.home = await this.modules.homeOf(capture, script);
+    const home = capture.home ?? { script, name: capture.name };
+    if (!this.#destination.sharesMemory && isDescriptor(home.name, capture.value, home.script)) {
+      this.#reportDescriptor(home.name, !capture.home && Boolean(await exportsOf(script, true)));
     }
-    const isAssigned = uses.some((use) => use.isWrite);
-    return isTopLevel ? this.modules.noteVariable(script, name, value, isAssigned) : undefined;
+    return this.modules.noteVariable(home, capture);
   }
 
   /** What a function reaches in other ways than by its variables: globals that the program set, and `import()`. */
@@ -91,6 +90,7 @@ export class WorkerState {
       if (found && this.modules.noteOptional(found[0]))
         extras.push(madeFrom("call", offerGlobal, name, found[0]));
     }
+    for (const { name, value } of captures) extras.push(...describeAssignments(name, value, script));
     for (const node of syntax.parents.keys()) {
       if (node.type !== "ImportExpression" || node.source.type !== "Literal") continue;
       const specifier = String(node.source.value);
