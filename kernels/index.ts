@@ -1,4 +1,5 @@
 export * from "./augment/index";
+export * from "./fingerprint";
 export * from "./jpeg/index";
 export * from "./layout";
 export * from "./memory";

@@ -1,4 +1,3 @@
-export { jpegFingerprint } from "./fingerprint";
 export { jpegSetFrame, jpegSetQuantizer, jpegSetSampling, jpegSetStrip, jpegSetTables } from "./frame";
 export { jpegWriteRows } from "./pixels";
 export {

@@ -105,7 +105,11 @@ function copyStored(end: usize, limit: usize): i32 {
   const length = usize(load<u16>(data - 4));
   if ((length ^ load<u16>(data - 2)) !== 0xffff) return BAD_HEADER;
   const present = min(length, end - data);
-  if (written + present > limit) return OUT_OF_ROOM;
+  if (written + present > limit) {
+    if (written < limit) memory.copy(written, data, limit - written);
+    written = limit;
+    return OUT_OF_ROOM;
+  }
   memory.copy(written, data, present);
   written += present;
   position = u64(data + present) << 3;

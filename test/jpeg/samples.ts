@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
+import { findNotes } from "../../src/vision/image/file-index.ts";
 import { openJpeg } from "../../src/vision/image/jpeg/open-jpeg.ts";
 import { kernel } from "../../src/vision/image/kernel.ts";
 import { planesToImage } from "../../src/vision/image/planes.ts";
@@ -12,8 +13,10 @@ export const fullSized = { ...fixtures.files, ...fixtures.progressive };
 export const sample = (name) =>
   Buffer.from((fullSized[name] ?? fixtures.small[name] ?? fixtures.others[name]).base64, "base64");
 
-export const open = (bytes, options = {}) =>
-  openJpeg(bytes, { channels: 3, allowTruncated: false, reducible: false, ...options });
+export function open(bytes, { entryPoints, ...options } = {}) {
+  const notes = entryPoints && findNotes(bytes, entryPoints);
+  return openJpeg(bytes, { channels: 3, allowTruncated: false, reducible: false, notes, ...options });
+}
 
 export const digest = ({ data }) => createHash("sha256").update(data).digest("hex").slice(0, 16);
 

@@ -7,8 +7,9 @@ const files = job.files.map((path) => readFileSync(path));
 async function decodeAll() {
   let pixels = 0;
   for (const bytes of files) {
-    const { width, height } = await readImage(bytes, { exifOrientation: false });
-    pixels += width * height;
+    // Reading `data` is what makes a file that was read before be decoded.
+    const { data, channels } = await readImage(bytes, { exifOrientation: false });
+    pixels += data.length / channels;
   }
   return pixels;
 }

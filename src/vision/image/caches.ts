@@ -5,7 +5,7 @@ import { RECORDS_PER_FILE } from "./pixel-cache.ts";
 export interface ImageCaches {
   /** Decoded pixels. */
   readonly pixels?: SharedStore;
-  /** Places inside each JPEG's data where decoding can start. */
+  /** Which files are sound, and the places inside each JPEG's data where decoding can start. */
   readonly entryPoints?: SharedStore;
 }
 
@@ -19,3 +19,8 @@ export function createImageCaches(
     entryPoints: jpegIndexBytes > 0 ? SharedStore.create(count, jpegIndexBytes) : undefined,
   };
 }
+
+/** How many files outside datasets are remembered. */
+export const COMMON_FILES = 2 ** 14;
+
+export const createCommonIndex = () => SharedStore.create(COMMON_FILES, COMMON_FILES * 4096);

@@ -1,14 +1,11 @@
 import { FormatError, messageOf } from "../../errors.ts";
 import { orientationOf } from "./exif.ts";
 import type { Image } from "./image.ts";
+import { APP1, COMMENT, START_OF_SCAN } from "./jpeg/segments.ts";
 import { convertChannels, type Raster } from "./raster.ts";
 import { checkSize, type ResolvedImageOptions } from "./read-options.ts";
 import { sniffFormat } from "./sniff-format.ts";
-
-const APP1 = 0xe1;
-const COMMENT = 0xfe;
-const START_OF_SCAN = 0xda;
-const RIFF_HEADER_BYTES = 12;
+import { readChunks } from "./webp/chunks.ts";
 
 /** The browser's decoders. They turn most pictures upright themselves, and tell its size only afterwards. */
 export async function decodeWithCodec(bytes: Uint8Array, options: ResolvedImageOptions): Promise<Raster> {
@@ -72,21 +69,11 @@ function hideExif(jpeg: Uint8Array): void {
 }
 
 /** Chromium ignores a WebP's orientation. Its data is blanked here, so that no other browser applies it as well. */
-function takeWebpOrientation(webp: Uint8Array): number | undefined {
-  const view = new DataView(webp.buffer, webp.byteOffset, webp.length);
-  const textAt = (at: number) => String.fromCharCode(...webp.subarray(at, at + 4));
-  for (let at = RIFF_HEADER_BYTES; at + 8 <= webp.length; ) {
-    const end = at + 8 + view.getUint32(at + 4, true);
-    if (textAt(at) === "EXIF") {
-      // Some writers keep the prefix that EXIF data has in a JPEG.
-      const exif = webp.subarray(at + (textAt(at + 8) === "Exif" ? 14 : 8), end);
-      const orientation = orientationOf(exif);
-      exif.fill(0);
-      return orientation;
-    }
-    at = end + (end % 2);
-  }
-  return undefined;
+function takeWebpOrientation(webp: Uint8Array): number {
+  const chunks = readChunks(webp);
+  const orientation = orientationOf(chunks?.get("EXIF"), chunks?.get("XMP "));
+  chunks?.get("EXIF")?.fill(0);
+  return orientation;
 }
 
 function contextOf(width: number, height: number): OffscreenCanvasRenderingContext2D {

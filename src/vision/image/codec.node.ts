@@ -1,13 +1,11 @@
 import type Sharp from "sharp";
 import { BatchmillError, FormatError, messageOf } from "../../errors.ts";
 import { unsupported } from "./decode-errors.ts";
+import { orientationOf } from "./exif.ts";
 import type { Image } from "./image.ts";
+import { withoutCutSegment, withTwoEndings } from "./jpeg/endings.ts";
 import type { Raster } from "./raster.ts";
 import { checkSize, type ResolvedImageOptions } from "./read-options.ts";
-import { sniffFormat } from "./sniff-format.ts";
-
-/** JPEG's markers for Huffman tables, a scan's header, quantisation tables and the restart interval. */
-const BETWEEN_SCANS = [0xc4, 0xda, 0xdb, 0xdd];
 
 let loading: Promise<typeof Sharp> | undefined;
 
@@ -28,16 +26,30 @@ function loadSharp(): Promise<typeof Sharp> {
 }
 
 /** Decodes what our own readers do not. `bytes` must stay as they are until it is done. */
-export async function decodeWithCodec(bytes: Uint8Array, options: ResolvedImageOptions): Promise<Raster> {
-  const sharp = await loadSharp();
-  // Like Pillow, we apply no colour profile and go on after a decoder's warnings.
-  const failOn = options.allowTruncated ? "none" : "error";
-  const input = sharp(options.allowTruncated ? withoutCutSegment(bytes) : bytes, {
-    ignoreIcc: true,
-    failOn,
-    limitInputPixels: false,
+export function decodeWithCodec(bytes: Uint8Array, options: ResolvedImageOptions): Promise<Raster> {
+  if (options.allowTruncated) return decodeWithSharp(withoutCutSegment(bytes), options, "none");
+  // Like Pillow, we go on after a decoder's warnings.
+  return decodeWithSharp(bytes, options, "error").catch(async (error) => {
+    const endings = error.code === "IMAGE_TRUNCATED" && withTwoEndings(bytes);
+    if (!endings) throw error;
+    const [first, second] = await Promise.all(
+      endings.map((ended) => decodeWithSharp(ended, options, "none")),
+    );
+    if (first.data.some((value, i) => value !== second.data[i])) throw error;
+    return first;
   });
-  const { width, height, channels, space, depth, orientation } = await input.metadata().catch(rethrow);
+}
+
+async function decodeWithSharp(
+  bytes: Uint8Array,
+  options: ResolvedImageOptions,
+  failOn: "none" | "error",
+): Promise<Raster> {
+  const sharp = await loadSharp();
+  // Like Pillow, we apply no colour profile.
+  const input = sharp(bytes, { ignoreIcc: true, failOn, limitInputPixels: false });
+  const metadata = await input.metadata().catch(rethrow);
+  const { width, height, channels, space, depth } = metadata;
   checkSize(width, height, options);
   if (depth !== "uchar" && depth !== "ushort") throw unsupported(`its samples are of type ${depth}`);
   if (channels > 4) throw unsupported(`it has ${channels} channels`);
@@ -57,16 +69,10 @@ export async function decodeWithCodec(bytes: Uint8Array, options: ResolvedImageO
     data: samples,
     cmyk,
     nativeChannels: channels,
-    orientation,
+    // AVIF has turns of its own, which the codec has made.
+    orientation:
+      metadata.format === "heif" ? metadata.orientation : orientationOf(metadata.exif, metadata.xmp),
   };
-}
-
-/** libjpeg copes with a JPEG that ends inside a scan, but not with one that ends in the tables between two. */
-function withoutCutSegment(bytes: Uint8Array): Uint8Array {
-  if (sniffFormat(bytes) !== "jpeg") return bytes;
-  const at = bytes.findLastIndex((byte, i) => byte === 0xff && BETWEEN_SCANS.includes(bytes[i + 1]));
-  const whole = at < 0 || at + 2 + bytes[at + 2] * 256 + bytes[at + 3] <= bytes.length;
-  return whole ? bytes : bytes.subarray(0, at);
 }
 
 function rethrow(cause: unknown): never {

@@ -1,5 +1,6 @@
 import type { Awaitable } from "../../awaitable.ts";
 import { invalid } from "../../checks.ts";
+import { refuseLfsPointer } from "../../io/lfs-pointer.ts";
 import { checkLocation, displayName, isRemote } from "../../io/location.ts";
 import { readBytes } from "../../io/read-bytes.ts";
 import { withLocalFile } from "./local-file.node.ts";
@@ -7,11 +8,15 @@ import { withLocalFile } from "./local-file.node.ts";
 /** An encoded image: a path, an address, or the file's contents. */
 export type ImageInput = string | URL | Uint8Array | ArrayBuffer | Blob;
 
-/** Lends `use` the input's bytes, until it returns, and the name that errors should call them by. */
+/** Lends `useContents` the input's bytes, until it returns, and the name that errors should call them by. */
 export function withBytes<T>(
   input: ImageInput,
-  use: (bytes: Uint8Array, name: string) => Awaitable<T>,
+  useContents: (bytes: Uint8Array, name: string) => Awaitable<T>,
 ): Awaitable<T> {
+  const use = (bytes: Uint8Array, name: string) => {
+    refuseLfsPointer(bytes, name);
+    return useContents(bytes, name);
+  };
   if (typeof input === "string" || input instanceof URL) {
     const location = checkLocation("readImage", input);
     const read = (bytes: Uint8Array) => use(bytes, displayName(location));

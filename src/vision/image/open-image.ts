@@ -1,11 +1,13 @@
-import { type Awaitable, isPromise } from "../../awaitable.ts";
+import { type Awaitable, andThen } from "../../awaitable.ts";
 import { checkOptions } from "../../checks.ts";
 import { displayName } from "../../io/location.ts";
 import { portable } from "../../portable.ts";
 import type { ImageCaches } from "./caches.ts";
 import { withChannels } from "./converted-source.ts";
 import { decode } from "./decode.ts";
-import { naming } from "./decode-errors.ts";
+import { namingErrors } from "./decode-errors.ts";
+import { deferredImage } from "./deferred-image.ts";
+import { type FileNotes, findCommonNotes, findNotes } from "./file-index.ts";
 import type { Image } from "./image.ts";
 import { type ImageInput, withBytes } from "./image-input.ts";
 import { caching, findCached } from "./pixel-cache.ts";
@@ -44,32 +46,35 @@ export function withImageSource<T>(
   options: ResolvedImageOptions,
   use: (source: ImageSource) => T,
 ): Awaitable<T> {
-  const file = isImageFile(input) ? input : undefined;
-  const pixels = file?.caches.pixels;
-  const entryPoints = file?.caches.entryPoints && { store: file.caches.entryPoints, index: file.index };
-  const lend = (source: ImageSource, name: string) =>
-    use(named(options.mode === "rgb" ? withChannels(source, 3) : source, name));
-  const kept = pixels && findCached(pixels, file.index);
-  if (kept) return lend(kept, displayName(file.path));
-  return withBytes(file?.path ?? (input as ImageInput), (bytes, name) => {
-    const opened = (source: ImageSource) => lend(pixels ? caching(source, pixels, file.index) : source, name);
-    const source = namingErrors(name, () => decode(bytes, options, entryPoints));
-    return isPromise(source)
-      ? source.then(opened, (error) => Promise.reject(naming(name, error)))
-      : opened(source);
+  if (!isImageFile(input)) {
+    return withBytes(input, (bytes, name) =>
+      andThen(open(bytes, name, options, findCommonNotes(bytes)), use),
+    );
+  }
+  const { path, index, caches } = input;
+  const { pixels, entryPoints: store } = caches;
+  const kept = pixels && findCached(pixels, index);
+  if (kept) return use(finished(kept, displayName(path), options));
+  return withBytes(path, (bytes, name) => {
+    const notes = store && findNotes(bytes, { store, index });
+    const opening = namingErrors(name, () => decode(bytes, options, notes));
+    return andThen(opening, (source) =>
+      use(finished(pixels ? caching(source, pixels, index) : source, name, options)),
+    );
   });
+}
+
+function open(bytes: Uint8Array, name: string, options: ResolvedImageOptions, notes: FileNotes | undefined) {
+  const opening = namingErrors(name, () => decode(bytes, options, notes));
+  return andThen(opening, (source) => finished(source, name, options));
+}
+
+function finished(source: ImageSource, name: string, { mode }: ResolvedImageOptions): ImageSource {
+  return named(mode === "rgb" ? withChannels(source, 3) : source, name);
 }
 
 function isImageFile(input: ImageInput | ImageFile): input is ImageFile {
   return typeof input === "object" && input !== null && "caches" in input;
-}
-
-function namingErrors<T>(name: string, work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    throw naming(name, error);
-  }
 }
 
 function named(source: ImageSource, name: string): ImageSource {
@@ -91,7 +96,12 @@ function named(source: ImageSource, name: string): ImageSource {
  */
 export async function readImage(input: ImageInput, options: ReadImageOptions = {}): Promise<Image> {
   checkOptions("readImage", options, READ_IMAGE_OPTIONS);
-  return withImageSource(input, resolveImageOptions("readImage", options), (source) => source.toImage());
+  const resolved = resolveImageOptions("readImage", options);
+  return withBytes(input, (bytes, name) => {
+    const notes = findCommonNotes(bytes);
+    if (notes?.found) return andThen(open(bytes.slice(), name, resolved, notes), deferredImage);
+    return andThen(open(bytes, name, resolved, notes), (source) => source.toImage());
+  });
 }
 
 portable(import.meta.url, { readImage });

@@ -4,14 +4,16 @@ import { allocatePlanes } from "./planes.ts";
 import type { ImageSource } from "./source.ts";
 import { copyTurned, type Turn } from "./turn-planes.ts";
 
+export const turnOf = (orientation: number): Turn => ({
+  transposed: orientation >= 5,
+  backX: [2, 3, 7, 8].includes(orientation),
+  backY: [3, 4, 6, 7].includes(orientation),
+});
+
 /** `stored` as its EXIF orientation says to show it. A crop still decodes only its own region. */
 export function upright(stored: ImageSource, orientation = 1): ImageSource {
   if (orientation < 2 || orientation > 8) return stored;
-  const turn: Turn = {
-    transposed: orientation >= 5,
-    backX: [2, 3, 7, 8].includes(orientation),
-    backY: [3, 4, 6, 7].includes(orientation),
-  };
+  const turn = turnOf(orientation);
   const size = turn.transposed ? { width: stored.height, height: stored.width } : stored;
   const source = sourceOfPlanes(size.width, size.height, stored.channels, (region) => {
     const { top, left, height, width } = turn.transposed

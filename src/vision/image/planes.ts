@@ -1,3 +1,4 @@
+import { deferredPlanes } from "./deferred-image.ts";
 import { Image } from "./image.ts";
 import { kernel } from "./kernel.ts";
 import type { ImageSource, Planes, Region } from "./source.ts";
@@ -30,7 +31,10 @@ export function wholeOf({ width, height }: { width: number; height: number }): R
 
 /** Copies a region of an image into the caller's kernel scope. */
 export function imageToPlanes(image: Image, region: Region = wholeOf(image)): Planes {
-  const { channels } = image;
+  const deferred = deferredPlanes(image, region);
+  if (deferred) return deferred;
+  // First, since reading `data` may decode, which may replace the kernel's memory.
+  const { channels, data } = image;
   const { width, height } = region;
   const planes = allocatePlanes(width, height, channels);
   const stride = image.width * channels;
@@ -42,7 +46,7 @@ export function imageToPlanes(image: Image, region: Region = wholeOf(image)): Pl
     for (let top = 0; top < height; top += bandRows) {
       const rows = Math.min(bandRows, height - top);
       const start = (region.top + top) * stride + region.left * channels;
-      memory.bytes.set(image.data.subarray(start, start + (rows - 1) * stride + width * channels), band);
+      memory.bytes.set(data.subarray(start, start + (rows - 1) * stride + width * channels), band);
       for (let y = 0; y < rows; y++) {
         const target = planes.pointer + (top + y) * planes.rowStride;
         splitRow(band + y * stride, target, planes.planeStride, width, channels);

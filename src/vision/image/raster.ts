@@ -1,11 +1,19 @@
 import { FormatError } from "../../errors.ts";
+import type { DataOf, NumberDType } from "../../tensor/dtype.ts";
 import { Image } from "./image.ts";
 import type { ImageMode } from "./read-options.ts";
 
-/** Interleaved samples as a file stores them, before any conversion. */
-export interface Raster {
+/** Interleaved numbers as a file stores them, before any conversion. */
+export interface Samples {
   readonly width: number;
   readonly height: number;
+  readonly channels: number;
+  readonly data: DataOf<NumberDType>;
+  readonly orientation?: number;
+}
+
+/** Samples that make a picture. */
+export interface Raster extends Samples {
   /** Grey or indices, grey and alpha, RGB, or RGBA. */
   readonly channels: number;
   readonly data: Uint8Array | Uint16Array;
@@ -17,7 +25,6 @@ export interface Raster {
   readonly colorKey?: readonly number[];
   /** What the mode "unchanged" gives, if that is not `channels`. */
   readonly nativeChannels?: number;
-  readonly orientation?: number;
 }
 
 /** Pillow's ITU-R 601 weights, in 16-bit fixed point. */

@@ -2,7 +2,6 @@ import { kernel } from "../kernel.ts";
 
 /** The functions of kernels/jpeg/, which documents them. */
 interface JpegKernels {
-  jpegFingerprint(file: number, length: number, target: number): void;
   jpegUnstuff(source: number, end: number, target: number, table: number, maxSegments: number): number;
   jpegSegmentCount(): number;
   jpegSetFrame(components: number, isYCbCr: boolean, firstColumn: number, columnCount: number): void;

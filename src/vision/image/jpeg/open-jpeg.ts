@@ -1,8 +1,8 @@
+import type { FileNotes } from "../file-index.ts";
 import { kernel } from "../kernel.ts";
 import { sourceOfPlanes } from "../planar-source.ts";
 import { allocatePlanes } from "../planes.ts";
 import type { ImageSource, StoredSource } from "../source.ts";
-import type { EntryPoints } from "./entry-points.ts";
 import type { RegionDecoder } from "./frame.ts";
 import { type Header, readHeader } from "./header.ts";
 import { progressiveDecoder } from "./progressive.ts";
@@ -16,7 +16,7 @@ export interface JpegOptions {
   /** Gives the source of a sequential file a `reduced` method. */
   readonly reducible: boolean;
   /** Where the first decode of this file leaves notes that let later ones start at their crop. */
-  readonly entryPoints?: EntryPoints;
+  readonly notes?: FileNotes;
 }
 
 /**
@@ -28,8 +28,8 @@ export function openJpeg(bytes: Uint8Array, options: JpegOptions): StoredSource 
   const header = readHeader(bytes);
   if (!header) return undefined;
   const decode = header.isProgressive
-    ? progressiveDecoder(bytes, header, options.allowTruncated)
-    : sequentialDecoder(bytes, header, options.allowTruncated, options.entryPoints);
+    ? progressiveDecoder(bytes, header, options.allowTruncated, options.notes)
+    : sequentialDecoder(bytes, header, options.allowTruncated, options.notes);
   if (!decode) return undefined;
   const channels = options.channels === 3 ? 3 : header.components.length;
   const source = Object.assign(sourceOf(header, decode, channels, 1), { orientation: header.orientation });

@@ -1,3 +1,4 @@
+import type { FileNotes } from "../file-index.ts";
 import { copyIn, kernel } from "../kernel.ts";
 import { jpegKernels } from "./exports.ts";
 import { type RegionDecoder, startFrame, type Window } from "./frame.ts";
@@ -13,6 +14,7 @@ export function progressiveDecoder(
   bytes: Uint8Array,
   header: Header,
   allowTruncated: boolean,
+  notes: FileNotes | undefined,
 ): RegionDecoder | undefined {
   const length = lengthOfContents(bytes, header.firstScan.end);
   const scans = findScans(bytes, header, length);
@@ -26,6 +28,7 @@ export function progressiveDecoder(
     startScans(copyIn(bytes), header, scans);
     decodeRows(window, mayBeCut ? header.rows : window.endRow);
     if (mayBeCut && jpegKernels().jpegLastScanRanOut()) throw endsEarly(bytes.length - header.firstScan.end);
+    notes?.save();
   };
 }
 

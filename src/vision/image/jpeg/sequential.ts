@@ -1,7 +1,8 @@
 import { FormatError } from "../../../errors.ts";
 import { damaged } from "../decode-errors.ts";
+import type { FileNotes } from "../file-index.ts";
 import { copyIn } from "../kernel.ts";
-import { type EntryPoints, useEntryPoints } from "./entry-points.ts";
+import { useEntryPoints } from "./entry-points.ts";
 import { jpegKernels } from "./exports.ts";
 import { type RegionDecoder, startFrame, type Window } from "./frame.ts";
 import type { Header } from "./header.ts";
@@ -16,7 +17,7 @@ export function sequentialDecoder(
   bytes: Uint8Array,
   header: Header,
   allowTruncated: boolean,
-  entryPoints: EntryPoints | undefined,
+  notes: FileNotes | undefined,
 ): RegionDecoder | undefined {
   const { components, tables, firstScan, columns, rows } = header;
   // A scan is its component count, then each one's id and Huffman tables.
@@ -39,17 +40,19 @@ export function sequentialDecoder(
     const file = copyIn(bytes);
     const { stop } = unstuff(file + firstScan.end, file + length, Math.ceil(mcus / interval));
     jpegStartScan(interval);
-    const lookup = entryPoints && useEntryPoints(entryPoints, file, length, mcus);
+    const save = notes && useEntryPoints(notes, length, mcus);
     // Entry points exist only for sound files. Any other is read to its end, so that no error depends on the crop.
     const fatal = allowTruncated ? INVALID_CODE : INVALID_CODE | OUT_OF_DATA;
-    const failedRow = decodeRows(header, window, lookup === "found" ? 0 : fatal);
+    const failedRow = decodeRows(header, window, notes?.found ? 0 : fatal);
+    const hasEnd = stop < file + length;
     if (failedRow !== undefined) {
-      if (!allowTruncated && stop === file + length) throw endsEarly(bytes.length - firstScan.end);
+      if (!allowTruncated && !hasEnd) throw endsEarly(bytes.length - firstScan.end);
       const place = `near row ${failedRow * header.maxDown * 8} of ${header.height}`;
       if (jpegDamage() & INVALID_CODE) throw damaged(`its image data has an invalid Huffman code ${place}`);
       throw new FormatError("IMAGE_TRUNCATED", `its image data breaks off ${place}`);
     }
-    if (typeof lookup === "object" && jpegDamage() === 0) lookup.save();
+    // What was tolerated must not pass for sound with a reader that is strict.
+    if (jpegDamage() === 0 && (hasEnd || !allowTruncated)) save?.();
   };
 }
 

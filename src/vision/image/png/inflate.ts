@@ -10,6 +10,7 @@ interface InflateKernels {
 const OVERRUN = 1024;
 /** Some encoders leave data after the last row, which every reader ignores. */
 const SURPLUS_BYTES = 2 ** 20;
+const OUT_OF_ROOM = 2;
 /** By the kernel's status. A stream that ends early is for the caller to judge. */
 const FAULTS = [
   undefined,
@@ -23,12 +24,16 @@ const FAULTS = [
 
 /**
  * Unpacks as much as there is of a zlib stream in `parts`, into the caller's kernel scope. At least `room` bytes
- * are allocated.
+ * are allocated. With `stopEarly`, whatever follows the expected bytes is neither read nor checked.
  */
-export function inflate(parts: readonly Uint8Array[], expectedBytes: number, room = 0) {
+export function inflate(
+  parts: readonly Uint8Array[],
+  expectedBytes: number,
+  { room = 0, stopEarly = false } = {},
+) {
   const memory = kernel();
   const { pngInflate, pngInflatedEnd } = memory.exports as InflateKernels;
-  const limit = expectedBytes + SURPLUS_BYTES;
+  const limit = expectedBytes + (stopEarly ? 0 : SURPLUS_BYTES);
   const pointer = memory.allocate(Math.max(limit, room) + OVERRUN);
   return memory.scoped(() => {
     const source = memory.allocate(parts.reduce((sum, { length }) => sum + length, OVERRUN));
@@ -38,7 +43,8 @@ export function inflate(parts: readonly Uint8Array[], expectedBytes: number, roo
       end += part.length;
     }
     memory.bytes.fill(0, end, end + OVERRUN);
-    const fault = FAULTS[pngInflate(source, end, pointer, pointer + limit)];
+    const status = pngInflate(source, end, pointer, pointer + limit);
+    const fault = stopEarly && status === OUT_OF_ROOM ? undefined : FAULTS[status];
     if (fault) throw damaged(`its compressed data is broken (${fault})`);
     return { pointer, length: pngInflatedEnd() - pointer };
   });

@@ -1,4 +1,5 @@
 import { cutInHeader, damaged } from "../decode-errors.ts";
+import type { FileNotes } from "../file-index.ts";
 import { kernel } from "../kernel.ts";
 import { sourceOfPlanes } from "../planar-source.ts";
 import { splitRows } from "../planes.ts";
@@ -12,7 +13,11 @@ import { readPngOrientation } from "./orientation.ts";
 import { readPasses, unfilter } from "./rows.ts";
 
 /** A source where the file's bytes are the pixels that are wanted, as in photos and masks. Otherwise a raster. */
-export function openPng(bytes: Uint8Array, options: ResolvedImageOptions): StoredSource | Raster {
+export function openPng(
+  bytes: Uint8Array,
+  options: ResolvedImageOptions,
+  notes?: FileNotes,
+): StoredSource | Raster {
   const chunks = readChunks(bytes);
   if (!chunks.IHDR) throw cutInHeader();
   const header = readHeader(chunks.IHDR);
@@ -26,8 +31,9 @@ export function openPng(bytes: Uint8Array, options: ResolvedImageOptions): Store
     return { ...readRaster(chunks, header, options), orientation };
 
   const source = sourceOfPlanes(width, height, channels, (region) => {
-    const [pass] = readPasses(chunks.data, header, options);
-    unfilter(pass, header, region.top + region.height, region.left + region.width);
+    const bottom = region.top + region.height;
+    const [pass] = readPasses(chunks.data, header, options, notes, bottom);
+    unfilter(pass, header, bottom, region.left + region.width);
     const start = pass.pointer + region.top * pass.stride + region.left * channels;
     return splitRows(start, pass.stride, region, channels);
   });

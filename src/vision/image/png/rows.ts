@@ -1,5 +1,6 @@
 // From a PNG's compressed data to its rows of samples, in kernel memory.
 import { damaged } from "../decode-errors.ts";
+import type { FileNotes } from "../file-index.ts";
 import { kernel } from "../kernel.ts";
 import type { ResolvedImageOptions } from "../read-options.ts";
 import { rowsToRead } from "../readers/samples.ts";
@@ -45,13 +46,20 @@ const LAST_FILTER = 4;
 const STRIP_ROWS = 16;
 const MARGIN = 136;
 
-/** The passes, still filtered, in the caller's kernel scope. All the data is checked, whatever is used of it. */
+/**
+ * The passes, still filtered, in the caller's kernel scope. All the data is checked, so that no error depends on
+ * the crop, unless `notes` say that it is sound: then a plain image is read only as far as row `bottom`.
+ */
 export function readPasses(
   data: readonly Uint8Array[],
   header: Header,
   options: ResolvedImageOptions,
+  notes?: FileNotes,
+  bottom = header.height,
 ): Pass[] {
-  const { width, height, channels, depth } = header;
+  const stopEarly = notes?.found !== undefined;
+  const height = stopEarly ? bottom : header.height;
+  const { width, channels, depth } = header;
   const grids = (header.interlaced ? INTERLACED : [[0, 0, 1, 1]])
     .map(([left, top, across, down]) => {
       const columns = Math.ceil((width - left) / across);
@@ -61,11 +69,11 @@ export function readPasses(
     .filter(({ columns, rows }) => columns > 0 && rows > 0);
   const expected = grids.reduce((sum, { rows, stride }) => sum + rows * stride, 0);
   const widest = Math.max(...grids.map(({ stride }) => stride));
-  const { pointer, length } = inflate(data, expected, expected + STRIP_ROWS * widest);
+  const { pointer, length } = inflate(data, expected, { room: expected + STRIP_ROWS * widest, stopEarly });
   const end = pointer + rowsToRead(length, expected, options);
   const { bytes } = kernel();
   let at = pointer;
-  return grids.map((grid) => {
+  const passes = grids.map((grid) => {
     const { rows, stride } = grid;
     const pass = { ...grid, pointer: at + 1 };
     for (let y = 0; y < rows; y++, at += stride) {
@@ -74,6 +82,8 @@ export function readPasses(
     }
     return pass;
   });
+  if (length >= expected) notes?.save();
+  return passes;
 }
 
 /** Restores the first `rows` and `columns` of a pass. No pixel depends on any below it or to its right. */

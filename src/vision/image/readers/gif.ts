@@ -1,6 +1,7 @@
-import { cutInHeader, damaged } from "../decode-errors.ts";
+import { cutInHeader } from "../decode-errors.ts";
 import type { Raster } from "../raster.ts";
 import { checkSize, type ResolvedImageOptions } from "../read-options.ts";
+import { expandLzw } from "./lzw.ts";
 import { isGreyRamp, readPalette, rowsToRead, viewOf } from "./samples.ts";
 
 const SCREEN_BYTES = 13;
@@ -10,8 +11,6 @@ const FRAME = 0x2c;
 const GRAPHIC_CONTROL = 0xf9;
 const HAS_TABLE = 0x80;
 const INTERLACED = 0x40;
-const MAX_CODE_BITS = 12;
-const MAX_CODES = 2 ** MAX_CODE_BITS;
 /** Each pass's first row and step. */
 const INTERLACED_PASSES = [
   [0, 8],
@@ -35,7 +34,7 @@ export function readGif(bytes: Uint8Array, options: ResolvedImageOptions): Raste
   const localTable = colorTable(bytes, start + DESCRIPTOR_BYTES, flags);
   const codesAt = start + DESCRIPTOR_BYTES + localTable.length;
   if (codesAt >= bytes.length) throw cutInHeader();
-  const indices = expandLzw(joinBlocks(bytes, codesAt + 1), bytes[codesAt], columns * rows);
+  const indices = expandLzw(joinBlocks(bytes, codesAt + 1), bytes[codesAt], columns * rows, "gif");
   rowsToRead(indices.length / columns, rows, options);
   const data = new Uint8Array(width * height).fill(transparent ?? 0);
   let next = 0;
@@ -80,41 +79,4 @@ function joinBlocks(bytes: Uint8Array, start: number): Uint8Array {
     length += block.length;
   }
   return joined.subarray(0, length);
-}
-
-/** Up to `count` indices. Every string in the dictionary was output before, so it is kept as a span of the output. */
-function expandLzw(codes: Uint8Array, rootBits: number, count: number): Uint8Array {
-  if (rootBits < 1 || rootBits >= MAX_CODE_BITS) throw damaged(`its codes start at ${rootBits} bits`);
-  const output = new Uint8Array(count);
-  const starts = new Uint32Array(MAX_CODES);
-  const lengths = new Uint16Array(MAX_CODES);
-  const clear = 1 << rootBits;
-  const stop = clear + 1;
-  // The newest entry: the last string and one index more, which the next code supplies.
-  let newest = stop;
-  let codeBits = rootBits + 1;
-  let written = 0;
-  for (let bit = 0; written < count && bit + codeBits <= codes.length * 8; ) {
-    const at = bit >>> 3;
-    const code =
-      ((codes[at] | (codes[at + 1] << 8) | (codes[at + 2] << 16)) >> (bit & 7)) & ((1 << codeBits) - 1);
-    bit += codeBits;
-    if (code === stop) break;
-    if (code === clear) {
-      newest = stop;
-      codeBits = rootBits + 1;
-      continue;
-    }
-    if (code > newest) throw damaged("its compressed data uses a code that it has not defined");
-    const length = code < clear ? 1 : Math.min(lengths[code], count - written);
-    if (code < clear) output[written] = code;
-    else for (let i = 0; i < length; i++) output[written + i] = output[starts[code] + i];
-    if (newest < MAX_CODES - 1) {
-      starts[++newest] = written;
-      lengths[newest] = length + 1;
-      if (newest >= 1 << codeBits) codeBits++;
-    }
-    written += length;
-  }
-  return output.subarray(0, written);
 }

@@ -1,5 +1,6 @@
 // A lossy WebP is one key frame of VP8 (RFC 6386).
 import { damaged } from "../decode-errors.ts";
+import type { FileNotes } from "../file-index.ts";
 import { copyIn, kernel } from "../kernel.ts";
 import { sourceOfPlanes } from "../planar-source.ts";
 import { allocatePlanes } from "../planes.ts";
@@ -44,7 +45,7 @@ const MARGIN = 16;
 const OVERRUN = 16_384;
 
 /** Gives undefined unless the header is that of a key frame that is shown. */
-export function openLossy(bytes: Uint8Array): ImageSource | undefined {
+export function openLossy(bytes: Uint8Array, notes: FileNotes | undefined): ImageSource | undefined {
   if (bytes.length < HEADER_BYTES) return undefined;
   const view = viewOf(bytes);
   // From the lowest bit: 0 for a key frame, a profile of 0 to 3, 1 for shown, and the first partition's size.
@@ -57,7 +58,8 @@ export function openLossy(bytes: Uint8Array): ImageSource | undefined {
     const planes = allocatePlanes(region.width, region.height, 3);
     kernel().scoped(() => {
       startFrame(frame);
-      reconstruct(frame, region);
+      reconstruct(frame, region, notes?.found !== undefined);
+      notes?.save();
       writeRows(frame, region, planes);
     });
     return planes;
@@ -83,12 +85,12 @@ function startFrame({ bytes, width, height, modesEnd }: Frame): void {
   }
 }
 
-/** All rows are read, so that no error depends on the crop. Only those that it depends on become pixels. */
-function reconstruct({ width, height }: Frame, region: Region): void {
+/** Until a file is known to be sound all its rows are read, so that no error depends on the crop. */
+function reconstruct({ width, height }: Frame, region: Region, isSound: boolean): void {
   const { webpDecodeRow, webpFilterRow } = kernels();
   const endColumn = macroblocksIn(Math.min(width, region.left + region.width + REACH));
   const endRow = macroblocksIn(Math.min(height, region.top + region.height + REACH));
-  for (let row = 0; row < macroblocksIn(height); row++) {
+  for (let row = 0; row < (isSound ? endRow : macroblocksIn(height)); row++) {
     // Prediction looks up and to the right, so each row needs one more macroblock than the row below.
     if (!webpDecodeRow(row, row < endRow ? endColumn + endRow - 1 - row : 0)) {
       throw damaged(`its image data breaks off near row ${row * SIDE} of ${height}`);

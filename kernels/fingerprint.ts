@@ -7,7 +7,7 @@ function mix(state: v128, input: v128, multiplier: v128): v128 {
 }
 
 /** Writes 16 bytes that tell this file from another. Overwrites the 64 bytes after the file. */
-export function jpegFingerprint(file: usize, length: usize, target: usize): void {
+export function fingerprint(file: usize, length: usize, target: usize): void {
   memory.fill(file + length, 0, 64);
   const multiplier = i32x4.splat(ODD_MULTIPLIER);
   let a = i32x4.splat(i32(length));
