@@ -28,9 +28,13 @@ export function describePhotos(folder, count) {
 }
 
 /** Writes `distinct` files into class folders, then hard links to them until there are `count`. */
-export async function fillClasses(folder, { count, distinct, classes = CLASSES }, bytesOf) {
+export async function fillClasses(
+  folder,
+  { count, distinct, classes = CLASSES, extension = "jpg" },
+  bytesOf,
+) {
   const classOf = (i) => join(folder, `n${String(i % classes).padStart(8, "0")}`);
-  const pathOf = (i) => join(classOf(i), `photo_${String(i).padStart(8, "0")}.jpg`);
+  const pathOf = (i) => join(classOf(i), `photo_${String(i).padStart(8, "0")}.${extension}`);
   for (let i = 0; i < count; i++) {
     if (i < classes) mkdirSync(classOf(i));
     if (i < distinct) writeFileSync(pathOf(i), await bytesOf(i));
@@ -43,6 +47,30 @@ export function photoFolder(source, count) {
   const { files, digest } = findPhotos(source, count);
   return generated(`photos-${digest}-${count}`, (folder) =>
     fillClasses(folder, { count, distinct: files.length }, (i) => readFileSync(files[i])),
+  );
+}
+
+/** How each format is usually written: ImageNet's JPEGs are of high quality, and libpng picks a filter for each row. */
+const ENCODINGS = {
+  baseline: ["jpeg", { quality: 95, chromaSubsampling: "4:4:4" }],
+  progressive: ["jpeg", { quality: 90, progressive: true }],
+  png: ["png", { adaptiveFiltering: true }],
+  webp: ["webp", { quality: 90 }],
+};
+
+/** An image folder of `count` files that all differ. If the photos run out, they are used again, mirrored and shifted. */
+export function distinctPhotoFolder(source, count, encoding) {
+  const { files, digest } = findPhotos(source, count);
+  const [format, options] = ENCODINGS[encoding];
+  function bytesOf(i) {
+    const file = files[i % files.length];
+    const round = Math.floor(i / files.length);
+    if (round === 0 && encoding === "baseline") return readFileSync(file);
+    const photo = sharp(file, { ignoreIcc: true }).flop(round % 2 === 1);
+    return photo.extend({ top: round, extendWith: "mirror" }).toFormat(format, options).toBuffer();
+  }
+  return generated(`${encoding}-${digest}-${count}`, (folder) =>
+    fillClasses(folder, { count, distinct: count, extension: format }, bytesOf),
   );
 }
 

@@ -4,7 +4,7 @@ import torch
 from marks import job
 from recipe import MEAN, SIZE, STD
 from torch.utils.data import DataLoader
-from torchvision.io import ImageReadMode, decode_jpeg
+from torchvision import io
 from torchvision.transforms import v2
 
 
@@ -13,7 +13,7 @@ def loader_of(dataset, **options):
 
 
 def decode_tensor(data):
-    return decode_jpeg(data, mode=ImageReadMode.RGB)
+    return getattr(io, job.decoder)(data, mode=io.ImageReadMode.RGB)
 
 
 def transform():
