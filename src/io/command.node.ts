@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import { pipeline } from "node:stream/promises";
 import { IoError, OptionError } from "../errors.ts";
+import { onAbort } from "./on-abort.ts";
 import type { Source } from "./source.ts";
 
 const PATH_PLACEHOLDER = "{}";
@@ -34,7 +35,7 @@ export async function* commandOutput(
     // Its own children may hold the pipes open.
     for (const pipe of [child.stdin, child.stdout, child.stderr]) pipe?.destroy();
   };
-  signal?.addEventListener("abort", stop);
+  const stopListening = onAbort(signal, stop);
 
   let stderr = "";
   child.stderr?.setEncoding("utf8").on("data", (text) => {
@@ -79,7 +80,7 @@ export async function* commandOutput(
       cause: { started: child.pid !== undefined, stderr },
     });
   } finally {
-    signal?.removeEventListener("abort", stop);
+    stopListening();
     stop();
   }
 }

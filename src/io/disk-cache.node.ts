@@ -19,6 +19,8 @@ const ROOM_SHARE = 1 / 16;
 /** A block that another worker has claimed is waited for this long at most: that worker may have died. */
 const CLAIM_MS = 5000;
 const POLL_MS = 10;
+/** After a write has failed. Each try lists the whole folder. */
+const PAUSE_MS = 30_000;
 /** Nothing else in the folder is ever removed. */
 const OUR_FILES = /^[0-9a-f]{40}-\d+\.block(\.[0-9a-f-]{36}|\.claim)?$/;
 
@@ -38,6 +40,7 @@ export class DiskCache {
   readonly #fetching = new Map<string, Promise<Uint8Array>>();
   /** What this worker may write before it looks at the folder again. */
   #room = 0;
+  #pausedUntil = 0;
   #writes: Promise<unknown> = Promise.resolve();
 
   private constructor(folder: string, maxBytes: number) {
@@ -98,6 +101,7 @@ export class DiskCache {
 
   /** Never fails: the bytes are at hand, and the cache only saves time. */
   async #write(path: string, bytes: Uint8Array): Promise<void> {
+    if (Date.now() < this.#pausedUntil) return;
     const partial = `${path}.${randomUUID()}`;
     const sums = checksumsOf(bytes);
     const size = bytes.length + sums.length;
@@ -111,6 +115,7 @@ export class DiskCache {
       this.#room = 0;
       // Another worker evicted it, or the folder was emptied.
       if ((error as NodeJS.ErrnoException).code === "ENOENT") return;
+      this.#pausedUntil = Date.now() + PAUSE_MS;
       warnOnce(
         "CACHE_UNWRITABLE",
         this.#folder,

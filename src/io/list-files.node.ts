@@ -77,13 +77,17 @@ function matching(folder: string, [part, ...rest]: readonly string[]): string[] 
       ...below.flatMap(({ name }) => matching(join(folder, name), [part, ...rest])),
     ];
   }
+  if (!part.includes("*")) {
+    const path = join(folder, part);
+    if (rest.length > 0) return isFolder(path) ? matching(path, rest) : [];
+    return existsSync(path) && !isFolder(path) ? [path] : [];
+  }
   const pattern = globToRegExp(part);
-  const names = part.includes("*")
-    ? entriesOf(folder)
-        .map(({ name }) => name)
-        .filter((name) => pattern.test(name))
-    : [part].filter((name) => existsSync(join(folder, name)));
-  const paths = names.map((name) => join(folder, name));
-  if (rest.length === 0) return paths.filter((path) => !isFolder(path));
-  return paths.filter(isFolder).flatMap((path) => matching(path, rest));
+  return entriesOf(folder).flatMap((entry) => {
+    if (!pattern.test(entry.name)) return [];
+    const path = join(folder, entry.name);
+    if (entry.isDirectory() || (entry.isSymbolicLink() && isFolder(path)))
+      return rest.length > 0 ? matching(path, rest) : [];
+    return rest.length > 0 ? [] : path;
+  });
 }

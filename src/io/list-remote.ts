@@ -1,5 +1,4 @@
 // The files that folders and globs of S3 and the Hub stand for.
-import type { IoError } from "../errors.ts";
 import { globToRegExp } from "./glob.ts";
 import { formatHubAddress, type HubAddress, parseHubAddress } from "./hub/address.ts";
 import { listTree, pin } from "./hub/api.node.ts";
@@ -34,10 +33,7 @@ export async function listRemote(
     const root = (await pins.get(key)) as HubAddress;
     const list = async (prefix: string, deep: boolean) => {
       const folder = { ...root, path: prefix.replace(/\/?[^/]*$/, "") };
-      const files = await listTree(folder, deep, hubOptions).catch((error: IoError) =>
-        error.code === "NOT_FOUND" && folder.path ? [] : Promise.reject(error),
-      );
-      return files.map((file) => file.path);
+      return (await listTree(folder, deep, hubOptions)).map((file) => file.path);
     };
     const store = { root: formatHubAddress(root), list };
     // A name without an extension may be a folder's, which the Hub can tell.

@@ -2,7 +2,7 @@ import { IoError } from "../errors.ts";
 import { ByteReader } from "./byte-reader.ts";
 import { BLOCK_BYTES, DiskCache } from "./disk-cache.node.ts";
 import { type HttpOptions, isStrongVersion, type ObjectInfo } from "./http.ts";
-import { isCommit, parseHubAddress } from "./hub/address.ts";
+import { isCommit, isMissingEntry, parseHubAddress } from "./hub/address.ts";
 import { mayBeLfsPointer, refuseLfsPointer } from "./lfs-pointer.ts";
 import { allocateBytes } from "./local-source.node.ts";
 import { displayName, schemeOf } from "./location.ts";
@@ -23,6 +23,8 @@ const MAX_BYTES_WITHOUT_RANGES = 4 << 20;
 /** Parts of a query that grant access, and that differ each time an address is signed. */
 const SIGNATURE_PARAMETER =
   /^(x-(amz|goog)-.*|awsaccesskeyid|signature|expires|policy|key-pair-id|sig|se|st)$/i;
+
+const ABSENT = -1;
 
 export class RemoteSource implements Source {
   readonly name: string;
@@ -100,20 +102,19 @@ export class RemoteSource implements Source {
     if (!version) return this.#ask(signal);
     if (!this.#cache) return { ...(await this.#ask(signal)), version };
     // The size is kept like a block, and so is the absence of a file, such as a shard's index.
+    const fetchSize = async () => {
+      const { size } = await this.#ask(signal).catch((error) =>
+        isMissingEntry(error) ? { size: ABSENT } : Promise.reject(error),
+      );
+      return new Uint8Array(Float64Array.of(size ?? Number.NaN).buffer);
+    };
     const note = await this.#cache.read(
       { object: `size ${this.name}`, index: 0, length: 8 },
       [0, 8],
-      async () => {
-        const absent = (error: IoError) =>
-          error.code === "NOT_FOUND" && /EntryNotFound/.test(error.message)
-            ? { size: -1 }
-            : Promise.reject(error);
-        const { size = Number.NaN } = await this.#ask(signal).catch(absent);
-        return new Uint8Array(Float64Array.of(size).buffer);
-      },
+      fetchSize,
     );
     const size = new DataView(note.buffer, note.byteOffset).getFloat64(0, true);
-    if (size < 0) throw new IoError("NOT_FOUND", `${this.name} does not exist. Check the address.`);
+    if (size === ABSENT) throw new IoError("NOT_FOUND", `${this.name} does not exist. Check the address.`);
     return { size: Number.isNaN(size) ? undefined : size, version, ranged: true };
   }
 

@@ -46,10 +46,11 @@ test("a character whose second byte is a backslash ends no string", async () => 
   });
 });
 
-test("lines that are arrays stay rows", async () => {
+test("lines that are arrays stay rows, and an array is told from them", async () => {
   const long = range(30_000);
   await expectRows(scratchFile("a.json", `[${long}]\n[3]\n`), [long, [3]]);
   await expectRows(scratchFile("a.jsonl", "[1,2]\n"), [[1, 2]]);
+  await expectRows(scratchFile("a.jsonl", '[\n{"a":1}\n]'), [{ a: 1 }]);
   await expectRows(scratchFile("a.json", "[1,2]\n"), [[1, 2]], { array: false });
   await expectRows(scratchFile("a.jsonl", "[1,2]\n"), [1, 2], { array: true });
 });

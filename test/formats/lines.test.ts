@@ -95,7 +95,7 @@ describe("JSON Lines", () => {
   });
 
   test("are told from one JSON document", async () => {
-    await expect(rowsOf(jsonLinesStream(scratchFile("a.jsonl", '[\n{"a":1}\n]')))).rejects.toThrow(
+    await expect(rowsOf(jsonLinesStream(scratchFile("a.json", '{\n"a":1\n}')))).rejects.toThrow(
       "one JSON document",
     );
   });

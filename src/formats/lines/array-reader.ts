@@ -5,20 +5,30 @@ import { CLOSE_ARRAY, COLON, COMMA, JsonScanner, OPEN_ARRAY, OPEN_OBJECT } from 
 import { findUnit, skipBlanks, unitAt } from "./line-format.ts";
 import { type OpenText, type RawLine, TextReader } from "./line-reader.ts";
 
-/** Whether text that starts with "[" is one array, and not JSON Lines whose rows are arrays. It uses up nothing. */
-export async function isOneArray({ window, format, decode, settings }: OpenText): Promise<boolean> {
-  for (; ; await window.extend()) {
-    const { bytes, at, ended } = window;
-    const start = skipBlanks(bytes, at, format);
-    if (start < bytes.length && unitAt(bytes, start, format) !== OPEN_ARRAY) return false;
-    const lineEnd = findUnit(bytes, format.terminator, start, format);
-    if (lineEnd >= 0 && skipBlanks(bytes, lineEnd, format) < bytes.length) {
-      const scanner = new JsonScanner(format, decode);
-      scanner.endOfValue(bytes.subarray(0, lineEnd), start);
-      return scanner.depth > 0;
-    }
-    if (ended || window.unused > settings.maxLineBytes) return start < bytes.length;
+/**
+ * Whether a file is one array, and not JSON Lines, whose rows may be arrays too. Undefined if these first bytes
+ * of it cannot tell.
+ */
+export function isOneArray(
+  { name, format, decode, settings }: Omit<OpenText, "window">,
+  head: Uint8Array,
+  isWhole: boolean,
+): boolean | undefined {
+  if (settings.array !== undefined) return settings.array;
+  const start = skipBlanks(head, format.markLength, format);
+  if (start === head.length) return isWhole ? false : undefined;
+  if (unitAt(head, start, format) !== OPEN_ARRAY) return false;
+  const lineEnd = findUnit(head, format.terminator, start, format);
+  const isNamedForLines = /\.(jsonl|ndjson)(\.\w+)?$/i.test(name);
+  if (lineEnd < 0 || skipBlanks(head, lineEnd, format) === head.length) {
+    if (head.length > settings.maxLineBytes) return true;
+    return isWhole ? !isNamedForLines : undefined;
   }
+  const scanner = new JsonScanner(format, decode);
+  scanner.endOfValue(head.subarray(0, lineEnd), start);
+  // Under such a name, an open list of anything but objects is more likely one damaged row.
+  const first = unitAt(head, skipBlanks(head, start + format.unit, format), format);
+  return scanner.depth > 0 && (!isNamedForLines || first === OPEN_OBJECT);
 }
 
 /** The elements of a JSON array. Between two of them it stands after the comma, or before the closing bracket. */

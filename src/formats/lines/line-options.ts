@@ -19,10 +19,7 @@ export interface TextLinesOptions extends TextFileOptions {
 
 /** Where a JSON file has its rows. */
 export interface JsonOptions extends TextFileOptions {
-  /**
-   * Whether the file is one array, whose elements are the rows. By default a `.jsonl` or `.ndjson` file is not,
-   * and any other is judged by its first line.
-   */
+  /** Whether the file is one array, whose elements are the rows. By default its first line tells. */
   readonly array?: boolean;
   /** The field that holds the array of rows, in a file such as `{ "data": [...] }`. */
   readonly field?: string;
@@ -63,9 +60,4 @@ export function checkLineOptions(
     maxLineBytes: checkInteger(where, "maxLineBytes", maxLineBytes, 1, 256 << 20),
     skipEmpty: checkBoolean(where, "skipEmpty", skipEmpty),
   };
-}
-
-/** Whether a file is one array; undefined if only its content can tell. */
-export function arraySetting(name: string, { array }: LineSettings): boolean | undefined {
-  return array ?? (/\.(jsonl|ndjson)(\.\w+)?$/i.test(name) ? false : undefined);
 }

@@ -6,9 +6,9 @@ import { plainContent } from "../../io/content.ts";
 import type { FileInfo, Source } from "../../io/source.ts";
 import { decoderFor } from "../../io/text/decode-text.ts";
 import { HEAD_BYTES as ENCODING_HEAD_BYTES } from "../../io/text/encoding.ts";
-import { OPEN_ARRAY } from "./json-scanner.ts";
-import { detectLineFormat, HEAD_BYTES, LF, type LineFormat, skipBlanks } from "./line-format.ts";
-import { arraySetting, type LineSettings } from "./line-options.ts";
+import { isOneArray } from "./array-reader.ts";
+import { detectLineFormat, HEAD_BYTES, LF, type LineFormat } from "./line-format.ts";
+import type { LineSettings } from "./line-options.ts";
 import { type LinePlace, LineReader } from "./line-reader.ts";
 import { TextWindow } from "./text-window.ts";
 
@@ -28,10 +28,12 @@ export async function inspectText(source: Source, settings: LineSettings): Promi
   let head = await headOf(ENCODING_HEAD_BYTES);
   if (compressionOf(head)) return null;
   if (!head.includes(LF) && info.size > head.length) head = await headOf(HEAD_BYTES);
-  const format = detectLineFormat(head, { name: source.name, encoding: settings.encoding });
-  const first = head[skipBlanks(head, format.markLength, format)] ?? OPEN_ARRAY;
-  const mayBeArray = arraySetting(source.name, settings) ?? first === OPEN_ARRAY;
-  return format.unit > 1 || mayBeArray ? null : { info, format };
+  const { name } = source;
+  const format = detectLineFormat(head, { name, encoding: settings.encoding });
+  const text = { name, format, settings, decode: await decoderFor(format, name) };
+  return format.unit === 1 && isOneArray(text, head, head.length === info.size) === false
+    ? { info, format }
+    : null;
 }
 
 export async function openTextPart(

@@ -33,8 +33,12 @@ class LineStream<Row> extends ShardedFiles<Row> {
     this.settings = checked.settings;
   }
 
+  /** Each part of an array costs the whole file, so several ".json" files are better dealt out whole. */
   get cuttable(): boolean {
-    return mayBeCut(this.files) && !this.settings.array;
+    const { files, settings } = this;
+    const mayBeArrays =
+      settings.array ?? (files.length > 1 && files.toJSON().some((name) => /\.json$/i.test(name)));
+    return mayBeCut(files) && !mayBeArrays;
   }
 
   open(shard: number, { signal }: Partial<StreamContext> = {}) {

@@ -3,7 +3,7 @@ import type { Source } from "../../io/source.ts";
 import { decoderFor } from "../../io/text/decode-text.ts";
 import { ArrayReader, isOneArray } from "./array-reader.ts";
 import { detectLineFormat, HEAD_BYTES } from "./line-format.ts";
-import { arraySetting, type LineSettings } from "./line-options.ts";
+import type { LineSettings } from "./line-options.ts";
 import { type LinePlace, LineReader, type TextReader } from "./line-reader.ts";
 import { TextWindow } from "./text-window.ts";
 
@@ -21,8 +21,10 @@ export async function openText(
     const format = from?.format ?? detectLineFormat(window.bytes, { name, encoding: settings.encoding });
     const text = { name, window, format, settings, decode: await decoderFor(format, name) };
     if (from) return new (format.array ? ArrayReader : LineReader)(text, from.lines);
+    const judge = () => isOneArray(text, window.bytes, window.ended);
+    while (judge() === undefined) await window.extend();
     window.at = format.markLength;
-    if (!(arraySetting(name, settings) ?? (await isOneArray(text)))) return new LineReader(text, 0);
+    if (!judge()) return new LineReader(text, 0);
     const reader = new ArrayReader({ ...text, format: { ...format, array: true } }, 0);
     await reader.enter();
     return reader;

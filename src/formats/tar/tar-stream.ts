@@ -55,8 +55,9 @@ class TarStream<Row> extends ShardedFiles<Row> {
     return entries && !this.files.command ? () => entries.map(({ samples }) => [samples]) : undefined;
   }
 
+  /** Only a manifest promises indexes. A remote shard without one would be fetched whole for each of its parts. */
   get cuttable(): boolean {
-    return mayBeCut(this.files);
+    return mayBeCut(this.files) && (this.files.isLocal || this.list.entries !== undefined);
   }
 
   open(shard: number, { signal }: Partial<StreamContext> = {}) {

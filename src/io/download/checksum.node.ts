@@ -29,7 +29,10 @@ export async function checksumFault(
 /** In hex. */
 export async function digestOf(path: string, hash: Hash, signal?: AbortSignal): Promise<string> {
   try {
-    for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 20, signal })) hash.update(chunk);
+    for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 20 })) {
+      signal?.throwIfAborted();
+      hash.update(chunk);
+    }
   } catch (error) {
     signal?.throwIfAborted();
     throw fileError(path, error);

@@ -1,4 +1,4 @@
-import { OptionError } from "../../errors.ts";
+import { IoError, OptionError } from "../../errors.ts";
 import { displayName } from "../location.ts";
 
 /** A file or folder of a repository on the Hugging Face Hub. */
@@ -38,4 +38,9 @@ export function parseHubAddress(address: string): HubAddress {
 /** Readers expand no braces in it. */
 export function formatHubAddress({ kind, id, revision, path }: HubAddress): string {
   return `hf://${kind}/${id}@${revision.replaceAll("/", "%2F")}/${path.replaceAll("{", "%7B")}`;
+}
+
+/** Whether the Hub said that the repository and the revision exist, but not this path. */
+export function isMissingEntry(error: unknown): boolean {
+  return error instanceof IoError && error.code === "NOT_FOUND" && error.message.includes("(EntryNotFound)");
 }

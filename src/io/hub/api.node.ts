@@ -7,7 +7,7 @@ import { httpBytes } from "../http.ts";
 import type { RemoteOptions } from "../remote.ts";
 import { replaceFile } from "../staging.node.ts";
 import { warnOnce } from "../warn-once.ts";
-import { type HubAddress, isCommit, isInside } from "./address.ts";
+import { type HubAddress, isCommit, isInside, isMissingEntry } from "./address.ts";
 import { escapePath, hubEndpoint } from "./endpoint.node.ts";
 import { hubServer, isOffline } from "./settings.node.ts";
 
@@ -21,6 +21,12 @@ export interface HubFile {
   readonly size: number;
   /** In hex: the SHA-256 of a large file, or the id of any other in Git. A gated repository hides it from strangers. */
   readonly digest?: string;
+}
+
+interface Answer {
+  readonly json: unknown;
+  /** The address of its next page. */
+  readonly next?: string;
 }
 
 /** With an answer at hand, a Hub that is down is not waited for long. */
@@ -80,7 +86,10 @@ export async function listTree(folder: HubAddress, deep: boolean, options: ApiOp
   let url: string | undefined =
     `${apiOf(folder, options)}/tree/${revision}${path && `/${escapePath(path)}`}?recursive=${deep}&expand=false`;
   while (url) {
-    const { json, next } = await ask(url, folder, options);
+    const { json, next }: Answer = await ask(url, folder, options).catch((error): Answer => {
+      if (isMissingEntry(error)) return { json: [] };
+      throw error;
+    });
     asked.add(url);
     if (!Array.isArray(json) || (next && asked.has(next))) throw notTheHub(options);
     for (const { type, path, size, oid, lfs } of json) {
@@ -100,11 +109,7 @@ function apiOf({ kind, id }: HubAddress, { hub }: ApiOptions): string {
   return `${hubServer(hub)}/api/${kind}/${id}`;
 }
 
-async function ask(
-  url: string,
-  subject: HubAddress,
-  options: ApiOptions,
-): Promise<{ json: unknown; next?: string }> {
+async function ask(url: string, subject: HubAddress, options: ApiOptions): Promise<Answer> {
   let link: string | undefined;
   const onInfo = (_: unknown, header: (name: string) => string | undefined) => (link = header("link"));
   const bytes = await collectBytes(httpBytes(hubEndpoint(url, subject, options), { ...options, onInfo }));

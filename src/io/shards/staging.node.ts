@@ -1,1 +1,0 @@
-export * from "../staging.node.ts";
