@@ -27,7 +27,9 @@ export interface TabularJson {
   readonly target?: { readonly name: string; readonly classes?: readonly string[] };
 }
 
-export const isMissing = (value: unknown) => value === null || value === undefined || Number.isNaN(value);
+/** An empty cell of a text column in a CSV file is "". */
+export const isMissing = (value: unknown) =>
+  value === null || value === undefined || value === "" || Number.isNaN(value);
 
 export const isNumeric = (value: unknown) =>
   typeof value === "number" ||

@@ -1,1 +1,0 @@
-export * from "../../../io/folders/walk.node.ts";

@@ -1,1 +1,0 @@
-export * from "../../datasets/labelled/transform-options.ts";
