@@ -98,10 +98,28 @@ const SECTIONS = {
       T.randomRotation([12, 12], { expand: true, fill: [250, 200, 120] }),
     ),
     cell("randomAffine", "turn, shift, scale, shear", affine),
+    cell("randomPerspective", "", T.randomPerspective({ p: 1 }), 1),
+    cell("elasticTransform", "alpha 100", T.elasticTransform({ alpha: 100 })),
+    cell("letterbox", "112", T.letterbox(112)),
+    cell("scaleJitter", "128", T.scaleJitter(128, { scaleRange: [0.4, 1] })),
+    cell("randomShortestSize", "[48, 80]", T.randomShortestSize([48, 80])),
+    cell("randomResize", "40 to 100", T.randomResize(40, 100), 2),
+    cell(
+      "resize",
+      "21, no antialias",
+      T.compose([T.resize(21, { antialias: false }), T.resize(84, { interpolation: "nearest" })]),
+    ),
   ],
-  "Colour and erasing": [
+  "Colour, filters and erasing": [
     ...[{ brightness: 0.6 }, { contrast: 1.8 }, { saturation: 2 }, { hue: 0.3 }].map(jitter),
     cell("grayscale", "and randomGrayscale", T.grayscale()),
+    cell("randomInvert", "", T.randomInvert({ p: 1 })),
+    cell("randomChannelPermutation", "", T.randomChannelPermutation().withParams({ permutation: [2, 0, 1] })),
+    cell("randomPhotometricDistort", "", T.randomPhotometricDistort({ p: 1 }), 1),
+    cell("gaussianBlur", "sigma 2", T.gaussianBlur(13, { sigma: 2 })),
+    cell("gaussianNoise", "", T.gaussianNoise()),
+    cell("jpeg", "quality 8", T.jpeg(8)),
+    cell("augMix", "severity 8", T.augMix({ severity: 8 }), 1),
     cell("randomErasing", "", T.randomErasing({ p: 1 }), 1),
     cell("toTensor, normalize", "clipped, then toImage", (image) => {
       const normalized = T.normalize([0.3, 0.3, 0.3], [0.5, 0.5, 0.5])(T.toTensor()(image));
@@ -113,7 +131,7 @@ const SECTIONS = {
       );
     }),
   ],
-  "The operations of randAugment and trivialAugmentWide": Object.entries({
+  "The operations of the automatic policies; some are also transforms of their own": Object.entries({
     identity: 0,
     shearX: 0.3,
     shearY: 0.3,
@@ -141,8 +159,8 @@ const SECTIONS = {
   "Boxes and masks move with the image": [
     ["The scene", "with a box and a mask", (sample) => sample],
     ["resize", "[64, 144]", T.resize([64, 144])],
-    ["centerCrop", "64", T.centerCrop(64)],
-    ["pad", "12", T.pad(12)],
+    ["randomIoUCrop", "", T.randomIoUCrop({ samplerOptions: [0.3] })],
+    ["randomZoomOut", "", T.randomZoomOut({ p: 1, sideRange: [1.25, 1.25] })],
     ["randomHorizontalFlip", "", flip],
     ["randomRotation", "20°", T.randomRotation([20, 20])],
     ["randomAffine", "", affine],
@@ -196,7 +214,7 @@ for (const [heading, cells] of Object.entries(SECTIONS)) {
     const labelTop = top + (Math.floor(index / COLUMNS) + 1) * CELL.height - CELL.label;
     elements.push(
       await show(result, x, labelTop - (CELL.height - CELL.label) / 2),
-      text(name, x, labelTop + 12, 'font-size="13" text-anchor="middle"'),
+      text(name, x, labelTop + 12, `font-size="${name.length > 20 ? 11 : 13}" text-anchor="middle"`),
       text(detail, x, labelTop + 27, 'font-size="11" text-anchor="middle" fill="#555"'),
     );
   }

@@ -1,7 +1,13 @@
 export { blendPlane } from "./blend";
+export { blurPlane } from "./blur";
 export { lumaPlane, shiftHue } from "./color";
+export { quantizeBlocks } from "./jpeg-blocks";
+export { fromYCbCr, toYCbCr } from "./jpeg-color";
+export { toNormals } from "./noise";
 export { smoothPlane } from "./smooth";
 export { countLevels, planeRange, planeSum } from "./statistics";
+export { tensorBlend, tensorHue, tensorLuma } from "./tensor-color";
 export { lookUpPlane, posterizePlane, solarizePlane } from "./tone";
 export { extendPlane, warpFiltered } from "./warp-filtered";
 export { warpNearest } from "./warp-nearest";
+export { warpPerspective } from "./warp-perspective";

@@ -6,7 +6,7 @@ import { fillRun } from "./lanes";
 const BORDER = 2;
 
 // What a pair of target pixels reads: two int32 source offsets, then the fractions of x and of y as f64x2.
-const PAIR_BYTES = 48;
+export const PAIR_BYTES = 48;
 const X_FRACTIONS = 16;
 const Y_FRACTIONS = 32;
 
@@ -76,12 +76,17 @@ export function warpFiltered(
     }
 
     for (let channel = 0; channel < channels; channel++) {
-      const origin = source + channel * sourcePlaneStride + BORDER * sourceStride + BORDER;
       const line = target + channel * targetPlaneStride;
       const level = (fill >> (channel << 3)) as u8;
       fillRun(line, start, level);
-      if (isCubic) cubicRun(origin - sourceStride - 1, sourceStride, pairs, pairsEnd, line + start);
-      else linearRun(origin, sourceStride, pairs, pairsEnd, line + start);
+      interpolateRun(
+        source + channel * sourcePlaneStride,
+        sourceStride,
+        pairs,
+        pairsEnd,
+        line + start,
+        isCubic,
+      );
       fillRun(line + end, width - end, level);
     }
     target += targetStride;
@@ -93,11 +98,11 @@ function position(column: i32, perColumn: v128, ofRow: v128, shift: v128): v128 
   return f64x2.add(f64x2.add(f64x2.mul(perColumn, f64x2.splat((column as f64) + 0.5)), ofRow), shift);
 }
 
-function isInside(point: v128, limits: v128): bool {
+export function isInside(point: v128, limits: v128): bool {
   return i64x2.all_true(v128.and(f64x2.ge(point, f64x2.splat(0)), f64x2.lt(point, limits)));
 }
 
-function storePair(pair: usize, first: v128, second: v128, stride: i32): void {
+export function storePair(pair: usize, first: v128, second: v128, stride: i32): void {
   const xs = f64x2.sub(f64x2.shuffle(first, second, 0, 2), f64x2.splat(0.5));
   const ys = f64x2.sub(f64x2.shuffle(first, second, 1, 3), f64x2.splat(0.5));
   const columns = f64x2.floor(xs);
@@ -111,6 +116,20 @@ function storePair(pair: usize, first: v128, second: v128, stride: i32): void {
 function toInts(wholes: v128): v128 {
   const bits = f64x2.add(wholes, f64x2.splat(ROUNDER));
   return i32x4.shuffle(bits, bits, 0, 2, 0, 2);
+}
+
+/** Writes two levels for each pair, from an extended plane. */
+export function interpolateRun(
+  plane: usize,
+  stride: usize,
+  pairs: usize,
+  pairsEnd: usize,
+  target: usize,
+  isCubic: bool,
+): void {
+  const origin = plane + BORDER * stride + BORDER;
+  if (isCubic) cubicRun(origin - stride - 1, stride, pairs, pairsEnd, target);
+  else linearRun(origin, stride, pairs, pairsEnd, target);
 }
 
 function linearRun(origin: usize, stride: usize, pair: usize, pairsEnd: usize, target: usize): void {

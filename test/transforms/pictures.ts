@@ -3,23 +3,26 @@ import { readFileSync } from "node:fs";
 import { Tensor } from "batchmill";
 import { Image, transforms as T } from "batchmill/vision";
 
-export const torchvision = JSON.parse(
-  readFileSync(new URL("fixtures/torchvision.json", import.meta.url), "utf8"),
-);
+export const fixture = (name) =>
+  JSON.parse(readFileSync(new URL(`fixtures/${name}.json`, import.meta.url), "utf8"));
 
-/** The same bytes as noise() in fixtures/make_torchvision.py. */
+export const torchvision = fixture("torchvision");
+
+/** The same bytes as noise() in fixtures/pictures.py. */
 export function noise(count) {
-  return Uint8Array.from({ length: count }, (_, index) => {
+  const bytes = new Uint8Array(count);
+  for (let index = 0; index < count; index++) {
     const x = Math.imul(index + 1, 0x9e3779b1);
-    return Math.imul(x ^ (x >>> 15), 0x85ebca6b) >>> 24;
-  });
+    bytes[index] = Math.imul(x ^ (x >>> 15), 0x85ebca6b) >>> 24;
+  }
+  return bytes;
 }
 
 const FROM_BYTES = {
   uint8: (bytes) => bytes,
   int16: (bytes) => Int16Array.from(bytes, (byte) => byte * 127),
   uint16: (bytes) => Uint16Array.from(bytes, (byte) => byte * 257),
-  float32: (bytes) => Float32Array.from(bytes, (byte) => byte / 255),
+  float32: (bytes) => new Float32Array(bytes).map((byte) => byte / 255),
   float64: (bytes) => Float64Array.from(bytes, (byte) => byte / 255),
 };
 

@@ -28,3 +28,35 @@ test.each(["chw", "hwc"])("batches written in place by workers equal stacked %s 
   await loader.close();
   expect(batches).toEqual([summary(stack(samples.slice(0, 2))), summary(stack(samples.slice(2)))]);
 });
+
+test("SimCLR's recipe gives two different views, the same from a worker as step by step", async () => {
+  const steps = [
+    T.randomResizedCrop(24),
+    T.randomHorizontalFlip(),
+    T.randomApply([T.colorJitter({ brightness: 0.8, contrast: 0.8, saturation: 0.8, hue: 0.2 })], { p: 0.8 }),
+    T.randomGrayscale({ p: 0.2 }),
+    T.randomApply([T.gaussianBlur(23)], { p: 0.5 }),
+    T.toTensor(),
+  ];
+  const file = await encodeImage(picture("image", [40, 50, 3]), { format: "jpeg" });
+  const image = await readImage(file);
+  const indices = [0, 1, 2, 3, 4, 5, 6, 7];
+  const pairs = indices.map((indexInEpoch) => {
+    const context = sampleContext({ seed: 3, indexInEpoch });
+    return [0, 1].map(() => steps.reduce((value, step) => step(value, context), image));
+  });
+
+  const view = T.compose(steps);
+  const dataset = await ImageFolder.open(
+    scratchFolder(Object.fromEntries(indices.map((index) => [`cat/${index}.jpg`, file]))),
+    {
+      transform: (photo, context) => ({ first: view(photo, context), second: view(photo, context) }),
+    },
+  );
+  const loader = new DataLoader(dataset, { batchSize: 8, seed: 3, numWorkers: 1 });
+  const views = [];
+  for await (const [{ first, second }] of loader) views.push(summary(first), summary(second));
+  await loader.close();
+  expect(views).toEqual([0, 1].map((side) => summary(stack(pairs.map((pair) => pair[side])))));
+  expect(views[0]).not.toEqual(views[1]);
+});

@@ -6,7 +6,7 @@ import { chainOf, type Step } from "./chain.ts";
 import type { Chain, OneOf, StepAfter } from "./chain-types.ts";
 import { stepsOfEach } from "./compose.ts";
 import { withDrawing } from "./define.ts";
-import { checkProbability } from "./options.ts";
+import { checkPermutation, checkProbability } from "./options.ts";
 import type { Drawing, Made } from "./transform.ts";
 
 type Transforms = readonly StepAfter<[]>[];
@@ -19,7 +19,11 @@ export interface RandomChain<Lists extends readonly unknown[], Params>
   extends Chain<[OneOf<Lists>]>,
     Drawing<Params, Chain<[OneOf<Lists>]>> {}
 
-/** Runs all of `transforms` with probability `p` (default 0.5), and otherwise none. */
+/**
+ * Runs all of `transforms` with probability `p` (default 0.5), and otherwise none.
+ *
+ * @example T.randomApply([T.gaussianBlur(23)], { p: 0.5 })
+ */
 export function randomApply<const Steps extends Transforms>(
   transforms: Steps,
   options: { p?: number } = {},
@@ -34,7 +38,11 @@ export function randomApply<const Steps extends Transforms>(
   });
 }
 
-/** Runs one of `transforms`. `p` gives their weights, which need not sum to 1; by default they are equal. */
+/**
+ * Runs one of `transforms`. `p` gives their weights, which need not sum to 1; by default they are equal.
+ *
+ * @example T.randomChoice([T.grayscale({ numOutputChannels: 3 }), T.jpeg(50)], { p: [1, 3] })
+ */
 export function randomChoice<const Steps extends Transforms>(
   transforms: Steps,
   options: { p?: readonly number[] } = {},
@@ -62,22 +70,18 @@ export function randomChoice<const Steps extends Transforms>(
   });
 }
 
-/** Runs all of `transforms`, in a random order. */
+/**
+ * Runs all of `transforms`, in a random order.
+ *
+ * @example T.randomOrder([T.gaussianBlur(5), T.gaussianNoise(), T.jpeg([30, 95])])
+ */
 export function randomOrder<const Steps extends Transforms>(
   transforms: Steps,
 ): Made<RandomChain<Steps, OrderParams>, Steps> {
   const lists = stepsOfEach("randomOrder", "transforms", transforms);
   return defineBranch<Steps, OrderParams>("randomOrder", [randomOrder, transforms], {
     draw: (rng) => ({ order: rng.shuffle([...lists.keys()]) }),
-    check(where, { order }) {
-      if (
-        Array.isArray(order) &&
-        order.length === lists.length &&
-        lists.every((_, index) => order.includes(index))
-      )
-        return;
-      throw invalid(where, "order", `each of the indices below ${lists.length}, once`, order);
-    },
+    check: (where, { order }) => checkPermutation(where, "order", order, lists.length),
     select: ({ order }) => order.flatMap((index) => lists[index]),
   });
 }

@@ -93,12 +93,16 @@ export class Canvas {
     return (this.ensurePlan() as PixelPlan).planes();
   }
 
-  /** Replaces the pixels. An image stays an image, with any channels; a tensor stays one, with its own. */
+  /** Replaces the pixels, with any size and channels. An image stays an image, and a tensor keeps its frames. */
   setPlanes(planes: Planes): void {
     this.content = new PixelPlan(planes);
     this.height = planes.height;
     this.width = planes.width;
-    if (this.isImage) this.channels = planes.channels;
+    const frames = this.leading?.slice(0, -1);
+    const channels = planes.channels / (frames ? sizeOf(frames) : 1);
+    if (frames && channels !== this.channels)
+      this.leading = frames.length > 0 ? [...frames, channels] : undefined;
+    this.channels = channels;
   }
 
   /** Makes an image of a uint8 tensor that holds one picture. */

@@ -2,7 +2,7 @@
 // function to another's result, so the built-in transforms say what they do in fields that have no value.
 import type { Tensor } from "../../tensor/tensor.ts";
 import type { Image } from "../image/image.ts";
-import type { Annotated, Picture, TransformContext, WithPicture } from "./transform.ts";
+import type { Annotated, Picture, TransformContext, WithFields, WithPicture } from "./transform.ts";
 
 export type AnyStep = (input: never, context: never) => unknown;
 
@@ -47,15 +47,17 @@ type Apply<Step, Input> = 0 extends 1 & Input
 
 type Call<Step, Input> = Step extends { "~steps": infer Steps } | { "~oneOf": infer Steps }
   ? Through<Steps, Input>
-  : Step extends { "~keeps": infer P }
-    ? IfHolds<Step, Input, P, Input>
-    : Step extends { "~converts": readonly [infer From, infer To] }
-      ? IfHolds<Step, Input, From, WithPicture<Input, To>>
-      : Step extends { "~multiplies": true }
-        ? IfHolds<Step, Input, Picture, Input[]>
-        : Step extends (input: Input, context: never) => infer Output
-          ? Output
-          : Misfit<Step, Input>;
+  : Step extends { "~adds": infer Fields }
+    ? IfHolds<Step, Input, Picture, WithFields<Input, Fields>>
+    : Step extends { "~keeps": infer P }
+      ? IfHolds<Step, Input, P, Input>
+      : Step extends { "~converts": readonly [infer From, infer To] }
+        ? IfHolds<Step, Input, From, WithPicture<Input, To>>
+        : Step extends { "~multiplies": true }
+          ? IfHolds<Step, Input, Picture, Input[]>
+          : Step extends (input: Input, context: never) => infer Output
+            ? Output
+            : Misfit<Step, Input>;
 
 type IfHolds<Step, Input, P, Output> = Input extends P | { readonly image: P } ? Output : Misfit<Step, Input>;
 
@@ -65,7 +67,11 @@ type FirstParameter<Steps> = Steps extends readonly [infer First, ...infer Rest]
       | { "~steps": infer Inner extends readonly unknown[] }
       | { "~oneOf": infer Inner extends readonly unknown[] }
     ? FirstParameter<[...Inner, ...Rest]>
-    : First extends { "~keeps": unknown } | { "~converts": unknown } | { "~multiplies": true }
+    : First extends
+          | { "~keeps": unknown }
+          | { "~adds": unknown }
+          | { "~converts": unknown }
+          | { "~multiplies": true }
       ? FirstParameter<Rest>
       : First extends (input: infer Input, context: never) => unknown
         ? Input

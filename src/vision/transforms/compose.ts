@@ -45,7 +45,11 @@ export function compose(steps: readonly AnyStep[]): unknown {
   return chainOf(stepsOfEach("compose", "steps", steps).flat(), [compose, steps]);
 }
 
-/** torchvision's name for a plain function as a step. `compose` takes plain functions as they are. */
+/**
+ * torchvision's name for a plain function as a step. `compose` takes plain functions as they are.
+ *
+ * @example T.lambda((image) => image.width / image.height)
+ */
 export function lambda<Input = Image, Output = unknown>(
   fn: (input: Input, context: TransformContext) => Output,
 ): Made<Transform<Input, Output>, Input> {

@@ -10,7 +10,11 @@ import { checkBorder, checkPadding, PAD_OPTIONS, type Padding, type PadOptions }
 import { roundHalfEven } from "./rounding.ts";
 import type { PictureTransform, RandomTransform, SizeArgument } from "./transform.ts";
 
-/** Keeps the middle `size` pixels. A smaller picture is padded with zeros. */
+/**
+ * Keeps the middle `size` pixels. A smaller picture is padded with zeros.
+ *
+ * @example T.compose([T.resize(256), T.centerCrop(224)])
+ */
 export function centerCrop(size: SizeArgument): PictureTransform {
   const [height, width] = checkSize("centerCrop", size);
   return defineTransform("centerCrop", [centerCrop, size], (canvas) => cropCenter(canvas, height, width));
@@ -37,6 +41,7 @@ export function cropInside(canvas: Canvas, top: number, left: number, height: nu
   cropCanvas(canvas, top, left, height, width);
 }
 
+/** The options of `randomCrop`. */
 export interface RandomCropOptions extends PadOptions {
   /** A border to add first. Default: none. */
   padding?: Padding;

@@ -14,7 +14,7 @@
 //   portable(import.meta.url, { randomInvert });
 //
 // A step never sees its input. It works on a Canvas (canvas.ts), which holds the image or tensor, and any
-// boxes and masks, for a whole run of built-in steps, inside one kernel scope. So pixels stay in kernel
+// annotations, for a whole run of built-in steps, inside one kernel scope. So pixels stay in kernel
 // memory from step to step, and a transform called alone is just a chain of one. The recipe (the portable
 // factory and its arguments) is how the transform reaches a worker.
 import { invalid } from "../../checks.ts";

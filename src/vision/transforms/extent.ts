@@ -1,6 +1,7 @@
 import { checkInteger, invalid } from "../../checks.ts";
 import { isTensor, type Tensor } from "../../tensor/tensor.ts";
 import { isImage } from "../image/image.ts";
+import { Annotations } from "./annotations.ts";
 import type { Annotated, Layout, Picture, Size } from "./transform.ts";
 
 /** All that a draw may depend on. */
@@ -8,6 +9,7 @@ export interface Extent {
   readonly height: number;
   readonly width: number;
   readonly channels: number;
+  readonly annotations?: Annotations;
 }
 
 // A tensor has no field for its layout, yet a step must treat one alike whether or not it was fused
@@ -32,7 +34,10 @@ export function isAnnotated(value: unknown): value is Annotated {
 
 /** The extent of a picture, or of a bare size, which is taken to be RGB. */
 export function extentOf(where: string, value: Size | Picture | Annotated): Extent {
-  if (isAnnotated(value)) return extentOf(where, value.image);
+  if (isAnnotated(value)) {
+    const { height, width, channels } = extentOf(where, value.image);
+    return { height, width, channels, annotations: new Annotations(where, value, { height, width }) };
+  }
   if (isImage(value)) return value;
   if (isTensor(value) && value.shape.length >= 2) return extentOfShape(value.shape, layoutOf(value));
   if (!Array.isArray(value) || value.length !== 2) {

@@ -17,7 +17,7 @@ export type Interpolation = (typeof INTERPOLATIONS)[number];
 export type Filter = Interpolation | "linear" | "cubic";
 
 /** In the order of the numbers that Pillow gives them, which torchvision and models' settings use too. */
-const BY_NUMBER = ["nearest", "lanczos", "bilinear", "bicubic", "box", "hamming"];
+export const BY_NUMBER = ["nearest", "lanczos", "bilinear", "bicubic", "box", "hamming"] as const;
 
 /** How a transform that resizes computes its pixels. */
 export interface InterpolationOptions {

@@ -17,12 +17,20 @@ export interface MultiCrop {
 
 const PLACES = ["top left", "top right", "bottom left", "bottom right", "centre"];
 
-/** Gives five crops: top left, top right, bottom left, bottom right and centre. */
+/**
+ * Gives five crops: top left, top right, bottom left, bottom right and centre.
+ *
+ * @example const crops = stack(T.fiveCrop(224)(image).map(T.toTensor()));
+ */
 export function fiveCrop(size: SizeArgument): MultiCrop {
   return multiCrop("fiveCrop", [fiveCrop, size], size, ["none"]);
 }
 
-/** Gives the crops of {@link fiveCrop}, then those of the mirror image (upside down, with `verticalFlip`). */
+/**
+ * Gives the crops of {@link fiveCrop}, then those of the mirror image (upside down, with `verticalFlip`).
+ *
+ * @example const crops = stack(T.tenCrop(224)(image).map(T.toTensor()));
+ */
 export function tenCrop(size: SizeArgument, options: { verticalFlip?: boolean } = {}): MultiCrop {
   checkOptions("tenCrop", options, ["verticalFlip"]);
   const isVertical = checkBoolean("tenCrop", "verticalFlip", options.verticalFlip ?? false);

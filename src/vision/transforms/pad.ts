@@ -21,6 +21,7 @@ export interface FillOptions {
   maskFill?: number;
 }
 
+/** The options of `pad`. */
 export interface PadOptions extends FillOptions {
   /** Default: `"constant"`. `"reflect"` mirrors without repeating the edge; `"symmetric"` repeats it. */
   paddingMode?: PaddingMode;

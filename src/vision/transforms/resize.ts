@@ -7,6 +7,7 @@ import { checkFilter, INTERPOLATION_OPTIONS, type InterpolationOptions } from ".
 import { checkSize } from "./options.ts";
 import type { PictureTransform, Size, SizeArgument } from "./transform.ts";
 
+/** The options of `resize`. */
 export interface ResizeOptions extends InterpolationOptions {
   /** A limit on the longer side, when `size` is one number or null. */
   maxSize?: number;

@@ -13,6 +13,7 @@ import type { RandomTransform, Range, SizeArgument } from "./transform.ts";
 
 const ATTEMPTS = 10;
 
+/** The options of `randomResizedCrop`. */
 export interface RandomResizedCropOptions extends InterpolationOptions {
   /** The crop's share of the picture's area. Default: [0.08, 1]. */
   scale?: Range;

@@ -51,6 +51,9 @@ export type WithPicture<Input, P> = Input extends Picture
   ? P
   : { [Key in keyof Input]: Key extends "image" ? P : Input[Key] };
 
+/** A sample with more fields. A bare picture has no place for them. */
+export type WithFields<Input, Fields> = Input extends Picture ? Input : Input & Fields;
+
 /** A transform that turns one type of picture into another, alone or with annotations. */
 export interface Conversion<From extends Picture, To extends Picture> {
   <Input extends From | Annotated<From>>(input: Input, context?: TransformContext): WithPicture<Input, To>;

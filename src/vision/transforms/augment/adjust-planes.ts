@@ -1,10 +1,9 @@
 // Colour operations with Pillow's bytes. None changes its input, and all leave alpha as it is.
-
-import type { PlanePair } from "../../image/kernel.ts";
 import { kernel } from "../../image/kernel.ts";
 import { allocatePlanes } from "../../image/planes.ts";
 import type { Planes } from "../../image/source.ts";
 import { type Adjustments, equalizingTable } from "./adjustments.ts";
+import { allocateWithAlpha, copyPlane, hasAlpha, isGray, lookUp, mapColors, pairOf } from "./color-planes.ts";
 import { kernels } from "./kernels.ts";
 
 const RANGE_BYTES = 32;
@@ -47,15 +46,17 @@ export const planeAdjustments: Adjustments<Planes> = {
   posterize: (planes, bits) => mapColors(planes, (pair) => kernels().posterizePlane(...pair, bits)),
 
   solarize: (planes, threshold) =>
-    mapColors(planes, (pair) => kernels().solarizePlane(...pair, Math.ceil(255 * threshold))),
+    threshold > 255
+      ? planes
+      : mapColors(planes, (pair) => kernels().solarizePlane(...pair, Math.ceil(threshold))),
 
-  autoContrast(planes) {
-    const range = kernel().allocate(RANGE_BYTES);
-    return lookUp(planes, (plane, table) => {
-      kernels().planeRange(plane, planes.rowStride, planes.width, planes.height, range);
-      stretchingTable(kernel().bytes.subarray(range, range + RANGE_BYTES), table);
-    });
-  },
+  invert: (planes) => planeAdjustments.solarize(planes, 0),
+
+  autoContrast: (planes) =>
+    stretch(planes, (level, lowest, highest) => {
+      const scale = 255 / (highest - lowest);
+      return level * scale - lowest * scale;
+    }),
 
   equalize(planes) {
     const counts = kernel().allocate(256 * Uint32Array.BYTES_PER_ELEMENT);
@@ -74,14 +75,6 @@ export const planeAdjustments: Adjustments<Planes> = {
   },
 };
 
-function hasAlpha({ channels }: Planes): boolean {
-  return channels % 2 === 0;
-}
-
-function isGray({ channels }: Planes): boolean {
-  return channels < 3;
-}
-
 /** Planes whose first is the grey level. */
 function luma(planes: Planes): Planes {
   if (isGray(planes)) return planes;
@@ -90,54 +83,23 @@ function luma(planes: Planes): Planes {
   return gray;
 }
 
-function pairOf(source: Planes, target: Planes, sourceOffset = 0, targetOffset = 0): PlanePair {
-  const { pointer, rowStride, width, height } = source;
-  return [pointer + sourceOffset, rowStride, target.pointer + targetOffset, target.rowStride, width, height];
-}
-
-function copyPlane(source: Planes, channel: number, target: number, targetStride: number): void {
-  for (let y = 0; y < source.height; y++) {
-    const row = source.pointer + channel * source.planeStride + y * source.rowStride;
-    kernel().bytes.copyWithin(target + y * targetStride, row, row + source.width);
-  }
-}
-
-/** Planes like `source`, with its alpha already in place. */
-function allocateWithAlpha(source: Planes): Planes {
-  const target = allocatePlanes(source.width, source.height, source.channels);
-  const last = source.channels - 1;
-  if (hasAlpha(source)) copyPlane(source, last, target.pointer + last * target.planeStride, target.rowStride);
-  return target;
-}
-
-function mapColors(source: Planes, map: (pair: PlanePair) => void): Planes {
-  const target = allocateWithAlpha(source);
-  for (let channel = 0; channel < (isGray(source) ? 1 : 3); channel++) {
-    map(pairOf(source, target, channel * source.planeStride, channel * target.planeStride));
-  }
-  return target;
-}
-
 function blendWithLevel(planes: Planes, level: number, factor: number): Planes {
   const row = kernel().allocate(planes.width);
   kernel().bytes.fill(level, row, row + planes.width);
   return mapColors(planes, (pair) => kernels().blendPlane(...pair, row, 0, factor));
 }
 
-function lookUp(planes: Planes, fillTable: (plane: number, table: Uint8Array) => void): Planes {
-  const table = kernel().allocate(256);
-  return mapColors(planes, (pair) => {
-    fillTable(pair[0], kernel().bytes.subarray(table, table + 256));
-    kernels().lookUpPlane(...pair, table);
+/** Maps the levels of each plane that is not flat, knowing its lowest and highest. */
+export function stretch(
+  planes: Planes,
+  map: (level: number, lowest: number, highest: number) => number,
+): Planes {
+  const range = kernel().allocate(RANGE_BYTES);
+  return lookUp(planes, (plane, table) => {
+    kernels().planeRange(plane, planes.rowStride, planes.width, planes.height, range);
+    const levels = kernel().bytes.subarray(range, range + RANGE_BYTES);
+    const [lowest, highest] = [Math.min(...levels), Math.max(...levels)];
+    for (let level = lowest; level <= highest; level++)
+      table[level] = lowest === highest ? level : map(level, lowest, highest);
   });
-}
-
-/** Fills `table` so that the lowest of `levels` becomes black and the highest white. */
-function stretchingTable(levels: Uint8Array, table: Uint8Array): void {
-  const lowest = levels.reduce((a, b) => Math.min(a, b));
-  const highest = levels.reduce((a, b) => Math.max(a, b));
-  const scale = 255 / (highest - lowest);
-  for (let level = lowest; level <= highest; level++) {
-    table[level] = lowest === highest ? level : level * scale - lowest * scale;
-  }
 }

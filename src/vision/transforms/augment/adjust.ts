@@ -2,26 +2,29 @@ import { OptionError } from "../../../errors.ts";
 import { stack } from "../../../tensor/collate.ts";
 import { sizeOf, Tensor } from "../../../tensor/tensor.ts";
 import type { Canvas } from "../canvas.ts";
+import { byteAdjustments } from "./adjust-bytes.ts";
+import { type ColorTensor, floatAdjustments } from "./adjust-floats.ts";
 import { planeAdjustments } from "./adjust-planes.ts";
-import { type ColorTensor, tensorAdjustments } from "./adjust-tensor.ts";
 import type { Adjustments } from "./adjustments.ts";
+import { mapFrames } from "./color-planes.ts";
 
 export type Adjustment = <P>(operations: Adjustments<P>, picture: P) => P;
 
 /** Changes the canvas's colours: an image's as Pillow does, and a tensor's as torch does. */
 export function adjust(canvas: Canvas, adjustment: Adjustment): void {
-  if (canvas.isImage) {
-    canvas.setPlanes(adjustment(planeAdjustments, canvas.planes()));
+  checkColorTensor(canvas);
+  if (canvas.dtype === "uint8" && canvas.ensurePlan()) {
+    const operations = canvas.isImage ? planeAdjustments : byteAdjustments;
+    mapFrames(canvas, (frame) => adjustment(operations, frame));
     return;
   }
-  checkColorTensor(canvas);
   const { data, shape, dtype } = canvas.tensor() as ColorTensor;
   const pictureShape = [canvas.channels, canvas.height, canvas.width];
   const size = sizeOf(pictureShape);
   const results: ColorTensor[] = [];
   for (let start = 0; start < data.length; start += size) {
     const picture = new Tensor(data.subarray(start, start + size), pictureShape, dtype);
-    results.push(adjustment(tensorAdjustments, picture));
+    results.push(adjustment(floatAdjustments, picture));
   }
   if (results.length === 0) return;
   const [first] = results;

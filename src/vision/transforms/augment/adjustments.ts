@@ -7,8 +7,9 @@ export interface Adjustments<P> {
   /** `turns` is from −0.5 to 0.5. */
   hue(picture: P, turns: number): P;
   posterize(picture: P, bits: number): P;
-  /** `threshold` is a fraction of white. */
+  /** `threshold` is a level: up to 255 for bytes, and up to 1 for floats. */
   solarize(picture: P, threshold: number): P;
+  invert(picture: P): P;
   autoContrast(picture: P): P;
   equalize(picture: P): P;
   /** Without `channels`, the picture keeps its channels. */

@@ -6,6 +6,12 @@ export function symmetricBeta(alpha: number, rng: Rng): number {
   return Math.fround(1 / (1 + Math.exp(logOfGammaDraw(alpha, rng) - logOfGammaDraw(alpha, rng))));
 }
 
+/** A draw from the Dirichlet distribution of `count` equal concentrations: shares that sum to 1. */
+export function symmetricDirichlet(alpha: number, count: number, rng: Rng): number[] {
+  const logs = Array.from({ length: count }, () => logOfGammaDraw(alpha, rng));
+  return logs.map((own) => Math.fround(1 / logs.reduce((sum, other) => sum + Math.exp(other - own), 0)));
+}
+
 // Marsaglia and Tsang's method. It gives the logarithm, because a small shape's draws underflow to zero.
 function logOfGammaDraw(shape: number, rng: Rng): number {
   if (shape < 1) return logOfGammaDraw(shape + 1, rng) + Math.log(1 - rng.random()) / shape;

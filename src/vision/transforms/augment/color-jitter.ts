@@ -1,13 +1,17 @@
 import { checkNumber, checkOptions, invalid } from "../../../checks.ts";
 import { portable } from "../../../portable.ts";
+import type { Canvas } from "../canvas.ts";
 import { defineRandomTransform } from "../define.ts";
 import { checkRange } from "../options.ts";
 import type { RandomTransform, Range } from "../transform.ts";
 import { adjust } from "./adjust.ts";
 
-const PROPERTIES = ["brightness", "contrast", "saturation", "hue"] as const;
-type Property = (typeof PROPERTIES)[number];
+export const PROPERTIES = ["brightness", "contrast", "saturation", "hue"] as const;
 
+/** What `colorJitter` can change. */
+export type ColorProperty = (typeof PROPERTIES)[number];
+
+/** The ranges of `colorJitter`. Each is off by default. */
 export interface ColorJitterOptions {
   /** The range of the factor. A number x means [max(0, 1 − x), 1 + x]. */
   brightness?: number | Range;
@@ -22,7 +26,7 @@ export interface ColorJitterOptions {
 /** A property that is absent is left alone. */
 export interface ColorJitterParams {
   /** By default brightness, contrast, saturation, hue. */
-  readonly order?: readonly Property[];
+  readonly order?: readonly ColorProperty[];
   readonly brightness?: number;
   readonly contrast?: number;
   readonly saturation?: number;
@@ -37,7 +41,7 @@ export interface ColorJitterParams {
 export function colorJitter(options: ColorJitterOptions = {}): RandomTransform<ColorJitterParams> {
   checkOptions("colorJitter", options, PROPERTIES);
   const ranges = PROPERTIES.flatMap((property) => {
-    const range = rangeOf(property, options[property] ?? 0);
+    const range = rangeOf("colorJitter", property, options[property] ?? 0);
     // Even a shift of 0 would change an image, since its trip through 8-bit HSV is lossy.
     return range.every((end) => end === neutralOf(property)) ? [] : [{ property, range }];
   });
@@ -47,36 +51,37 @@ export function colorJitter(options: ColorJitterOptions = {}): RandomTransform<C
       const amounts = ranges.map(({ property, range }) => [property, rng.uniform(...range)]);
       return { order, ...Object.fromEntries(amounts) };
     },
-    check(where, params) {
-      checkOptions(where, params, ["order", ...PROPERTIES]);
-      const { order = PROPERTIES } = params;
-      const given = PROPERTIES.filter((property) => params[property] !== undefined);
-      for (const property of given) checkNumber(where, property, params[property], ...limitsOf(property));
-      const isValid =
-        Array.isArray(order) &&
-        order.every(
-          (property, index) => PROPERTIES.includes(property) && order.indexOf(property) === index,
-        ) &&
-        given.every((property) => order.includes(property));
-      if (!isValid) throw invalid(where, "order", "a list that names each given property once", order);
-    },
-    apply(canvas, params) {
-      for (const property of params.order ?? PROPERTIES) {
-        const amount = params[property];
-        if (amount !== undefined)
-          adjust(canvas, (operations, picture) => operations[property](picture, amount));
-      }
-    },
+    check: checkJitter,
+    apply: applyJitter,
   });
 }
 
-const neutralOf = (property: Property) => (property === "hue" ? 0 : 1);
-const limitsOf = (property: Property): Range => (property === "hue" ? [-0.5, 0.5] : [0, Infinity]);
+export function checkJitter(where: string, params: ColorJitterParams): void {
+  checkOptions(where, params, ["order", ...PROPERTIES]);
+  const { order = PROPERTIES } = params;
+  const given = PROPERTIES.filter((property) => params[property] !== undefined);
+  for (const property of given) checkNumber(where, property, params[property], ...limitsOf(property));
+  const isValid =
+    Array.isArray(order) &&
+    order.every((property, index) => PROPERTIES.includes(property) && order.indexOf(property) === index) &&
+    given.every((property) => order.includes(property));
+  if (!isValid) throw invalid(where, "order", "a list that names each given property once", order);
+}
 
-function rangeOf(property: Property, value: number | Range): Range {
+export function applyJitter(canvas: Canvas, params: ColorJitterParams): void {
+  for (const property of params.order ?? PROPERTIES) {
+    const amount = params[property];
+    if (amount !== undefined) adjust(canvas, (operations, picture) => operations[property](picture, amount));
+  }
+}
+
+const neutralOf = (property: ColorProperty) => (property === "hue" ? 0 : 1);
+const limitsOf = (property: ColorProperty): Range => (property === "hue" ? [-0.5, 0.5] : [0, Infinity]);
+
+export function rangeOf(where: string, property: ColorProperty, value: number | Range): Range {
   const [min, max] = limitsOf(property);
-  if (typeof value !== "number") return checkRange("colorJitter", property, value, min, max);
-  checkNumber("colorJitter", property, value, 0, max);
+  if (typeof value !== "number") return checkRange(where, property, value, min, max);
+  checkNumber(where, property, value, 0, max);
   return [Math.max(min, neutralOf(property) - value), neutralOf(property) + value];
 }
 

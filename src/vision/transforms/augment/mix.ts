@@ -16,6 +16,7 @@ import { checkRegion, checkRegionFits } from "./options.ts";
 type Float = "float32" | "float64";
 const MAX_IMAGE_CHANNELS = 4;
 
+/** The options of `mixUp`. */
 export interface MixUpOptions {
   /** Needed unless the labels are already [batch, classes]. */
   numClasses?: number;
@@ -23,6 +24,7 @@ export interface MixUpOptions {
   alpha?: number;
 }
 
+/** The options of `cutMix`. */
 export interface CutMixOptions extends MixUpOptions {
   /** "hwc" for a batch of [batch, height, width, channels]. */
   layout?: Layout;

@@ -6,6 +6,7 @@ import { trigonometry } from "./trigonometry.ts";
 /** Maps (x, y) to (a·x + b·y + c, d·x + e·y + f). */
 export type Matrix = readonly [a: number, b: number, c: number, d: number, e: number, f: number];
 
+/** The parameters of `randomAffine`. */
 export interface AffineParams {
   /** Degrees, clockwise. */
   readonly angle: number;

@@ -6,10 +6,16 @@ import type { Canvas } from "../canvas.ts";
 
 const REGION_FIELDS = ["top", "left", "height", "width"] as const;
 
-/** A region that a user gave to `withParams`. It may be empty. */
-export function checkRegion(where: string, region: Region): void {
+/** A region that a user gave to `withParams`. Its sides are at least `shortest`. */
+export function checkRegion(where: string, region: Region, shortest = 0): void {
   checkOptions(`${where}: region`, region, REGION_FIELDS);
-  for (const field of REGION_FIELDS) checkInteger(where, `region.${field}`, region[field]);
+  for (const field of REGION_FIELDS)
+    checkInteger(
+      where,
+      `region.${field}`,
+      region[field],
+      field === "height" || field === "width" ? shortest : 0,
+    );
 }
 
 export function checkRegionFits(where: string, region: Region, height: number, width: number): void {

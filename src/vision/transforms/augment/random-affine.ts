@@ -6,6 +6,7 @@ import type { Point, RandomTransform, Range } from "../transform.ts";
 import { type AffineParams, affineMotion, rotationMotion, STILL } from "./motion.ts";
 import { checkWarpOptions, WARP_OPTIONS, type WarpOptions, warpAffinely } from "./warp.ts";
 
+/** The options of `randomRotation`. Its `interpolation` is `"nearest"` by default. */
 export interface RandomRotationOptions extends WarpOptions {
   /** Enlarges the result to hold the whole picture. */
   expand?: boolean;
@@ -13,6 +14,7 @@ export interface RandomRotationOptions extends WarpOptions {
   center?: Point;
 }
 
+/** The options of `randomAffine`. Its `interpolation` is `"nearest"` by default. */
 export interface RandomAffineOptions extends WarpOptions {
   /** The largest shift, as fractions: [of the width, of the height]. */
   translate?: readonly [x: number, y: number];

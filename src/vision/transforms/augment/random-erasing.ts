@@ -1,6 +1,6 @@
 import { checkInteger, checkOptions, invalid } from "../../../checks.ts";
 import { portable } from "../../../portable.ts";
-import { keyedRng, Purpose, type Rng } from "../../../random/rng.ts";
+import type { Rng } from "../../../random/rng.ts";
 import type { DataOf, NumberDType } from "../../../tensor/dtype.ts";
 import { kernel } from "../../image/kernel.ts";
 import type { Region } from "../../image/source.ts";
@@ -10,11 +10,13 @@ import type { Extent } from "../extent.ts";
 import { checkFill, type Fill } from "../fill.ts";
 import { checkProbability, checkRange } from "../options.ts";
 import type { RandomTransform, Range } from "../transform.ts";
+import { drawNoiseSeed, noiseRng } from "./noise-seed.ts";
 import { checkHoldsNumbers, checkRegion, checkRegionFits } from "./options.ts";
 
 const NAME = "randomErasing";
 const ATTEMPTS = 10;
 
+/** The options of `randomErasing`. */
 export interface RandomErasingOptions {
   /** The probability of erasing: 0.5. */
   p?: number;
@@ -28,6 +30,7 @@ export interface RandomErasingOptions {
   value?: number | readonly number[] | "random";
 }
 
+/** The parameters of `randomErasing`. */
 export interface RandomErasingParams {
   /** Null when nothing is erased. */
   readonly region: Region | null;
@@ -54,7 +57,7 @@ export function randomErasing(options: RandomErasingOptions = {}): RandomTransfo
   return defineRandomTransform<RandomErasingParams>(NAME, [randomErasing, options], {
     draw(size, rng) {
       const region = rng.random() < p ? drawRegion(size, scale, ratio, rng) : null;
-      return region && !filling ? { region, seed: rng.int(0, Number.MAX_SAFE_INTEGER) } : { region };
+      return region && !filling ? { region, seed: drawNoiseSeed(rng) } : { region };
     },
     check(where, params) {
       checkOptions(where, params, ["region", "seed"]);
@@ -64,7 +67,7 @@ export function randomErasing(options: RandomErasingOptions = {}): RandomTransfo
     apply(canvas, { region, seed = 0 }) {
       checkHoldsNumbers(canvas);
       const values = filling?.(canvas);
-      if (region) erase(canvas, region, values ?? keyedRng(seed, 0, 0, Purpose.step));
+      if (region) erase(canvas, region, values ?? noiseRng(seed));
     },
   });
 }

@@ -1,9 +1,10 @@
-// Affine maps with the bytes of Pillow's Image.transform.
+// Affine and perspective maps with the bytes of Pillow's Image.transform.
 import { kernel } from "../../image/kernel.ts";
 import { allocatePlanes } from "../../image/planes.ts";
 import type { Planes } from "../../image/source.ts";
 import { kernels as resamplingKernels } from "../kernels.ts";
 import { eachColour } from "../resample.ts";
+import type { Size } from "../transform.ts";
 import { kernels } from "./kernels.ts";
 import { type Matrix, type Motion, mapBounds } from "./motion.ts";
 
@@ -12,23 +13,50 @@ export type WarpInterpolation = "nearest" | "bilinear" | "bicubic";
 
 const VECTOR_BYTES = 16;
 /** The kernels' working memory for each column of the target. */
-const SCRATCH_BYTES = 24;
+const SCRATCH_BYTES = 25;
 /** Two pixels on each side. */
 const EXTENSION = 4;
 const FIXED_ONE = 65_536;
 const FIXED_LIMIT = 32_768;
 
+/** A matrix whose results are divided by g·x + h·y + 1. */
+export type Homography = readonly [...Matrix, g: number, h: number];
+
 /** `fill` has one level, or one for each channel. A source with alpha may be changed. */
 export function affinePlanes(
   source: Planes,
-  motion: Motion,
+  { fromCorner, size }: Motion,
   interpolation: WarpInterpolation,
   fill: readonly number[],
 ): Planes {
-  const weighsByAlpha = source.channels % 2 === 0 && interpolation !== "nearest";
-  if (weighsByAlpha) eachColour(source, resamplingKernels().premultiplyAlpha);
-  const target = sample(source, motion, isWholeShift(motion.fromCorner) ? "nearest" : interpolation, fill);
-  if (weighsByAlpha) eachColour(target, resamplingKernels().unpremultiplyAlpha);
+  return weighingByAlpha(source, interpolation, () => {
+    const isNearest = interpolation === "nearest" || isWholeShift(fromCorner);
+    const [target, warp] = prepare(source, isNearest ? source : extend(source), size, fill);
+    if (isNearest) kernels().warpNearest(...warp, ...nearestSteps(fromCorner, size[1], size[0]));
+    else kernels().warpFiltered(...warp, ...fromCorner, interpolation === "bicubic");
+    return target;
+  });
+}
+
+/** Like {@link affinePlanes}, and it keeps the size. */
+export function perspectivePlanes(
+  source: Planes,
+  backward: Homography,
+  interpolation: WarpInterpolation,
+  fill: readonly number[],
+): Planes {
+  return weighingByAlpha(source, interpolation, () => {
+    const [target, warp] = prepare(source, extend(source), [source.height, source.width], fill);
+    kernels().warpPerspective(...warp, ...backward, interpolation === "nearest", interpolation === "bicubic");
+    return target;
+  });
+}
+
+function weighingByAlpha(source: Planes, interpolation: WarpInterpolation, sample: () => Planes): Planes {
+  if (source.channels % 2 === 1 || interpolation === "nearest") return sample();
+  eachColour(source, resamplingKernels().premultiplyAlpha);
+  const target = sample();
+  eachColour(target, resamplingKernels().unpremultiplyAlpha);
   return target;
 }
 
@@ -36,15 +64,10 @@ function isWholeShift([a, b, c, d, e, f]: Matrix): boolean {
   return a === 1 && b === 0 && d === 0 && e === 1 && Number.isInteger(c) && Number.isInteger(f);
 }
 
-function sample(
-  source: Planes,
-  { fromCorner, size: [height, width] }: Motion,
-  interpolation: WarpInterpolation,
-  fill: readonly number[],
-): Planes {
+/** The target, and the arguments that all the kernels begin with. `input` is the source, perhaps extended. */
+function prepare(source: Planes, input: Planes, [height, width]: Size, fill: readonly number[]) {
   const { channels } = source;
   const target = allocatePlanes(width + VECTOR_BYTES, height, channels);
-  const input = interpolation === "nearest" ? source : extend(source);
   let packedFill = 0;
   for (let channel = 0; channel < channels; channel++)
     packedFill |= fill[channel % fill.length] << (8 * channel);
@@ -55,9 +78,7 @@ function sample(
     packedFill,
     kernel().allocate(width * SCRATCH_BYTES),
   ] as const;
-  if (interpolation === "nearest") kernels().warpNearest(...warp, ...nearestSteps(fromCorner, width, height));
-  else kernels().warpFiltered(...warp, ...fromCorner, interpolation === "bicubic");
-  return { ...target, width };
+  return [{ ...target, width }, warp] as const;
 }
 
 function extend({ pointer, width, height, channels, rowStride, planeStride }: Planes): Planes {

@@ -90,8 +90,10 @@ export function warpTensor<D extends NumberDType>(
   const [height, width] = shape.slice(-2);
   const planes = data.length / (height * width);
   const result = new ARRAY_TYPES[dtype](planes * grid.height * grid.width);
+  // A clamped array rounds halves to even by itself, which is much quicker than doing so by hand.
+  const target = dtype === "uint8" ? new Uint8ClampedArray(result.buffer) : result;
+  const finish = dtype === "uint8" || dtype.startsWith("float") ? keep : roundHalfEven;
   const round = dtype === "float64" ? keep : Math.fround;
-  const finish = dtype.startsWith("float") ? keep : roundHalfEven;
   const xs = new Float64Array(grid.width);
   const ys = new Float64Array(grid.width);
   const taps = new RowTaps(grid.width);
@@ -114,7 +116,7 @@ export function warpTensor<D extends NumberDType>(
       if (!isBilinear) {
         const level = finish(outside);
         for (let x = 0; x < xs.length; x++)
-          result[line + x] = offsets[x] < 0 ? level : data[start + offsets[x]];
+          target[line + x] = offsets[x] < 0 ? level : data[start + offsets[x]];
         continue;
       }
       for (let x = 0; x < xs.length; x++) {
@@ -122,7 +124,7 @@ export function warpTensor<D extends NumberDType>(
         for (let tap = 4 * x; tap < 4 * x + 4; tap++) {
           if (offsets[tap] >= 0) value = round(value + data[start + offsets[tap]] * weights[tap]);
         }
-        result[line + x] = finish(
+        target[line + x] = finish(
           fill ? round(round(round(value - outside) * coverage[x]) + outside) : value,
         );
       }

@@ -1,18 +1,17 @@
-// Colour operations with the results of torchvision's tensor code. They round to float32 wherever torch
-// does, since a uint8 result is truncated and the last bit can decide its level.
+// Colour operations on float tensors, with the results of torchvision. They round to float32 wherever torch does.
 import { ARRAY_TYPES } from "../../../tensor/dtype.ts";
 import { Tensor } from "../../../tensor/tensor.ts";
 import { type Adjustments, equalizingTable } from "./adjustments.ts";
 
 /** [1 or 3, height, width]. */
-export type ColorTensor = Tensor<"uint8" | "float32" | "float64">;
+export type ColorTensor = Tensor<"float32" | "float64">;
 type Levels = ColorTensor["data"];
 
 const round = Math.fround;
 /** What torchvision multiplies by before it truncates a fraction to a byte. */
 const BYTE_SCALE = round(255.999);
 
-export const tensorAdjustments: Adjustments<ColorTensor> = {
+export const floatAdjustments: Adjustments<ColorTensor> = {
   brightness: (picture, factor) => blend(picture, new Float32Array(areaOf(picture)), factor),
 
   contrast(picture, factor) {
@@ -27,47 +26,43 @@ export const tensorAdjustments: Adjustments<ColorTensor> = {
   sharpness(picture, factor) {
     const [, height, width] = picture.shape;
     if (height <= 2 || width <= 2) return picture;
-    const white = whiteOf(picture);
     const weight = round(1 - factor);
     return mapPlanes(picture, (source, target) => {
-      for (let i = 0; i < source.length; i++) target[i] = clamp(source[i], white);
+      for (let i = 0; i < source.length; i++) target[i] = clamp(source[i]);
       for (let y = 1; y < height - 1; y++) {
         for (let i = y * width + 1; i < (y + 1) * width - 1; i++) {
           let sum = 4 * source[i];
           for (let at = i - width; at <= i + width; at += width)
             sum += source[at - 1] + source[at] + source[at + 1];
-          const smooth = white === 1 ? sum / 13 : Math.round(sum / 13);
-          target[i] = clamp(round(source[i] + (smooth - source[i]) * weight), white);
+          target[i] = clamp(round(source[i] + (sum / 13 - source[i]) * weight));
         }
       }
     });
   },
 
-  hue(picture, turns) {
-    if (picture.shape[0] === 1) return picture;
-    if (picture.dtype !== "uint8") return shiftHue(picture, round(turns));
-    return toBytes(shiftHue(toFractions(picture, "float32"), round(turns)));
-  },
+  hue: (picture, turns) => (picture.shape[0] === 1 ? picture : shiftHue(picture, round(turns))),
 
   posterize(picture, bits) {
     const levels = 2 ** bits;
-    const step = (picture.dtype === "uint8" ? 256 : 1) / levels;
     return mapPlanes(picture, (source, target) => {
       for (let i = 0; i < source.length; i++)
-        target[i] = clamp(Math.floor(source[i] / step), levels - 1) * step;
+        target[i] = clamp(Math.floor(source[i] * levels), levels - 1) / levels;
     });
   },
 
   solarize(picture, threshold) {
-    const white = whiteOf(picture);
-    const limit = round(white * threshold);
+    const limit = round(threshold);
     return mapPlanes(picture, (source, target) => {
-      for (let i = 0; i < source.length; i++) target[i] = source[i] >= limit ? white - source[i] : source[i];
+      for (let i = 0; i < source.length; i++) target[i] = source[i] >= limit ? 1 - source[i] : source[i];
     });
   },
 
+  invert: (picture) =>
+    mapPlanes(picture, (source, target) => {
+      for (let i = 0; i < source.length; i++) target[i] = 1 - source[i];
+    }),
+
   autoContrast(picture) {
-    const white = whiteOf(picture);
     return mapPlanes(picture, (source, target) => {
       let lowest = Infinity;
       let highest = -Infinity;
@@ -75,22 +70,24 @@ export const tensorAdjustments: Adjustments<ColorTensor> = {
         lowest = Math.min(lowest, source[i]);
         highest = Math.max(highest, source[i]);
       }
-      const [black, unit] =
-        lowest === highest ? [0, 1] : [lowest, round(round(highest - lowest) * round(1 / white))];
-      for (let i = 0; i < source.length; i++)
-        target[i] = clamp(round(round(source[i] - black) / unit), white);
+      const [black, unit] = lowest === highest ? [0, 1] : [lowest, round(highest - lowest)];
+      for (let i = 0; i < source.length; i++) target[i] = clamp(round(round(source[i] - black) / unit));
     });
   },
 
   equalize(picture) {
     const table = new Uint8Array(256);
-    const bytes = mapPlanes(picture.dtype === "uint8" ? picture : toBytes(picture), (source, target) => {
+    const unit = picture.dtype === "float32" ? round(1 / 255) : 1 / 255;
+    return mapPlanes(picture, (source, target) => {
+      const bytes = new Uint8Array(source.length);
       const counts = new Uint32Array(256);
-      for (let i = 0; i < source.length; i++) counts[source[i]]++;
+      for (let i = 0; i < source.length; i++) {
+        bytes[i] = round(clamp(source[i]) * BYTE_SCALE);
+        counts[bytes[i]]++;
+      }
       equalizingTable(counts, source.length, table);
-      for (let i = 0; i < source.length; i++) target[i] = table[source[i]];
+      for (let i = 0; i < source.length; i++) target[i] = table[bytes[i]] * unit;
     });
-    return picture.dtype === "uint8" ? bytes : toFractions(bytes, picture.dtype);
   },
 
   grayscale(picture, channels) {
@@ -101,40 +98,20 @@ export const tensorAdjustments: Adjustments<ColorTensor> = {
   },
 };
 
-const whiteOf = ({ dtype }: ColorTensor) => (dtype === "uint8" ? 255 : 1);
 const areaOf = ({ shape }: ColorTensor) => shape[1] * shape[2];
-const clamp = (value: number, highest: number) => Math.max(0, Math.min(value, highest));
+const clamp = (value: number, highest = 1) => Math.max(0, Math.min(value, highest));
 
 function blank(dtype: ColorTensor["dtype"], shape: readonly number[]): ColorTensor {
   return new Tensor(new ARRAY_TYPES[dtype](shape[0] * shape[1] * shape[2]), shape, dtype);
 }
 
-function mapPlanes(
-  picture: ColorTensor,
-  map: (source: Levels, target: Levels) => void,
-  dtype = picture.dtype,
-): ColorTensor {
-  const result = blank(dtype, picture.shape);
+function mapPlanes(picture: ColorTensor, map: (source: Levels, target: Levels) => void): ColorTensor {
+  const result = blank(picture.dtype, picture.shape);
   const area = areaOf(picture);
   for (let start = 0; start < picture.data.length; start += area) {
     map(picture.data.subarray(start, start + area), result.data.subarray(start, start + area));
   }
   return result;
-}
-
-function toBytes(picture: ColorTensor): ColorTensor {
-  const convert = (source: Levels, target: Levels) => {
-    for (let i = 0; i < source.length; i++) target[i] = round(clamp(source[i], 1) * BYTE_SCALE);
-  };
-  return mapPlanes(picture, convert, "uint8");
-}
-
-function toFractions(picture: ColorTensor, dtype: "float32" | "float64"): ColorTensor {
-  const unit = dtype === "float32" ? round(1 / 255) : 1 / 255;
-  const convert = (source: Levels, target: Levels) => {
-    for (let i = 0; i < source.length; i++) target[i] = source[i] * unit;
-  };
-  return mapPlanes(picture, convert, dtype);
 }
 
 function luma(picture: ColorTensor): Levels {
@@ -150,12 +127,11 @@ function luma(picture: ColorTensor): Levels {
 }
 
 function blend(picture: ColorTensor, base: Levels, factor: number): ColorTensor {
-  const white = whiteOf(picture);
   const own = round(factor);
   const other = round(1 - factor);
   return mapPlanes(picture, (source, target) => {
     for (let i = 0; i < source.length; i++)
-      target[i] = clamp(round(round(source[i] * own) + base[i] * other), white);
+      target[i] = clamp(round(round(source[i] * own) + base[i] * other));
   });
 }
 
@@ -175,9 +151,9 @@ function shiftHue(picture: ColorTensor, turns: number): ColorTensor {
     const sector = Math.floor(sixths);
     const drop = round(saturation * (sixths - sector));
     const floor = round(1 - saturation);
-    const rising = clamp(round(round(drop + floor) * value), 1);
-    const falling = clamp(round(round(1 - drop) * value), 1);
-    const lowest = clamp(round(floor * value), 1);
+    const rising = clamp(round(round(drop + floor) * value));
+    const falling = clamp(round(round(1 - drop) * value));
+    const lowest = clamp(round(floor * value));
     for (let channel = 0; channel < 3; channel++) {
       // How many sectors the hue is past this channel's own.
       const past = (sector + 6 - 2 * channel) % 6;
