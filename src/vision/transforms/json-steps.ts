@@ -2,5 +2,6 @@
 import { declareSteps } from "../../portable.ts";
 import { transformWithParams } from "./define.ts";
 import * as transforms from "./index.ts";
+import { imageProcessor } from "./processor/image-processor.ts";
 
-declareSteps({ ...transforms, transformWithParams });
+declareSteps({ ...transforms, imageProcessor, transformWithParams });
