@@ -10,6 +10,8 @@ import {
   type AnyIterable,
   isSharded,
   isStream,
+  isUnlisted,
+  readied,
   type ShardedStream,
   type Stream,
   type StreamTraits,
@@ -25,26 +27,31 @@ const WHERE = "ChainDataset";
  */
 export class ChainDataset<Sample> implements ShardedStream<Sample, number> {
   readonly streams: readonly Stream<Sample>[];
-  readonly shards: number;
+  readonly shards!: number;
   readonly interleave = 1;
   /** The sum of the streams' lengths, if they all have one. */
   readonly length: number | undefined;
   readonly schema: Schema | undefined;
   /** @internal */
-  readonly boundaries: Float64Array;
+  readonly boundaries!: Float64Array;
 
   constructor(streams: readonly Stream<Sample>[]) {
     if (!Array.isArray(streams) || streams.length === 0) {
       throw invalid(WHERE, "streams", "an array of at least one stream", streams);
     }
     this.streams = [...streams];
-    this.boundaries = boundariesOf(streams.map(countShards));
-    this.shards = this.boundaries[streams.length];
-    // A function's `length` counts its parameters.
-    const traits: StreamTraits[] = streams.map((stream) => (typeof stream === "function" ? {} : stream));
-    const total = traits.reduce((sum, { length }) => sum + (length ?? Number.NaN), 0);
-    this.length = Number.isNaN(total) ? undefined : total;
-    this.schema = commonSchema(traits);
+    Object.assign(this, measure(streams));
+  }
+
+  /** Waits for streams that have yet to list their files. Loaders call it themselves. */
+  async ready(): Promise<void> {
+    await Promise.all(this.streams.map((stream) => isSharded(stream) && stream.ready?.()));
+    Object.assign(this, measure(this.streams));
+  }
+
+  /** @internal */
+  async identify(): Promise<string[]> {
+    return (await Promise.all(this.streams.map(readied))).flat();
   }
 
   open(shard: number, context: StreamContext): Awaitable<AnyIterable<Sample>> {
@@ -59,6 +66,20 @@ export class ChainDataset<Sample> implements ShardedStream<Sample, number> {
       context,
     );
   }
+}
+
+function measure(streams: readonly Stream<unknown>[]) {
+  const boundaries = boundariesOf(streams.map(countShards));
+  // A function's `length` counts its parameters.
+  const traits: StreamTraits[] = streams.map((stream) => (typeof stream === "function" ? {} : stream));
+  const total = traits.reduce((sum, { length }) => sum + (length ?? Number.NaN), 0);
+  const shards = streams.some(isUnlisted) ? 0 : boundaries[streams.length];
+  return {
+    boundaries,
+    shards,
+    length: Number.isNaN(total) ? undefined : total,
+    schema: commonSchema(traits),
+  };
 }
 
 function countShards(stream: unknown, index: number): number {

@@ -1,4 +1,4 @@
-import type { Awaitable } from "../awaitable.ts";
+import { type Awaitable, andThen } from "../awaitable.ts";
 import { checkBoolean, checkChoice, checkInteger, checkOptions, invalid } from "../checks.ts";
 import { OptionError } from "../errors.ts";
 import { portable } from "../portable.ts";
@@ -8,6 +8,7 @@ import type { BatchContext, SampleContext, StreamContext } from "./context.ts";
 import type { Dataset } from "./dataset.ts";
 import { END_OF_EPOCH, EXTERNAL, type ExternalTraits, type Finished } from "./external-traits.ts";
 import { isOneShot } from "./one-shot.ts";
+import { snapshot } from "./snapshot.ts";
 import { type AnyIterable, isIterable, isResumable, type Resumable, type ShardedStream } from "./stream.ts";
 
 export interface ExternalSourceOptions {
@@ -116,7 +117,8 @@ class ExternalCallback implements Dataset<unknown> {
     // After a quiet rewind the callback sees its indices again, but with new draws.
     const index = cycle === "quiet" ? key % length : key;
     const indexInEpoch = cycle === "quiet" ? context.indexInEpoch % length : context.indexInEpoch;
-    return this.callback({ ...context, index, indexInEpoch, iteration: batch ? index : context.iteration });
+    const iteration = batch ? index : context.iteration;
+    return andThen(this.callback({ ...context, index, indexInEpoch, iteration }), snapshot);
   }
 }
 

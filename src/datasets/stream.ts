@@ -28,14 +28,16 @@ export type IterableStream<Sample> = AnyIterable<Sample> &
     readonly everyWorker?: boolean;
   };
 
-/** A stream in parts, which the workers share. */
+/** A stream in shards, which workers and lanes share. */
 export interface ShardedStream<Sample, Shard = unknown> extends StreamTraits {
-  /** The parts, or their number, in which case `open` gets 0, 1, 2, … */
+  /** The shards, or their number, in which case `open` gets 0, 1, 2, … */
   readonly shards: readonly Shard[] | number;
   /** What it returns may have the hooks of {@link Resumable}. */
   open(shard: Shard, context: StreamContext): AnyIterable<Sample> | Promise<AnyIterable<Sample>>;
   /** How many shards are open at once, taking turns sample by sample. Default 8; 1 reads them in sequence. */
   readonly interleave?: number;
+  /** Awaited on the main thread before `shards`, `length` and `schema` are relied on. Until then `shards` may be 0. */
+  ready?(): Promise<unknown>;
 }
 
 /**
@@ -61,6 +63,10 @@ export interface Divisible<Sample> {
   openPart?(part: Part, context: StreamContext): Awaitable<AnyIterable<Sample> | undefined>;
   /** For each shard, the exact rows (bad ones too) in each block that is cheap to read alone, such as a row group. */
   countRows?: (() => Awaitable<readonly (readonly number[])[]>) | undefined;
+  /** An open part holds much memory, so a lane reads one at a time and blocks are cut no smaller. */
+  readonly bulky?: boolean;
+  /** Without lanes, its shards are read in sequence unless it has an `interleave`. */
+  readonly sequential?: boolean;
   /** A line for each file, which tells it from others but not from itself in another folder. */
   identify?(): Awaitable<readonly string[]>;
 }
@@ -85,6 +91,18 @@ export type Stream<Sample> =
 export function isSharded(value: unknown): value is ShardedStream<unknown> {
   const { shards, open } = (value ?? {}) as Partial<ShardedStream<unknown>>;
   return shards !== undefined && typeof open === "function";
+}
+
+/** Whether it has yet to learn its shards. */
+export function isUnlisted(value: unknown): boolean {
+  return isSharded(value) && value.ready !== undefined && value.shards === 0;
+}
+
+/** Waits until a source knows its shards and schema, and gives the lines that identify its files, if it has any. */
+export async function readied(source: unknown): Promise<readonly string[]> {
+  if (!isSharded(source)) return [];
+  await source.ready?.();
+  return (source as Divisible<unknown>).identify?.() ?? [];
 }
 
 export function isIterable(value: unknown): value is AnyIterable<unknown> {

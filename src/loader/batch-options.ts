@@ -16,7 +16,20 @@ export interface BatchOptions {
   readonly shard?: ShardOptions | "auto";
 }
 
+const NULLABLE = ["sampler", "batchSampler", "collate", "generator"];
 const WHERE = "DataLoader";
+
+/** A copy without what PyTorch takes as not given: nulls, and a batch size of 1 beside a batch sampler. */
+export function withoutDefaults(
+  options: { [Name in keyof BatchOptions]?: BatchOptions[Name] | null },
+): BatchOptions {
+  const given = Object.entries(options).filter(([name, value]) =>
+    name === "batchSize"
+      ? !(value === 1 && options.batchSampler)
+      : value !== null || !NULLABLE.includes(name),
+  );
+  return Object.fromEntries(given);
+}
 
 export function checkBatchOptions(options: BatchOptions): void {
   const { batchSize, shuffle = false, dropLast = false, sampler, batchSampler, collate, generator } = options;

@@ -3,10 +3,12 @@ import { checkFunction, checkOptions } from "../checks.ts";
 import type { DatasetLike } from "../datasets/dataset.ts";
 import type { Finished } from "../datasets/external-traits.ts";
 import type { Stream } from "../datasets/stream.ts";
+import { concurrencyOf } from "../engine/plan/source-info.ts";
 import type { CollateContext } from "../engine/work/stage.ts";
 import type { TorchGenerator } from "../random/torch-generator.ts";
 import type { PerWorker } from "../serialize/per-worker.ts";
 import type { Batch } from "../tensor/batch.ts";
+import { withoutDefaults } from "./batch-options.ts";
 import { Loader } from "./loader.ts";
 import { LoaderProgram } from "./loader-program.ts";
 import { ENGINE_OPTIONS, type EngineOptions, resolveEngineOptions } from "./options.ts";
@@ -40,9 +42,9 @@ export interface DataLoaderOptions<
   /** A new random order each epoch. Default false. */
   readonly shuffle?: boolean;
   /** The keys to read, in order. */
-  readonly sampler?: SamplerLike<Key>;
+  readonly sampler?: SamplerLike<Key> | null;
   /** The keys of each batch. With `shard`, each rank takes a contiguous slice of every batch. */
-  readonly batchSampler?: SamplerLike<Iterable<Key>>;
+  readonly batchSampler?: SamplerLike<Iterable<Key>> | null;
   /** Leave out a last batch that is short. Default false. */
   readonly dropLast?: boolean;
   /** Makes a batch of samples, in a worker. Default `defaultCollate`. */
@@ -89,7 +91,7 @@ export class DataLoader<
     checkOptions("DataLoader", options, [...OWN_OPTIONS, ...ENGINE_OPTIONS]);
     const { toDevice } = options;
     if (toDevice !== undefined) checkFunction("DataLoader", "toDevice", toDevice);
-    const settings = { ...resolveEngineOptions("DataLoader", options), toDevice };
-    super(new LoaderProgram(source, { ...options }, settings.numWorkers), settings);
+    const settings = { ...resolveEngineOptions("DataLoader", options, concurrencyOf(source)), toDevice };
+    super(new LoaderProgram(source, withoutDefaults(options), settings.numWorkers), settings);
   }
 }

@@ -7,7 +7,7 @@ import type { Run } from "../engine/deliver/run.ts";
 import type { OrderDescription } from "../engine/deliver/state.ts";
 import { batchesOf, countBatches, UNSHARDED } from "../engine/plan/batching.ts";
 import { type Plan, type Progress, planKeys } from "../engine/plan/plan.ts";
-import { inspectSource, type SourceInfo } from "../engine/plan/source-info.ts";
+import { filesOf, inspectSource, type SourceInfo } from "../engine/plan/source-info.ts";
 import { type Payload, SOURCE } from "../engine/work/payload.ts";
 import type { Joining, Stage } from "../engine/work/stage.ts";
 import { OptionError } from "../errors.ts";
@@ -33,6 +33,7 @@ const WHERE = "DataLoader";
 /** A `DataLoader`'s source, sampler and collation, as a program for the engine. */
 export class LoaderProgram implements Program {
   readonly shard: Shard;
+  files: string | undefined;
   readonly #source: unknown;
   readonly #options: BatchOptions;
   readonly #numWorkers: number;
@@ -40,6 +41,8 @@ export class LoaderProgram implements Program {
   readonly #chosen: Pick<BatchOptions, "sampler" | "batchSampler" | "batchSize" | "dropLast">;
   /** Unknown at first for a source that workers build. */
   #info: SourceInfo | undefined;
+  /** Before that, a stream may not have listed its shards. */
+  #loaded = false;
 
   constructor(source: unknown, options: BatchOptions, numWorkers: number) {
     checkBatchOptions(options);
@@ -66,6 +69,8 @@ export class LoaderProgram implements Program {
   }
 
   async load(): Promise<Payload> {
+    this.files = await filesOf([this.#source]);
+    this.#loaded = true;
     const { collate } = this.#options;
     return { ...(!this.#staysHere && { [SOURCE]: this.#source }), ...(collate !== undefined && { collate }) };
   }
@@ -81,7 +86,7 @@ export class LoaderProgram implements Program {
   get length(): number | undefined {
     const { sampler, batchSampler, dropLast = false } = this.#chosen;
     if (batchSampler) return samplerLength(batchSampler);
-    const length = sampler ? samplerLength(sampler) : this.#info?.length;
+    const length = sampler ? samplerLength(sampler) : this.#currentLength;
     if (length === undefined || length === Number.POSITIVE_INFINITY) return undefined;
     const shard = sampler instanceof Sampler && sampler.shard ? UNSHARDED : this.shard;
     return countBatches(length, batchesOf(this.batchSize as number, dropLast, shard));
@@ -93,7 +98,7 @@ export class LoaderProgram implements Program {
 
   describe(): OrderDescription | undefined {
     const info = this.#info;
-    if (!info) return undefined;
+    if (!info || (info.kind === "stream" && info.shards === 0 && !this.#loaded)) return undefined;
     if (info.kind === "stream") {
       const shards = info.everyWorker
         ? { numWorkers: Math.max(1, this.#numWorkers) }
@@ -157,6 +162,10 @@ export class LoaderProgram implements Program {
     return planKeys(orderOf(sampler, run) ?? feedOf(sampler, run, from.cursor), batching, from);
   }
 
+  get #currentLength(): number | undefined {
+    return (isModuleRef(this.#source) ? this.#info : inspectSource(WHERE, this.#source))?.length;
+  }
+
   get #staysHere(): boolean {
     return this.#info?.kind === "stream" && this.#info.oneShot && !isModuleRef(this.#source);
   }
@@ -178,7 +187,7 @@ export class LoaderProgram implements Program {
       refuse(
         options,
         ["shuffle", "sampler", "batchSampler"],
-        "a stream, which can only be read in order (Pipeline's shuffle has a buffer for that)",
+        "a stream, which can only be read in order (Pipeline.from shuffles a stream's shards, and has a buffer for its rows)",
       );
     } else if (!options.sampler && !options.batchSampler) {
       if (info.length === undefined)

@@ -7,6 +7,7 @@ import { ReusedBuffers } from "../engine/deliver/reused-buffers.ts";
 import {
   type Bookmark,
   checkSame,
+  chooseState,
   type LoaderState,
   type OrderDescription,
   readState,
@@ -83,6 +84,12 @@ export abstract class Loader<Batch> implements AsyncIterable<Batch> {
     return (this.#active ?? this.#next).epoch;
   }
 
+  /** @internal For a progress bar: the rank, and the batches that the next loop begins after. */
+  get standing(): { rank: number; iteration: number } {
+    this.#followSampler();
+    return { rank: this.#program.shard.rank, iteration: this.#next.progress.iteration };
+  }
+
   /** Chooses the next epoch. Naming the epoch that `restore` chose keeps the place within it. */
   setEpoch(epoch: number): void {
     checkInteger("setEpoch", "epoch", epoch);
@@ -106,9 +113,19 @@ export abstract class Loader<Batch> implements AsyncIterable<Batch> {
     });
   }
 
-  /** Makes the next loop go on from a state, with any number of workers or ranks. It adopts the state's seed. */
-  restore(state: LoaderState): void {
-    const { seed, order, layout, ...bookmark } = readState(state);
+  /**
+   * Makes the next loop go on from a state, with any number of workers or ranks. It adopts the state's seed.
+   * With lanes, each rank's state is its own: on another number of ranks, give each the list of them all.
+   */
+  restore(state: LoaderState): void;
+  restore(states: LoaderState | readonly LoaderState[]): void;
+  restore(given: LoaderState | readonly LoaderState[]): void {
+    const states = Array.isArray(given) && given.length > 0 ? given.map(readState) : [readState(given)];
+    for (const { seed } of states)
+      checkSame({ seed }, { seed: states[0].seed }, "The states must be of one run.");
+    const program = this.#program;
+    const { seed, order, layout, ...bookmark } =
+      program.choose?.(states) ?? chooseState(states, program.shard);
     if (this.#settings.seed !== undefined) {
       checkSame({ seed }, { seed: this.#seed }, "Give the same seed, or none.");
     }
@@ -176,7 +193,7 @@ export abstract class Loader<Batch> implements AsyncIterable<Batch> {
 
   get #layout(): OrderDescription {
     const { shard, batchSize } = this.#program;
-    return { rank: shard.rank, worldSize: shard.worldSize, batchSize };
+    return { rank: shard.rank, worldSize: shard.worldSize, batchSize, ...this.#program.layout };
   }
 
   #followSampler(): void {

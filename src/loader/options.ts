@@ -30,7 +30,7 @@ export interface EngineOptions {
   readonly prefetchFactor?: number;
   /** Keep the workers between epochs. Default true. */
   readonly persistentWorkers?: boolean;
-  /** Async `get` calls in flight in each worker. Default 1. */
+  /** Async `get` calls in flight in each worker. Default 1, or 16 for a dataset of remote files. */
   readonly concurrency?: number;
   /** With false, a batch is delivered as soon as it is ready. Default true. */
   readonly inOrder?: boolean;
@@ -43,7 +43,10 @@ export interface EngineOptions {
   readonly serializer?: Serializer;
   /** The longest wait for one batch. Past it the loop throws, and busy workers are ended. Default 0: no limit. */
   readonly timeoutMs?: number;
-  /** For a sample that fails. A function runs on this thread; the sample is skipped unless it throws. */
+  /**
+   * For a sample that fails. `"skip"` never passes over a fault of the network or the disk. A function runs on this
+   * thread, and sees those too; the sample is skipped unless it throws.
+   */
   readonly onError?: "throw" | "skip" | ((error: SampleError) => unknown);
   /** Aborting it makes the loop throw its reason, and closes the loader. */
   readonly signal?: AbortSignal;
@@ -77,13 +80,17 @@ export interface LoaderSettings extends Settings, Pick<EngineOptions, "seed" | "
 
 /** Timers overflow past this. */
 const MAX_TIMEOUT_MS = 2 ** 31 - 1;
+/** More than these can only be a mistake, which would use up the machine before it failed. */
+const MAX_WORKERS = 1024;
+export const MAX_PREFETCH = 100_000;
 
-export function resolveEngineOptions(where: string, options: EngineOptions): LoaderSettings {
+export function resolveEngineOptions(where: string, options: EngineOptions, concurrency = 1): LoaderSettings {
   const { numWorkers: workers = 0, prefetchFactor, workerInit, workerGlobals, serializer, signal } = options;
   const { workerModules = [], onError = "throw" } = options;
   if (typeof workers === "string" && workers !== "auto")
     throw invalid(where, "numWorkers", 'an integer or "auto"', workers);
   const numWorkers = workers === "auto" ? usableCores() : checkInteger(where, "numWorkers", workers);
+  checkInteger(where, "numWorkers", numWorkers, 0, MAX_WORKERS);
 
   if (workerInit !== undefined) checkFunction(where, "workerInit", workerInit);
   if (workerGlobals !== undefined && !isPlainObject(workerGlobals)) {
@@ -106,15 +113,19 @@ export function resolveEngineOptions(where: string, options: EngineOptions): Loa
   if (signal !== undefined && typeof signal?.addEventListener !== "function") {
     throw invalid(where, "signal", "an AbortSignal", signal);
   }
-  const ahead = numWorkers > 0 ? 2 : 0;
+  const ahead =
+    prefetchFactor === undefined
+      ? numWorkers > 0
+        ? 2
+        : 0
+      : checkInteger(where, "prefetchFactor", prefetchFactor, 1);
   return {
     seed: checkSeed(where, options.seed),
     numWorkers,
     workerType: checkChoice(where, "workerType", options.workerType ?? "thread", ["thread", "process"]),
-    prefetchFactor:
-      prefetchFactor === undefined ? ahead : checkInteger(where, "prefetchFactor", prefetchFactor, 1),
+    prefetchFactor: checkInteger(where, "prefetchFactor", ahead, 0, MAX_PREFETCH),
     persistentWorkers: checkBoolean(where, "persistentWorkers", options.persistentWorkers ?? true),
-    concurrency: checkInteger(where, "concurrency", options.concurrency ?? 1, 1),
+    concurrency: checkInteger(where, "concurrency", options.concurrency ?? concurrency, 1),
     inOrder: checkBoolean(where, "inOrder", options.inOrder ?? true),
     timeoutMs: checkNumber(where, "timeoutMs", options.timeoutMs ?? 0, 0, MAX_TIMEOUT_MS),
     reuseBuffers: checkBoolean(where, "reuseBuffers", options.reuseBuffers ?? false),

@@ -2,9 +2,10 @@
 import { checkFunction, checkOptions, invalid, isPlainObject } from "../checks.ts";
 import { OptionError } from "../errors.ts";
 import type { Schema } from "../tensor/schema.ts";
-import { schemaTree } from "../tensor/schema-tree.ts";
+import { afterFilter, schemaTree } from "../tensor/schema-tree.ts";
 import { type Columns, columnSchemas, projecting, renaming, tupling, writeColumns } from "./columns.ts";
 import type { Flow, Scope } from "./flow.ts";
+import { divideOrder } from "./lanes/divide.ts";
 import { materialize, ungrouped } from "./materialize.ts";
 import { ExpandReader, MapReader, type RowStep } from "./row-steps.ts";
 import { splitBatch } from "./unbatch.ts";
@@ -65,7 +66,7 @@ export const ROW_OPERATIONS: Readonly<Record<string, (...args: never[]) => RowOp
   },
   filter: (fn: unknown, options: StepOptions = {}): RowOperation => ({
     step: userStep("filter", fn, options, ["input"]),
-    schemaAfter: (schema) => schema,
+    schemaAfter: afterFilter,
   }),
   flatMap: (fn: unknown, options: StepOptions = {}): RowOperation => ({
     step: userStep("flatMap", fn, options, ["schema"]),
@@ -96,7 +97,7 @@ export const ROW_OPERATIONS: Readonly<Record<string, (...args: never[]) => RowOp
 export function applyRowOperations(flow: Flow, scope: Scope, operations: readonly RowOperation[]): Flow {
   const cut = operations.findLastIndex(({ step }) => step.kind !== "map") + 1;
   const [early, late] = [operations.slice(0, cut), operations.slice(cut)];
-  return applyMaps(early.length > 0 ? expand(flow, scope, early) : flow, late);
+  return applyMaps(early.length > 0 ? expand(divideOrder(flow, scope.lane), scope, early) : flow, late);
 }
 
 const stepsOf = (operations: readonly RowOperation[]) => operations.map(({ step }) => step);

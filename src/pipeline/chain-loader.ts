@@ -1,9 +1,9 @@
+// biome-ignore-all lint/style/noRestrictedImports: save() loads the shard writer on demand, so the core loads no I/O.
 import { checkInteger, invalid, isPlainObject, show } from "../checks.ts";
 import { externalTraitsOf } from "../datasets/external-traits.ts";
 import { isOneShot } from "../datasets/one-shot.ts";
 import { OptionError } from "../errors.ts";
-// biome-ignore lint/style/noRestrictedImports: the types of save().
-import type { WriteShardsOptions, WrittenShards } from "../io/shards/write-shards.node.ts";
+import type { WriteShardsOptions, WrittenShards } from "../formats/tar/write-shards.node.ts";
 import { Loader } from "../loader/loader.ts";
 import { type Call, callsOf, rootsOf } from "./chain.ts";
 import { chainToJSON, type PipelineJSON } from "./chain-json.ts";
@@ -11,7 +11,6 @@ import { type Outline, shapesOf, typesOf } from "./inspect.ts";
 import { type ManualIterator, manualIterator } from "./manual-iterator.ts";
 import { PipelineProgram } from "./pipeline-program.ts";
 import type { SyncUpdateOptions } from "./sync.ts";
-
 /** What can be done with a chain as it stands: reading, steering, inspecting and saving it. */
 export class ChainLoader<Row> extends Loader<Row> {
   readonly #call: Call;
@@ -53,8 +52,7 @@ export class ChainLoader<Row> extends Loader<Row> {
   async save(folder: string | URL, options?: WriteShardsOptions): Promise<WrittenShards> {
     await this.#program.load();
     if (this.#program.isEndless) throw new OptionError("save: the pipeline is endless. End it with take().");
-    // biome-ignore lint/style/noRestrictedImports: loaded on demand, so the core still loads no I/O.
-    const { writeShards } = await import("../io/shards/write-shards.node.ts");
+    const { writeShards } = await import("../formats/tar/write-shards.node.ts");
     return this.#aside((copy) => writeShards(copy, folder, options));
   }
 

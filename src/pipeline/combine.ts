@@ -22,8 +22,8 @@ import {
 } from "./flow.ts";
 import { joinRows, SwitchReader, ZipReader } from "./joined-readers.ts";
 import { materializeOwn, ungrouped } from "./materialize.ts";
-import { inSequence } from "./reorder.ts";
-import { buffered, replayed } from "./replay.ts";
+import { inSequence } from "./repeat.ts";
+import { buffered, type Mark, replayed } from "./replay.ts";
 
 /** What holds of the joined chain if it holds of any part. */
 const SPREADING = [
@@ -31,6 +31,7 @@ const SPREADING = [
   "mayEnd",
   "batched",
   "perRank",
+  "divided",
   "varies",
   "drawsInTurn",
   "steered",
@@ -121,11 +122,19 @@ function zippedSchema(flows: readonly Flow[]): Schema | undefined {
   return schemas.some((schema) => schema !== "any" && !columnSchemas(schema)) ? schemas : undefined;
 }
 
+/** The options of `Pipeline.mix`. */
 export interface MixOptions {
   /** How often each pipeline is drawn from. Default: equally. */
   readonly weights?: readonly number[];
   /** End when `"first"` one pipeline runs out, or when `"all"` have (the default). */
   readonly until?: "first" | "all";
+}
+
+interface MixMark extends Mark {
+  readonly block: number;
+  /** The weights, with 0 for each chain that has run out. */
+  readonly left: readonly number[];
+  readonly cursors: readonly unknown[];
 }
 
 export function mix(inputs: readonly Flow[], scope: Scope, options: MixOptions = {}): Flow {
@@ -141,11 +150,14 @@ export function mix(inputs: readonly Flow[], scope: Scope, options: MixOptions =
   const length = until === "all" || drawnFrom.every(isEndless) ? totalLength(drawnFrom) : undefined;
   const size = Math.min(...flows.map(chunkSize));
 
-  const sequence = replayed(length, async function* (run) {
+  // A lane draws afresh for each block of rows, so that it can resume from any block.
+  const inBlocks = scope.lane !== undefined;
+  const sequence = replayed<MixMark>(length, async function* (run, from) {
     const { seed, epoch } = deriveKeys(run, "mix", rows.trail.length);
-    const rng = keyedRng(seed, epoch, 0, Purpose.order);
-    const left = [...weights];
-    const sources = flows.map((flow) => buffered(flow).open(run, undefined));
+    let block = from?.block ?? 0;
+    let rng = keyedRng(seed, epoch, block, Purpose.order);
+    const left = [...(from?.left ?? weights)];
+    const sources = flows.map((flow, part) => buffered(flow, inBlocks).open(run, from?.cursors[part]));
     let keys: unknown[] = [];
     for (let bounds = boundariesOf(left); bounds[left.length] > 0; ) {
       const drawn = rng.uniform(0, bounds[left.length]);
@@ -155,7 +167,12 @@ export function mix(inputs: readonly Flow[], scope: Scope, options: MixOptions =
         left[part] = 0;
         bounds = boundariesOf(until === "all" ? left : left.fill(0));
       } else if (keys.push([part, items[0]]) === size) {
-        yield { items: keys };
+        if (inBlocks) rng = keyedRng(seed, epoch, ++block, Purpose.order);
+        const cursors = sources.map((source) => source.cursor());
+        yield {
+          items: keys,
+          next: inBlocks ? { block, left: [...left], cursors, skips: run.skips?.sum } : undefined,
+        };
         keys = [];
       }
     }

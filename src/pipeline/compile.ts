@@ -1,15 +1,21 @@
-import { checkFunction, checkInteger } from "../checks.ts";
+import { checkInteger } from "../checks.ts";
 import { deriveKeys, type EpochKeys } from "../engine/plan/epoch-keys.ts";
+import type { Payload } from "../engine/work/payload.ts";
 import { OptionError } from "../errors.ts";
 import { applyRowOperations, ROW_OPERATIONS, type RowOperation } from "./apply-steps.ts";
-import { bucketByLength, pack } from "./by-length.ts";
+import { bucketByLength } from "./bucket.ts";
 import { cache } from "./cache.ts";
 import { type Call, callsOf } from "./chain.ts";
 import { concat, mix, zip } from "./combine.ts";
-import type { Flow, Scope } from "./flow.ts";
+import type { Flow, Lane, Scope } from "./flow.ts";
 import { batch, paddedBatch, perDevice } from "./group.ts";
-import { repeat, shuffle, slice, splitPart } from "./reorder.ts";
+import { divideOrder } from "./lanes/divide.ts";
+import { pack } from "./pack.ts";
+import { repeat } from "./repeat.ts";
+import { type ShuffleOptions, shuffle } from "./shuffle.ts";
+import { shareOfCount, slice } from "./slice.ts";
 import { type ResolvedSource, sourceFlow } from "./source.ts";
+import { splitPart } from "./split.ts";
 import { Barrier } from "./sync.ts";
 
 type Operation = (flow: Flow, scope: Scope, ...args: never[]) => Flow;
@@ -18,19 +24,19 @@ type Join = (flows: readonly Flow[], scope: Scope, ...args: never[]) => Flow;
 const OPERATIONS: Readonly<Record<string, Operation>> = {
   shuffle: (flow, _, options) => shuffle(flow, options),
   repeat: (flow, _, count) => repeat(flow, count ?? undefined),
-  take: (flow, _, count) => slice(flow, `take(${count})`, 0, checkInteger("take", "count", count)),
-  skip: (flow, _, count) =>
-    slice(flow, `skip(${count})`, checkInteger("skip", "count", count), Number.POSITIVE_INFINITY),
+  take: (flow, scope, count) =>
+    slice(flow, `take(${count})`, 0, shareOfCount(flow, scope, checkInteger("take", "count", count))),
+  skip(flow, scope, count) {
+    const start = shareOfCount(flow, scope, checkInteger("skip", "count", count));
+    return slice(flow, `skip(${count})`, start, Number.POSITIVE_INFINITY);
+  },
   split: (flow, _, sizes, part, options) => splitPart(flow, sizes, part, options),
-  prefetch(flow, _, batches) {
-    checkInteger("prefetch", "batches", batches, 1);
-    return flow;
-  },
-  toDevice(flow, _, fn) {
-    checkFunction("toDevice", "its argument", fn);
-    return flow;
-  },
+  // The program acts on these two.
+  prefetch: (flow) => flow,
+  toDevice: (flow) => flow,
   syncWait(flow, scope, name, options) {
+    if (scope.lane)
+      throw new OptionError("syncWait cannot be used with lanes, which run far from the training loop.");
     scope.barriers.add(scope.once(() => new Barrier(name, options)));
     return { ...flow, steered: true };
   },
@@ -44,25 +50,60 @@ const OPERATIONS: Readonly<Record<string, Operation>> = {
 
 const JOINS: Readonly<Record<string, Join>> = { concat, zip, mix };
 
-/** What each call keeps between compilations, and shares with the chains made from it. */
-const kept = new WeakMap<Call, unknown>();
+/** These keep an order readable at any position, so that lanes need not divide it yet. */
+const KEEPING_ORDER = ["take", "skip", "repeat", "split", "cache", "concat", "zip"];
+const BATCHING = ["batch", "paddedBatch", "bucketByLength"];
+const ROW_FOR_ROW = ["map", "project", "rename", "tuples"];
 
-/** The scope of one call, within that of its chain. */
-export function scopeOf(call: Call, chain: Omit<Scope, "once">): Scope {
+/** What each call keeps between compilations, and shares with the chains made from it: for each lane, or for all. */
+const kept = new WeakMap<Call, Map<number | undefined, unknown>>();
+
+function scopeOf(call: Call, chain: Omit<Scope, "once">, lane?: number): Scope {
   return {
     ...chain,
     once<T>(make: () => T): T {
-      if (!kept.has(call)) kept.set(call, make());
-      return kept.get(call) as T;
+      const values = kept.get(call) ?? new Map();
+      kept.set(call, values);
+      if (!values.has(lane)) values.set(lane, make());
+      return values.get(lane);
     },
   };
 }
 
+/** The scope of a whole chain, which fills `payload`. */
+export function chainScope(last: Call, payload: Payload, common: Omit<Scope, "once" | "send">): Scope {
+  return scopeOf(last, {
+    ...common,
+    send(value) {
+      const count = Object.keys(payload).length;
+      const name = count === 0 ? "pipeline" : `pipeline (part ${count + 1})`;
+      payload[name] = value;
+      return name;
+    },
+  });
+}
+
+/** The inputs of a call, divided among the lanes if it must see its own rows. */
+function inputsOf({ op, args }: Call, flows: Flow[], lane: Lane | undefined): Flow[] {
+  const divided = flows.some((flow) => flow.divided);
+  if (divided && op === "zip") {
+    throw new OptionError(
+      "zip: lanes would pair rows that do not belong together. Zip datasets before any filter or buffer, or use no lanes.",
+    );
+  }
+  const global = op === "shuffle" && (args[0] as ShuffleOptions | undefined)?.bufferSize === undefined;
+  return !divided && (global || KEEPING_ORDER.includes(op))
+    ? flows
+    : flows.map((flow) => divideOrder(flow, lane));
+}
+
 /** Turns a chain into a flow. */
 export function compile(last: Call, chain: Scope, sourceOf: (from: Call) => ResolvedSource): Flow {
+  const { lane } = chain;
+  const ending = callsOf(last).findLast(({ op }) => !ROW_FOR_ROW.includes(op)) as Call;
   let branches = 0;
 
-  function flowOf(end: Call): Flow {
+  function flowOf(end: Call, lastBatching?: Call): Flow {
     const [from, ...calls] = callsOf(end);
     let flow = sourceFlow(sourceOf(from), scopeOf(from, chain));
     let rowOperations: RowOperation[] = [];
@@ -72,17 +113,17 @@ export function compile(last: Call, chain: Scope, sourceOf: (from: Call) => Reso
         rowOperations.push(ROW_OPERATIONS[call.op](...args));
         continue;
       }
-      const scope = scopeOf(call, chain);
-      flow = applyRowOperations(flow, scope, rowOperations);
+      flow = applyRowOperations(flow, chain, rowOperations);
       rowOperations = [];
       const others = call.others?.map((other) =>
         branch(other, sourceOf(from).options.seed, call.op === "zip"),
       );
       if (!Object.hasOwn(others ? JOINS : OPERATIONS, call.op))
         throw new OptionError(`Pipeline has no operation ${call.op}.`);
-      flow = others
-        ? JOINS[call.op]([flow, ...others], scope, ...args)
-        : OPERATIONS[call.op](flow, scope, ...args);
+      const inputs = inputsOf(call, [flow, ...(others ?? [])], lane);
+      const input = lane && call === lastBatching ? lane.finish(inputs[0]) : inputs[0];
+      const scope = scopeOf(call, chain, input.divided ? lane?.index : undefined);
+      flow = others ? JOINS[call.op](inputs, scope, ...args) : OPERATIONS[call.op](input, scope, ...args);
     }
     return applyRowOperations(flow, chain, rowOperations);
   }
@@ -105,5 +146,6 @@ export function compile(last: Call, chain: Scope, sourceOf: (from: Call) => Reso
     };
   }
 
-  return flowOf(last);
+  if (!lane || BATCHING.includes(ending.op)) return flowOf(last, ending);
+  return lane.finish(divideOrder(flowOf(last), lane));
 }

@@ -31,6 +31,8 @@ export interface Rows {
   readonly batched?: boolean;
   /** The rows are this rank's alone. Until then, every rank has the same flow. */
   readonly perRank?: boolean;
+  /** The rows are one lane's alone. Until then, every lane has the same flow. */
+  readonly divided?: boolean;
   /** The order changes from epoch to epoch. */
   readonly varies?: boolean;
   /** The order is drawn from a `TorchGenerator`, so it depends on the orders drawn before it. */
@@ -61,9 +63,23 @@ export interface FlowBatching {
 
 export type Flow = Rows & Sequence;
 
+/** The lane that a chain is being compiled for. */
+export interface Lane {
+  readonly index: number;
+  readonly count: number;
+  readonly worldSize: number;
+  /** The epoch's, which all lanes have in common. A run's keys are the lane's own. */
+  readonly keys: EpochKeys;
+  /** It starts again when it runs out. */
+  readonly loops: boolean;
+  /** Applied to the rows that reach the last batching: repeats, pads or cuts them. */
+  finish(flow: Flow): Flow;
+}
+
 /** What the operations of one chain share while it is compiled. */
 export interface Scope {
   readonly shard: Shard;
+  readonly lane?: Lane;
   readonly numWorkers: number;
   /** The user has bounded reading ahead, which must then count single rows. */
   readonly bounded: boolean;

@@ -9,6 +9,7 @@ import {
   groupOf,
   keysAt,
   stepSize,
+  wantedAt,
 } from "../engine/plan/batching.ts";
 import type { EpochKeys } from "../engine/plan/epoch-keys.ts";
 import type { Feed } from "../engine/plan/plan.ts";
@@ -117,7 +118,7 @@ function streamedGroups(
     let made = from?.made ?? 0;
     const takeOn = (wanted: number, groups: unknown[]): ReturnType<Feed["take"]> => {
       if (groups.length === wanted) return groups;
-      return andThen(feed.take(batching.sizeAt(made) * batching.shard.worldSize), (items) => {
+      return andThen(feed.take(wantedAt(made, batching)), (items) => {
         const keys = groupOf(items, made, batching);
         if (!keys) return groups;
         made++;

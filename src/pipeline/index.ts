@@ -1,12 +1,14 @@
-export type { BucketOptions, PackOptions } from "./by-length.ts";
+export type { BucketOptions } from "./bucket.ts";
 export type { CacheOptions } from "./cache.ts";
 export type { PipelineJSON, StepJSON } from "./chain-json.ts";
 export type { MixOptions } from "./combine.ts";
 export type { BatchSize } from "./group.ts";
 export type { Outline } from "./inspect.ts";
 export type { ManualIterator } from "./manual-iterator.ts";
+export type { PackOptions } from "./pack.ts";
 export { Pipeline } from "./pipeline.ts";
-export type { ShuffleOptions, SplitOptions } from "./reorder.ts";
 export type { RowContext } from "./row-types.ts";
-export type { PipelineOptions } from "./source.ts";
+export type { ShuffleOptions } from "./shuffle.ts";
+export type { PipelineOptions } from "./source-options.ts";
+export type { SplitOptions } from "./split.ts";
 export type { SyncUpdateOptions, SyncWaitOptions } from "./sync.ts";

@@ -9,7 +9,7 @@ import type { Collate, Joining, Reading, Stage } from "../engine/work/stage.ts";
 import type { Order, Shard } from "../samplers/sampler.ts";
 import { chunkSize, type Flow, type FlowBatching, lengthIfEndless, type Scope } from "./flow.ts";
 import { collating, type Grouping, isBuiltIn } from "./grouping.ts";
-import { replayed } from "./replay.ts";
+import { type Mark, replayed } from "./replay.ts";
 import { canShareTasks, SharedTasks } from "./shared-tasks.ts";
 
 /** Delivers a flow's batches. Its plan is made with the keys of `planned`, and its draws with those of `run`. */
@@ -109,8 +109,8 @@ export function materialize(input: Flow, scope: Scope, { lists = false } = {}): 
 
 /** The flow of what a stage has made. A resume redoes the one task that was partly used. */
 function made(flow: Flow, deliver: Deliver, rowsOf: (batch: unknown) => readonly unknown[]): Flow {
-  const { schema, batched, perRank, varies, drawsInTurn, steered, trail } = flow;
-  const sequence = replayed<Progress>(undefined, (outer, from = START) => {
+  const { schema, batched, perRank, divided, varies, drawsInTurn, steered, trail } = flow;
+  const sequence = replayed<Progress & Mark>(undefined, (outer, from = START) => {
     // The order is the chain's; the draws are this stage's own, or a later stage would repeat them.
     const run = outer.fork(deriveKeys(outer, "stage", trail.length));
     const batches = deliver(run, { from, inOrder: true, onDemand: steered }, outer);
@@ -121,11 +121,11 @@ function made(flow: Flow, deliver: Deliver, rowsOf: (batch: unknown) => readonly
         // A task that ends in a failure makes no progress.
         yield {
           items: loaded.count > 0 ? rowsOf(loaded.batch) : [],
-          next: progress === reached ? undefined : progress,
+          next: progress === reached ? undefined : { ...progress, skips: outer.skips?.sum },
         };
         reached = progress;
       }
     })();
   });
-  return { ...sequence, schema, batched, perRank, varies, drawsInTurn, steered, trail };
+  return { ...sequence, schema, batched, perRank, divided, varies, drawsInTurn, steered, trail };
 }

@@ -1,12 +1,15 @@
+import { checkFunction, checkInteger } from "../checks.ts";
+import { type Divisible, isSharded, type StreamTraits } from "../datasets/stream.ts";
 import type { Batches, DeliveryOptions } from "../engine/deliver/delivery.ts";
 import type { Program } from "../engine/deliver/program.ts";
 import type { Run } from "../engine/deliver/run.ts";
-import type { OrderDescription } from "../engine/deliver/state.ts";
-import { countBatches, UNSHARDED } from "../engine/plan/batching.ts";
-import type { Plan } from "../engine/plan/plan.ts";
+import { chooseState, type OrderDescription, type Saved } from "../engine/deliver/state.ts";
+import { mergeLaneStates } from "../engine/lanes/merge-states.ts";
+import { UNSHARDED } from "../engine/plan/batching.ts";
+import { concurrencyOf, filesOf } from "../engine/plan/source-info.ts";
 import type { Payload } from "../engine/work/payload.ts";
 import { OptionError } from "../errors.ts";
-import { type LoaderSettings, resolveEngineOptions } from "../loader/options.ts";
+import { type LoaderSettings, MAX_PREFETCH, resolveEngineOptions } from "../loader/options.ts";
 import type { SamplerLike } from "../loader/sampling.ts";
 import { resolveShard } from "../loader/shard.ts";
 import { randomSeed } from "../random/rng.ts";
@@ -14,10 +17,11 @@ import type { TorchGenerator } from "../random/torch-generator.ts";
 import { EpochSampler, Sampler, type Shard } from "../samplers/sampler.ts";
 import { asBuilt, buildModuleRef, isModuleRef } from "../serialize/from-module.ts";
 import { allCallsOf, type Call, callsOf, rootsOf } from "./chain.ts";
-import { compile, scopeOf } from "./compile.ts";
-import { type Flow, type FlowBatching, isEndless } from "./flow.ts";
-import { batchingOf, type Deliver, deliverer, shardOf } from "./materialize.ts";
-import { checkSourceOptions, isSchemaFile, type PipelineOptions, type ResolvedSource } from "./source.ts";
+import { type Compiled, compileWhole } from "./compiled.ts";
+import { compileLanes } from "./lanes/compile-lanes.ts";
+import { commonOption, countLanes } from "./lanes/lane-count.ts";
+import type { ResolvedSource } from "./source.ts";
+import { checkSourceOptions, isSchemaFile, type PipelineOptions } from "./source-options.ts";
 import type { Barrier } from "./sync.ts";
 
 const WHERE = "Pipeline.from";
@@ -26,14 +30,6 @@ const SYNC_TIMEOUT_MS = 60_000;
 
 /** The operations after which rows have another batch size. */
 const SIZING = ["batch", "paddedBatch", "bucketByLength", "unbatch"];
-
-interface Compiled {
-  readonly flow: Flow;
-  readonly batching: FlowBatching | undefined;
-  readonly shard: Shard;
-  readonly deliver: Deliver;
-  readonly payload: Payload;
-}
 
 /** One random seed for all the chains made from one "from". */
 const spareSeeds = new WeakMap<Call, number>();
@@ -56,14 +52,15 @@ export class PipelineProgram implements Program {
   readonly spareSeed: number;
   readonly generator: TorchGenerator | undefined;
   readonly barriers = new Set<Barrier>();
+  files: string | undefined;
   readonly #last: Call;
   readonly #roots: readonly Call[];
   readonly #samplers: readonly EpochSampler<unknown>[];
-  /** The sources that `load` has built or read a schema for. */
-  readonly #loaded = new Map<Call, ResolvedSource>();
+  #loaded = false;
   #compiled: Compiled | undefined;
+  /** That of a restored state with lanes, until the chain is compiled. */
+  #restoredLayout: OrderDescription | undefined;
   #seed = 0;
-
   readonly #aside: boolean;
 
   /** With `asideSeed`, it is a copy for inspection: it has that seed, and no training loop to wait for. */
@@ -73,6 +70,11 @@ export class PipelineProgram implements Program {
     const calls = allCallsOf(last);
     if (calls.some((call) => call.op === "toDevice" && call !== last))
       throw new OptionError(`${last.op} cannot follow toDevice, which ends a chain. Put it before.`);
+    for (const { op, args } of calls) {
+      if (op === "toDevice") checkFunction(op, "its argument", args[0]);
+      if (op === "prefetch")
+        checkInteger(op, "batches", checkInteger(op, "batches", args[0], 1), 1, MAX_PREFETCH);
+    }
     const [from] = callsOf(last);
     this.#last = last;
     this.#roots = rootsOf(last);
@@ -82,7 +84,7 @@ export class PipelineProgram implements Program {
     this.spareSeed = spareSeeds.get(from) ?? randomSeed();
     spareSeeds.set(from, this.spareSeed);
 
-    const settings = resolveEngineOptions(WHERE, argumentsOf(from)[1]);
+    const settings = resolveEngineOptions(WHERE, argumentsOf(from)[1], concurrencyOf(from.args[0]));
     const prefetch = callsOf(last).findLast(({ op }) => op === "prefetch")?.args[0] as number | undefined;
     this.settings = {
       ...settings,
@@ -103,23 +105,19 @@ export class PipelineProgram implements Program {
   }
 
   get length(): number | undefined {
-    if (!this.#compiled || this.isEndless) return undefined;
-    const { flow, batching } = this.#compiled;
-    if (batching?.size === undefined || batching.rows.length === undefined) return flow.length;
-    return countBatches(batching.rows.length, batching.of({ seed: 0, epoch: 0 }));
+    return this.#compiled?.length;
   }
 
-  /** Whether `length` is more than an estimate. */
   get isCounted(): boolean {
-    if (!this.#compiled) return false;
-    const { flow, batching, shard } = this.#compiled;
-    // A short group may have nothing for this rank, and once groups are rearranged it may be anywhere.
-    const uneven = !batching && shard.tail === "exact" && shard.rank > 0;
-    return flow.order !== undefined && !flow.mayEnd && !uneven && this.settings.onError === "throw";
+    return this.#compiled?.isCounted ?? false;
   }
 
   get isEndless(): boolean {
-    return this.#compiled !== undefined && isEndless(this.#compiled.flow);
+    return this.#compiled?.isEndless ?? false;
+  }
+
+  get layout(): OrderDescription | undefined {
+    return this.#compiled ? this.#compiled.layout : this.#restoredLayout;
   }
 
   takeRequestedEpoch(): number | undefined {
@@ -127,31 +125,34 @@ export class PipelineProgram implements Program {
   }
 
   describe(): OrderDescription | undefined {
-    if (!this.#compiled) return undefined;
-    const { flow, batching } = this.#compiled;
-    return { source: "pipeline", steps: (batching?.rows ?? flow).trail };
+    return this.#compiled?.order;
+  }
+
+  choose(states: readonly Saved[]): Saved {
+    if (!states.every(({ layout }) => layout?.inLanes)) return chooseState(states, this.shard);
+    const stepsPerEpoch = commonOption(this.#roots.map(asWritten), "stepsPerEpoch");
+    this.#restoredLayout = { inLanes: true, stepsPerEpoch };
+    return mergeLaneStates(states, { ...this.shard, batchSize: this.batchSize, stepsPerEpoch });
   }
 
   /** Planning needs a source's kind and length, so one from a module is built on this thread too. */
   async load(): Promise<Payload> {
-    const waiting = this.#roots.filter((root) => {
-      const [source, { schema }] = argumentsOf(root);
-      return !this.#loaded.has(root) && (isModuleRef(source) || isSchemaFile(schema));
-    });
-    for (const root of waiting) {
-      const [source, options, ...children] = argumentsOf(root);
-      const built = isModuleRef(source) ? await buildModuleRef(source) : source;
-      const schema = isSchemaFile(options.schema)
-        ? await (await import("./schema-file.ts")).readSchemaFile(options.schema)
-        : options.schema;
-      this.#loaded.set(root, {
-        source: this.settings.numWorkers > 0 ? asBuilt(source) : built,
-        built,
-        options: { ...options, schema },
-        children,
-      });
+    if (!this.#loaded) {
+      const sources: ResolvedSource[] = [];
+      for (const root of this.#roots) sources.push(await resolve(root, this.settings.numWorkers));
+      this.files = await filesOf(sources.map(({ built }) => built));
+      const inLanes = countLanes(sources) !== undefined;
+      for (const [place, source] of sources.entries())
+        sources[place] = {
+          ...source,
+          rows: inLanes ? await (source.built as Divisible<unknown>).countRows?.() : undefined,
+        };
+      const loaded = new Map(this.#roots.map((root, place) => [root, sources[place]]));
+      const changed = (root: Call) =>
+        isModuleRef(root.args[0]) || isSharded(root.args[0]) || isSchemaFile(argumentsOf(root)[1].schema);
+      if (this.#roots.some(changed)) this.#compile(loaded);
+      this.#loaded = true;
     }
-    if (waiting.length > 0) this.#compile();
     return (this.#compiled as Compiled).payload;
   }
 
@@ -160,45 +161,60 @@ export class PipelineProgram implements Program {
   }
 
   deliver(run: Run, options: DeliveryOptions): Batches {
-    if (this.#aside) for (const barrier of this.barriers) barrier.steer(run);
     return (this.#compiled as Compiled).deliver(run, options);
   }
 
-  #sourceOf(root: Call): ResolvedSource {
-    const [source, { schema, ...options }, ...children] = argumentsOf(root);
-    const known = isSchemaFile(schema) ? undefined : schema;
-    return (
-      this.#loaded.get(root) ?? { source, built: source, options: { ...options, schema: known }, children }
-    );
-  }
-
-  #compile(): void {
-    const payload: Payload = {};
-    const scope = scopeOf(this.#last, {
-      shard: this.shard,
-      numWorkers: this.settings.numWorkers,
-      bounded: allCallsOf(this.#last).some(({ op }) => op === "prefetch"),
-      seed: () => this.#seed,
-      barriers: this.barriers,
-      send(value) {
-        const count = Object.keys(payload).length;
-        const name = count === 0 ? "pipeline" : `pipeline (part ${count + 1})`;
-        payload[name] = value;
-        return name;
-      },
-    });
-    const flow = compile(this.#last, scope, (root) => this.#sourceOf(root));
-    const guard = (plan: Plan, run: Run) =>
-      this.#aside ? plan : [...this.barriers].reduce((inner, barrier) => barrier.guard(inner, run), plan);
-    const deliver = deliverer(flow, scope, guard);
-    this.#compiled = {
-      flow,
-      batching: batchingOf(flow, scope),
-      shard: shardOf(flow, scope),
-      deliver,
-      payload,
+  #compile(loaded?: ReadonlyMap<Call, ResolvedSource>): void {
+    const sourceOf = (root: Call) => loaded?.get(root) ?? asWritten(root);
+    const { shard, settings } = this;
+    const sources = this.#roots.map(sourceOf);
+    const bounded = allCallsOf(this.#last).some(({ op }) => op === "prefetch");
+    const chain = {
+      last: this.#last,
+      shard,
+      settings,
+      sources,
+      sourceOf,
+      loaded: loaded !== undefined,
+      bounded,
     };
+    const [lanes, stepsPerEpoch] = [countLanes(sources), commonOption(sources, "stepsPerEpoch")];
+    if (stepsPerEpoch && !lanes)
+      throw new OptionError(
+        `${WHERE}: stepsPerEpoch needs lanes. Set lanes, or end the chain with repeat().take(steps).`,
+      );
+    this.#compiled = lanes
+      ? compileLanes(chain, lanes, stepsPerEpoch)
+      : compileWhole(chain, () => this.#seed, this.barriers, !this.#aside);
   }
+}
+
+/** As far as it can be told without reading. A stream's length stands in for the counts of its blocks. */
+function asWritten(root: Call): ResolvedSource {
+  const [source, { schema, ...options }, ...children] = argumentsOf(root);
+  const { countRows, length = 0 } = (source ?? {}) as Divisible<unknown> & StreamTraits;
+  const rows = countRows && [[length]];
+  return {
+    source,
+    built: source,
+    options: { ...options, schema: isSchemaFile(schema) ? undefined : schema },
+    children,
+    rows,
+  };
+}
+
+async function resolve(root: Call, numWorkers: number): Promise<ResolvedSource> {
+  const [source, options, ...children] = argumentsOf(root);
+  const built = isModuleRef(source) ? await buildModuleRef(source) : source;
+  const schema = isSchemaFile(options.schema)
+    ? await (await import("./schema-file.ts")).readSchemaFile(options.schema)
+    : options.schema;
+  return {
+    source: numWorkers > 0 ? asBuilt(source) : built,
+    built,
+    options: { ...options, schema },
+    children,
+  };
 }
 
 function commonShard(roots: readonly Call[]): Shard {

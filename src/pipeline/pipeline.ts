@@ -9,17 +9,19 @@ import type { Batch } from "../tensor/batch.ts";
 import type { PaddedBatch } from "../tensor/pad-collate.ts";
 import type { PadOptions } from "../tensor/pad-options.ts";
 import type { Schema } from "../tensor/schema.ts";
-import type { BucketOptions, PackOptions } from "./by-length.ts";
+import type { BucketOptions } from "./bucket.ts";
 import type { CacheOptions } from "./cache.ts";
 import { type Call, callsOf, withRoot } from "./chain.ts";
 import { chainFromJSON, type PipelineJSON } from "./chain-json.ts";
 import { ChainLoader } from "./chain-loader.ts";
 import type { MixOptions } from "./combine.ts";
 import type { BatchSize } from "./group.ts";
+import type { PackOptions } from "./pack.ts";
 import { argumentsOf } from "./pipeline-program.ts";
-import { checkSizes, type ShuffleOptions, type SplitOptions } from "./reorder.ts";
 import type * as Rows from "./row-types.ts";
-import type { PipelineOptions } from "./source.ts";
+import type { ShuffleOptions } from "./shuffle.ts";
+import type { PipelineOptions } from "./source-options.ts";
+import { checkSizes, type SplitOptions } from "./split.ts";
 import type { SyncWaitOptions } from "./sync.ts";
 
 type Source<Item> = DatasetLike<Item> | Stream<Item> | PerWorker<Awaitable<DatasetLike<Item> | Stream<Item>>>;
@@ -226,6 +228,10 @@ export class Pipeline<Row> extends ChainLoader<Row> {
   }
 
   /** Joins token sequences end to end, and cuts them into rows of `length` tokens. */
+  pack<Name extends Column<Row>, Positions extends string = never, Documents extends string = never>(
+    length: number,
+    options: PackOptions & { column: Name; positionIds?: Positions; documentIds?: Documents },
+  ): Pipeline<Record<Name | NoInfer<Positions | Documents>, Int32Array>>;
   pack<Name extends Column<Row>>(
     length: number,
     options: PackOptions & { column: Name },

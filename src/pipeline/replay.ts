@@ -1,35 +1,55 @@
 // Feeds that hold too much to put in a state. They resume by running again from a mark, or from their start, and
 // dropping what was delivered, which makes no rows for the maps after them.
 
+import { damagedState, isCount } from "../engine/deliver/damaged-state.ts";
 import type { Run } from "../engine/deliver/run.ts";
+import { SkipLedger } from "../engine/deliver/skip-ledger.ts";
 import type { Feed } from "../engine/plan/plan.ts";
 import { StateError } from "../errors.ts";
 import { nextTurn } from "../workers/waiting.ts";
 import { CHUNK, chunkSize, type Flow, type Sequence, streamed } from "./flow.ts";
 
-/** Some of an operation's items. */
-export interface Yield<Mark> {
+/** Where an operation can start from: small JSON. */
+export interface Mark {
+  /** The sum of its ledger at that point. */
+  readonly skips?: number;
+}
+
+/** Some of an operation's items, and the marks that would give these, or those after them. */
+interface Yield<Own extends Mark> {
   readonly items: readonly unknown[];
-  /** The operation, started from this, would give the items that come after these. */
-  readonly next?: Mark;
+  readonly from?: Own;
+  readonly next?: Own;
 }
 
-type Operation<Mark> = (run: Run, from: Mark | undefined) => AsyncIterator<Yield<Mark>, void>;
+type Operation<Own extends Mark> = (run: Run, from: Own | undefined) => AsyncIterator<Yield<Own>, void>;
 
-interface Cursor<Mark> {
-  readonly from?: Mark;
+/** Without a mark or a ledger, it is saved as the number `used`. */
+interface Cursor<Own> extends Mark {
+  readonly from?: Own;
   readonly used: number;
+  readonly ended?: boolean;
 }
 
-export function replayed<Mark = never>(length: number | undefined, operation: Operation<Mark>): Sequence {
-  return streamed(length, (run, cursor = 0) => {
-    const start = (typeof cursor === "number" ? { used: cursor } : cursor) as Cursor<Mark>;
+export function replayed<Own extends Mark = Mark>(
+  length: number | undefined,
+  operation: Operation<Own>,
+): Sequence {
+  return streamed(length, (outer, cursor = 0) => {
+    const start = (typeof cursor === "number" ? { used: cursor } : cursor) as Cursor<Own>;
+    if (!isCount(start?.used)) throw damagedState("cursor", cursor);
+    if (start.ended) return { take: () => [], cursor: () => cursor };
+    const skipping = outer.engine.settings.onError !== "throw";
+    const run = skipping ? outer.fork() : outer;
+    const ledger = skipping ? new SkipLedger(start.from?.skips ?? 0, outer.skips) : undefined;
+    if (ledger) run.skips = ledger;
     const source = operation(run, start.from);
     let { from } = start;
     let used = 0;
-    let current: Yield<Mark> | undefined = { items: [] };
+    let current: Yield<Own> | undefined = { items: [] };
     let place = 0;
     let caughtUp = false;
+
     async function take(count: number): Promise<unknown[]> {
       const items: unknown[] = [];
       while (items.length < count && current) {
@@ -37,6 +57,7 @@ export function replayed<Mark = never>(length: number | undefined, operation: Op
           await breathe();
           current = (await source.next()).value ?? undefined;
           place = 0;
+          if (current?.from) [from, used] = [current.from, 0];
         }
         for (; current && place < current.items.length && items.length < count; used++)
           items.push(current.items[place++]);
@@ -44,35 +65,65 @@ export function replayed<Mark = never>(length: number | undefined, operation: Op
       }
       return items;
     }
+
+    async function catchUp(): Promise<void> {
+      if ((await discard({ take }, start.used, run)) < start.used) {
+        const message = `The pipeline now ends before the ${start.used} items that its state had passed. Restore it on the same data.`;
+        throw new StateError("STATE_MISMATCH", message);
+      }
+      if (ledger && ledger.sum !== (start.skips ?? ledger.sum)) {
+        throw new StateError(
+          "STATE_MISMATCH",
+          "Other rows fail now than were skipped before the state was saved, so rows would be lost and repeated. " +
+            "Restore it on the same data, or start the epoch anew.",
+        );
+      }
+      if (ledger) ledger.catchingUp = false;
+      caughtUp = true;
+    }
+
     return {
-      async take(count) {
-        if (!caughtUp && (await discard({ take }, start.used, run)) < start.used) {
-          const message = `The pipeline now ends before the ${start.used} items that its state had passed. Restore it on the same data.`;
-          throw new StateError("STATE_MISMATCH", message);
-        }
-        caughtUp = true;
-        return take(count);
+      take: (count) => (caughtUp ? take(count) : catchUp().then(() => take(count))),
+      cursor() {
+        if (!caughtUp) return cursor;
+        // Rows skipped after the last item would not be met again in catching up.
+        if (ledger) return current ? { from, used, skips: ledger.sum } : { used, ended: true };
+        return from ? { from, used } : used;
       },
-      cursor: () => (caughtUp ? (from ? { from, used } : used) : cursor),
     };
   });
 }
 
-/** All of a flow's items, from the start. */
-export async function* chunksOf(flow: Flow, run: Run, size = chunkSize(flow)) {
-  const feed = flow.open(run, undefined);
+/** A place in the flow that an operation reads. */
+export interface Place extends Mark {
+  readonly cursor: unknown;
+}
+
+export const placeOf = (feed: Feed, run: Run): Place => ({ cursor: feed.cursor(), skips: run.skips?.sum });
+
+/** A flow's items a chunk at a time, each with the place before it. */
+export async function* chunksOf(
+  flow: Flow,
+  run: Run,
+  { size = chunkSize(flow), from }: { size?: number; from?: Place } = {},
+) {
+  const feed = flow.open(run, from?.cursor);
   for (;;) {
     await breathe();
     run.signal.throwIfAborted();
+    const place = placeOf(feed, run);
     const items = await feed.take(size);
-    if (items.length > 0) yield { items };
+    if (items.length > 0) yield { items, place };
     if (items.length < size) return;
   }
 }
 
-/** The same items, read a chunk at a time however few are taken. */
-export function buffered(flow: Flow): Sequence {
-  return replayed(flow.length, (run) => chunksOf(flow, run));
+/** The same items, read a chunk at a time however few are taken. Unless `marked`, it resumes from its start. */
+export function buffered(flow: Flow, marked = false): Sequence {
+  return replayed<Place>(flow.length, async function* (run, from) {
+    for await (const { items, place } of chunksOf(flow, run, { from }))
+      yield { items, from: marked ? place : undefined };
+  });
 }
 
 /** Takes up to `count` items and drops them; tells how many there were. */

@@ -22,11 +22,13 @@ export type Sourced<Item, Names, S, Yields> = [Yields] extends ["lists"]
 // Options that are typed only as `PipelineOptions` say nothing of columns.
 type Admitted<Row, Names, S> = readonly string[] extends Names
   ? Typed<Row, S>
-  : Names extends readonly string[]
-    ? [S] extends [readonly unknown[]]
-      ? Named<Typed<Row, S>, Names>
-      : Typed<Named<Row, Names>, S>
-    : Typed<Row, S>;
+  : Names extends string
+    ? Admitted<Row, [Names], S>
+    : Names extends readonly string[]
+      ? [S] extends [readonly unknown[]]
+        ? Named<Typed<Row, S>, Names>
+        : Typed<Named<Row, Names>, S>
+      : Typed<Row, S>;
 
 /** Marks a row's values with the dtypes that schema `S` collates them to. */
 export type Typed<Row, S> = Schema extends S

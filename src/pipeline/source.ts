@@ -1,5 +1,5 @@
 // The start of a chain: its source, and the samplers that choose from it.
-import { checkBoolean, checkChoice, checkInteger, checkOptions, invalid, show } from "../checks.ts";
+import { checkInteger, invalid } from "../checks.ts";
 import { asDataset } from "../datasets/dataset.ts";
 import { externalTraitsOf } from "../datasets/external-traits.ts";
 import type { Stream } from "../datasets/stream.ts";
@@ -10,7 +10,6 @@ import type { Feed } from "../engine/plan/plan.ts";
 import { type DatasetInfo, inspectSource, type StreamInfo } from "../engine/plan/source-info.ts";
 import type { Reader } from "../engine/work/stage.ts";
 import { OptionError } from "../errors.ts";
-import { ENGINE_OPTIONS, type EngineOptions } from "../loader/options.ts";
 import {
   checkSampler,
   describeSampler,
@@ -27,57 +26,18 @@ import { EpochSampler, type Order, Sampler } from "../samplers/sampler.ts";
 import { SequentialSampler } from "../samplers/sequential-sampler.ts";
 import { SubsetSampler } from "../samplers/subset-samplers.ts";
 import type { Schema } from "../tensor/schema.ts";
-import { schemaTree } from "../tensor/schema-tree.ts";
-import { checkColumns } from "./apply-steps.ts";
 import { nameFields } from "./columns.ts";
 import { type Flow, indexed, isEndless, orderAt, type Scope, streamed } from "./flow.ts";
+import { type BlockRows, divideStream } from "./lanes/divide.ts";
 import { materialize } from "./materialize.ts";
-import { shuffle, slice } from "./reorder.ts";
 import { chunksOf } from "./replay.ts";
 import { MapReader } from "./row-steps.ts";
+import { shuffle } from "./shuffle.ts";
+import { shareOfCount, slice } from "./slice.ts";
+import type { PipelineOptions } from "./source-options.ts";
 import { admitting } from "./source-row.ts";
 
-export interface PipelineOptions extends Omit<EngineOptions, "serializer"> {
-  /** Names for the fields of rows that are tuples, which makes them objects. */
-  readonly columns?: readonly string[];
-  /** Checked on each row, and used in collation. A URL, or a path that ends in ".json", names a file of it. */
-  readonly schema?: Schema | URL | `${string}.json`;
-  /** Rows in an epoch, for each rank. With `shuffle`, they are drawn with replacement. */
-  readonly numSamples?: number;
-  /** Default false. */
-  readonly shuffle?: boolean;
-  readonly sampler?: SamplerLike;
-  /** A row that is larger than this is an error. */
-  readonly maxRowBytes?: number;
-  /** What the source's items are: rows (the default), lists of rows that each become a batch, or batches. */
-  readonly yields?: "samples" | "lists" | "batches";
-}
-
 const WHERE = "Pipeline.from";
-const OWN_OPTIONS = ["columns", "schema", "numSamples", "shuffle", "sampler", "maxRowBytes", "yields"];
-
-export function isSchemaFile(schema: unknown): schema is string | URL {
-  return schema instanceof URL || (typeof schema === "string" && /\.json$/i.test(schema));
-}
-
-export function checkSourceOptions(options: PipelineOptions): void {
-  checkOptions(WHERE, options, [...OWN_OPTIONS, ...ENGINE_OPTIONS.filter((name) => name !== "serializer")]);
-  const { columns, schema, numSamples, sampler, maxRowBytes, yields = "samples" } = options;
-  if (columns !== undefined) checkColumns(WHERE, "columns", columns);
-  if (schema !== undefined && !isSchemaFile(schema)) schemaTree(schema);
-  if (numSamples !== undefined) checkInteger(WHERE, "numSamples", numSamples, 1);
-  if (maxRowBytes !== undefined) checkInteger(WHERE, "maxRowBytes", maxRowBytes, 1);
-  checkBoolean(WHERE, "shuffle", options.shuffle ?? false);
-  checkChoice(WHERE, "yields", yields, ["samples", "lists", "batches"]);
-  if (sampler === undefined) return;
-  checkSampler(WHERE, "sampler", sampler);
-  for (const name of ["shuffle", "shard"] as const) {
-    if (options[name])
-      throw new OptionError(
-        `${WHERE}: ${name} (set to ${show(options[name])}) cannot be used with sampler, which chooses the rows.`,
-      );
-  }
-}
 
 export interface ResolvedSource {
   /** What workers receive. */
@@ -87,26 +47,27 @@ export interface ResolvedSource {
   readonly options: PipelineOptions & { readonly schema?: Schema };
   /** Each chooses among the rows that the one before it gives. */
   readonly children: readonly SamplerLike[];
+  /** For lanes: what the stream's `countRows` gave. */
+  readonly rows?: BlockRows;
 }
 
-export function sourceFlow({ source, built, options, children }: ResolvedSource, scope: Scope): Flow {
+export function sourceFlow({ source, built, options, children, rows }: ResolvedSource, scope: Scope): Flow {
   const info = inspectSource(WHERE, built);
-  const {
-    numSamples,
-    sampler,
-    maxRowBytes,
-    columns,
-    yields = info.finished ? "batches" : "samples",
-  } = options;
-  const wanted = numSamples && numSamples * scope.shard.worldSize;
-  let flow = info.kind === "dataset" ? datasetFlow(source, info) : streamFlow(source, built, info, scope);
+  const { numSamples, sampler, maxRowBytes, yields = info.finished ? "batches" : "samples" } = options;
+  const { lane } = scope;
+  const columns = typeof options.columns === "string" ? [options.columns] : options.columns;
+  const wanted = numSamples && numSamples * (lane ?? scope.shard).worldSize;
+  let flow: Flow;
+  if (info.kind === "dataset") flow = datasetFlow(source, info);
+  else if (!lane) flow = streamFlow(source, built, info, scope);
+  else flow = divideStream(built as Stream<unknown>, info, lane, { shuffle: options.shuffle ?? false, rows });
   if (sampler) flow = sampled(flow, sampler);
-  if (options.shuffle)
+  if (options.shuffle && !flow.divided)
     flow =
       wanted && flow.keyCount
         ? sampled(flow, new RandomSampler(flow.keyCount, { replacement: true, numSamples: wanted }))
         : shuffle(flow);
-  if (wanted) flow = slice(flow, `numSamples(${wanted})`, 0, wanted);
+  if (wanted) flow = slice(flow, `numSamples(${wanted})`, 0, shareOfCount(flow, scope, wanted));
   flow = children.reduce(sampled, flow);
 
   const declared = options.schema ?? info.schema;
@@ -206,3 +167,6 @@ async function collect(flow: Flow, run: Run): Promise<Order<unknown>> {
   for await (const { items } of chunksOf(flow, run)) keys.push(...items);
   return tableOrder(keys);
 }
+
+// The command line imports it from here.
+export type { PipelineOptions };

@@ -2,7 +2,16 @@ import { OptionError } from "../errors.ts";
 import { boxMuller } from "./box-muller.ts";
 
 /** What a generator is for. Generators of different purposes share no draws, whatever their other keys. */
-export const Purpose = { sample: 0, batch: 1, order: 2, stream: 3, worker: 4, split: 5, step: 6 } as const;
+export const Purpose = {
+  sample: 0,
+  batch: 1,
+  order: 2,
+  stream: 3,
+  worker: 4,
+  split: 5,
+  step: 6,
+  row: 7,
+} as const;
 
 const TWO_32 = 2 ** 32;
 

@@ -11,14 +11,35 @@ export interface WorkerInfo {
 
 const INFO = Symbol.for("batchmill.workerInfo");
 const holder = globalThis as { [INFO]?: WorkerInfo };
+let real: WorkerInfo | undefined;
+let lonelyReads = 0;
 
-/** Which worker this code runs in; undefined on the main thread. */
+/**
+ * Which worker this code runs in; undefined on the main thread. A stream with neither `shards` nor `everyWorker`
+ * is read by one worker, and so is told that it is worker 0 of 1.
+ *
+ * @example const { id = 0, numWorkers = 1 } = getWorkerInfo() ?? {};
+ */
 export function getWorkerInfo(): WorkerInfo | undefined {
   return holder[INFO];
 }
 
 export function setWorkerInfo(info: WorkerInfo): void {
-  holder[INFO] = Object.freeze(info);
+  holder[INFO] = real = Object.freeze(info);
+}
+
+/** Hides the other workers until `read` is done, or abandoned. */
+export function asOnlyWorker<T>(read: () => Promise<T>, signal: AbortSignal): Promise<T> {
+  if (!real || real.numWorkers === 1) return read();
+  if (lonelyReads++ === 0) holder[INFO] = Object.freeze({ ...real, id: 0, numWorkers: 1 });
+  let over = false;
+  const end = () => {
+    signal.removeEventListener("abort", end);
+    if (!over && --lonelyReads === 0) holder[INFO] = real;
+    over = true;
+  };
+  signal.addEventListener("abort", end);
+  return read().finally(end);
 }
 
 portable(import.meta.url, { getWorkerInfo });

@@ -122,10 +122,10 @@ test("a thrown value that cannot travel still arrives as text", async () => {
 });
 
 test("a dataset that cannot travel fails before the first batch, with its path", async () => {
-  const cache = new WeakMap();
-  const { batches, error } = await readToError(open({ length: 1, get: () => cache.has(cache) }, THREADS));
+  const cache = new WeakRef({});
+  const { batches, error } = await readToError(open({ length: 1, get: () => cache.deref() }, THREADS));
   expect(batches).toEqual([]);
-  expect(error.message).toMatch(/dataset\.get → captured "cache".* WeakMap.*fromModule/s);
+  expect(error.message).toMatch(/dataset\.get → captured "cache".* WeakRef.*perWorker/s);
 });
 
 test("aborting the signal throws its reason in the loop, and aborts the samples' signal", async () => {

@@ -1,8 +1,10 @@
 import { isPromise } from "../../awaitable.ts";
 import type { Shard } from "../../samplers/sampler.ts";
+import { isFaultOfSurroundings } from "../../surroundings.ts";
 import { type Plan, type Progress, type Step, shareOf } from "../plan/plan.ts";
+import type { Failure, Loaded } from "../work/loaded.ts";
 import type { Stage } from "../work/stage.ts";
-import type { Loaded } from "../work/task.ts";
+import { isFatal, toleranceOf } from "../work/tolerance.ts";
 import type { Run } from "./run.ts";
 import { sampleError } from "./sample-errors.ts";
 import { loadSpread } from "./spread.ts";
@@ -47,7 +49,10 @@ interface Entry {
   outcome?: { loaded: Loaded } | { error: unknown };
 }
 
-const NOTHING: Loaded = {
+/** However much concurrency is asked for. */
+const MAX_WINDOW = 100_000;
+
+export const NOTHING: Loaded = {
   batch: undefined,
   count: 0,
   failures: [],
@@ -69,6 +74,8 @@ export class Delivery {
   #planning = false;
   #exhausted = false;
   #until: number;
+  /** The first failure, until a sample loads. */
+  #onlyFailure: Failure | null | undefined;
   #wake = () => {};
 
   constructor(run: Run, options: PlannedDelivery) {
@@ -76,7 +83,7 @@ export class Delivery {
     this.#run = run;
     this.#options = options;
     const perWorker = Math.max(prefetchFactor, Math.ceil(concurrency / options.batchSize));
-    this.#window = options.onDemand ? 1 : Math.max(1, numWorkers) * perWorker;
+    this.#window = options.onDemand ? 1 : Math.min(Math.max(1, numWorkers) * perWorker, MAX_WINDOW);
     this.#readsAhead = !options.onDemand && (prefetchFactor > 0 || perWorker > 1);
     this.#planned = options.from;
     this.#until = options.ahead?.until ?? 0;
@@ -107,15 +114,20 @@ export class Delivery {
     this.#entries[0]?.release?.();
     if ("error" in outcome) throw outcome.error;
     const { loaded } = outcome;
-    const { onError } = this.#run.engine.settings;
+    const { engine, skips, seed, shared } = this.#run;
     for (const failure of loaded.failures) {
-      if (onError === "throw") {
+      if (this.#isFatal(failure)) {
         if (loaded.count === 0) throw sampleError(failure);
         this.#entries.unshift({ before, outcome: { error: sampleError(failure) } });
         break;
       }
-      if (onError !== "skip") await onError(sampleError(failure));
-      this.#run.engine.counters.skipped++;
+      if ((skips?.note(seed, failure.index) ?? true) || isFaultOfSurroundings(failure.thrown))
+        await engine.skip(failure);
+      if (this.#onlyFailure === undefined) shared.onlyFailure = this.#onlyFailure = failure;
+    }
+    if (loaded.count > 0) {
+      if (shared.onlyFailure === this.#onlyFailure) shared.onlyFailure = undefined;
+      this.#onlyFailure = null;
     }
     if (loaded.ended) this.#abandon();
     this.#until = Math.max(this.#until, step.iteration + 1);
@@ -124,6 +136,10 @@ export class Delivery {
     const delivered = { loaded, progress, ahead: this.#ahead(progress), last };
     if (this.#readsAhead) this.#fill();
     return delivered;
+  }
+
+  #isFatal({ thrown }: Failure): boolean {
+    return isFatal(toleranceOf(this.#run.engine.settings), thrown);
   }
 
   #abandon(): void {
@@ -212,7 +228,8 @@ export class Delivery {
     const spread =
       stage.read.kind === "spread" && Math.min(run.engine.settings.numWorkers, share.keys.length) > 1;
     const loaded = await (spread ? loadSpread(run, request) : run.load(request, undefined, due));
-    const emptied = loaded.count === 0 && !loaded.ended && this.#run.engine.settings.onError !== "throw";
+    const emptied =
+      loaded.count === 0 && !loaded.ended && !loaded.failures.some((failure) => this.#isFatal(failure));
     if (!emptied || shard.worldSize === 1) return loaded;
 
     // A rank without a batch would leave the others waiting at their next all-reduce, so it borrows one
@@ -222,6 +239,7 @@ export class Delivery {
       const own = (first - share.first) / share.stride;
       if (own in share.keys) continue;
       const borrowed = await run.load({ stage, iteration, keys: [step.keys.at(place)], first, stride: 1 });
+      if (borrowed.failures.some((failure) => this.#isFatal(failure))) return borrowed;
       if (borrowed.count > 0) return { ...borrowed, failures: loaded.failures };
     }
     return loaded;

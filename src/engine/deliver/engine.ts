@@ -1,13 +1,17 @@
+import { type Awaitable, andThen } from "../../awaitable.ts";
 import { BatchmillError } from "../../errors.ts";
 import { buildModuleRef, isModuleRef } from "../../serialize/from-module.ts";
 import { holdValues } from "../../serialize/per-worker.ts";
+import { warn } from "../../workers/host.node.ts";
 import { GRACE_MS, waitAtMost } from "../../workers/waiting.ts";
 import type { EpochKeys } from "../plan/epoch-keys.ts";
 import type { Settings } from "../settings.ts";
+import type { Failure } from "../work/loaded.ts";
 import type { Payload } from "../work/payload.ts";
 import type { Result, Task } from "../work/task.ts";
 import { TaskRunner } from "../work/task-runner.ts";
 import type { PoolRunner } from "./pool-runner.ts";
+import { firstSkip, sampleError } from "./sample-errors.ts";
 import type { Counters } from "./stats.ts";
 
 export const closedError = () =>
@@ -19,7 +23,9 @@ export class Engine {
   readonly counters: Counters;
   /** One that was dropped half read may still hold a stream open. */
   readonly openRuns = new Set<{ close(): Promise<void> }>();
-  readonly #payload: Payload = {};
+  /** No task takes a stream's items to a worker. */
+  keepsItems = true;
+  readonly #payload: Payload;
   readonly #local: TaskRunner;
   #workers: PoolRunner | undefined;
   #starting: Promise<void> | undefined;
@@ -28,7 +34,8 @@ export class Engine {
   #runs = 0;
   #waiters = 0;
 
-  constructor(settings: Settings, counters: Counters) {
+  constructor(settings: Settings, counters: Counters, payload: Payload = {}) {
+    this.#payload = payload;
     this.settings = settings;
     this.counters = counters;
     this.#local = new TaskRunner(this.#payload, settings.concurrency);
@@ -48,6 +55,14 @@ export class Engine {
     return this.#workers?.pool.readyAt ?? 0;
   }
 
+  /** What becomes of a failure that does not end the epoch. */
+  skip = (failure: Failure): Awaitable<void> => {
+    const { counters, settings } = this;
+    if (typeof settings.onError === "function")
+      return andThen(settings.onError(sampleError(failure)), () => void counters.skipped++);
+    if (counters.skipped++ === 0) warn(firstSkip(failure), "SAMPLE_SKIPPED");
+  };
+
   newRun(): number {
     return this.#runs++;
   }
@@ -55,6 +70,9 @@ export class Engine {
   /** A task that needs none of the user's code is not worth a trip to a worker. */
   run<T extends Task>(task: T, worker?: number, due?: Promise<void>): Promise<Result<T>> {
     const local = task.kind === "load" && !("reader" in task.stage.read || "collate" in task.stage.join);
+    const relayed =
+      task.kind === "read" || (task.kind === "load" && !local && task.stage.join.kind === "rows");
+    if (relayed && this.#workers) this.counters.relaysRows = true;
     const result = local || !this.#workers ? this.#local.run(task) : this.#workers.run(task, worker, due);
     return result as Promise<Result<T>>;
   }
@@ -86,6 +104,7 @@ export class Engine {
     if (this.settings.numWorkers > 0) {
       const [payload, { PoolRunner }] = await Promise.all([load(), import("./pool-runner.ts")]);
       this.#workers = await PoolRunner.start(payload, this.settings, keys, this.counters);
+      this.keepsItems = Object.keys(payload).length === 1;
       this.addWaiters(0);
     } else {
       this.#closeValues ??= holdValues();

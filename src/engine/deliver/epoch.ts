@@ -1,4 +1,4 @@
-import { WorkerError } from "../../errors.ts";
+import { StateError, WorkerError } from "../../errors.ts";
 import { nextTurn } from "../../workers/waiting.ts";
 import { START } from "../plan/plan.ts";
 import type { Batches } from "./delivery.ts";
@@ -6,7 +6,8 @@ import type { Engine } from "./engine.ts";
 import type { Program } from "./program.ts";
 import type { ReusedBuffers } from "./reused-buffers.ts";
 import { Run } from "./run.ts";
-import type { Bookmark } from "./state.ts";
+import { allFailed } from "./sample-errors.ts";
+import { type Bookmark, isMidEpoch } from "./state.ts";
 import { waitFor } from "./timeout.ts";
 
 /** Timers and signals get a turn at least this often, even when no batch has to be waited for. */
@@ -41,6 +42,7 @@ export class Epoch {
   /** The start of the following epoch. */
   #end!: Bookmark;
   #steps = 0;
+  #gaveBatch = false;
   #over = false;
 
   constructor(engine: Engine, start: Bookmark, options: EpochOptions) {
@@ -109,10 +111,16 @@ export class Epoch {
         this.#batches = undefined;
         continue;
       }
-      if (!delivered) return undefined;
+      if (!delivered) {
+        const failure = this.#run?.shared.onlyFailure;
+        const barren = !this.#gaveBatch && !isMidEpoch(this.#start);
+        if (failure && barren && settings.onError === "skip") throw allFailed(failure);
+        return undefined;
+      }
       this.#steps++;
       const { loaded, progress, ahead, last } = delivered;
       if (loaded.count === 0) continue;
+      this.#gaveBatch = true;
 
       const bookmark = last ? this.#end : { ...this.#start, progress, ahead };
       const giveBack = reused?.lend(loaded);
@@ -136,8 +144,14 @@ export class Epoch {
     await program.prepare(run);
     verify();
 
-    const { generator } = program;
-    this.#start = { ...this.#start, draws: generator?.draws };
+    const { generator, files } = program;
+    if (files && files !== (this.#start.files ?? files)) {
+      throw new StateError(
+        "STATE_MISMATCH",
+        "The state was saved on other files: their names, order or sizes differ. Resume on the same files, or start the epoch anew.",
+      );
+    }
+    this.#start = { ...this.#start, draws: generator?.draws, files };
     const { inOrder } = this.#engine.settings;
     const batches = program.deliver(run, { from, ahead, inOrder, spare: reused?.take });
     this.#end = { epoch: epoch + 1, progress: START, draws: generator?.draws };

@@ -15,8 +15,7 @@ type Source = Stream<unknown> | Handle<Stream<unknown>>;
 /** Reads a stream: in the workers if it is in the payload, and else on this thread. */
 export function streamFeed(run: Run, stream: Source, info: StreamInfo, cursor: unknown): Feed {
   if (typeof stream !== "string") {
-    const read = readHere(run, stream, Purpose.stream);
-    return new StreamFeed(run, { ...info, readAhead: 0, read, fail: streamError }, cursor);
+    return feedHere(run, StreamReader.of(stream, run, run.signal), info, cursor);
   }
   const { numWorkers } = run.engine.settings;
   const copies = Math.max(1, numWorkers);
@@ -29,16 +28,22 @@ export function streamFeed(run: Run, stream: Source, info: StreamInfo, cursor: u
 
 /** A sampler's errors are its own. */
 export function samplerFeed(run: Run, sampler: Stream<unknown>, cursor: unknown): Feed {
-  const read = readHere(run, sampler, Purpose.order);
-  return new StreamFeed(
-    run,
-    { shards: 1, interleave: 1, readAhead: 0, read, fail: (error) => error },
-    cursor,
-  );
+  const reader = StreamReader.of(sampler, run, run.signal, Purpose.order);
+  return feedHere(run, reader, { shards: 1, interleave: 1 }, cursor, (thrown) => thrown);
 }
 
-function readHere(run: Run, stream: Stream<unknown>, purpose: number) {
-  const reader = new StreamReader(stream, run, run.signal, purpose);
+/** Reads on this thread. */
+export function feedHere(
+  run: Run,
+  reader: StreamReader,
+  layout: { shards: number; interleave: number },
+  cursor: unknown,
+  fail: (thrown: unknown, taken: number) => unknown = streamError,
+): Feed {
   run.open.add(reader);
-  return (request: ReadRequest) => reader.read(request);
+  return new StreamFeed(
+    run,
+    { ...layout, readAhead: 0, read: (request) => reader.read(request), fail },
+    cursor,
+  );
 }

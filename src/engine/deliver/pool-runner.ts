@@ -66,7 +66,7 @@ export class PoolRunner {
         if (death.mark !== undefined) strikes = death.mark === suspect ? strikes + 1 : 1;
         suspect = death.mark ?? suspect;
         // The spare buffers went with the worker.
-        task = { ...task, traced: true, ...(task.kind === "load" && task.spare && { spare: [] }) };
+        task = { ...task, traced: true, ...("spare" in task && task.spare && { spare: [] }) };
 
         const text = `each worker that tried it ${death.message}`;
         if (strikes === STRIKES && task.kind === "load" && suspect !== WHOLE_TASK) {
@@ -82,8 +82,9 @@ export class PoolRunner {
   }
 
   #request(task: Task, worker: number | undefined): Promise<unknown> {
-    const spare = task.kind === "load" ? task.spare : undefined;
-    if (!spare || !this.#toThreads || !Parcel.suits(spare)) return this.pool.request(task, spare, worker);
+    const spare = "spare" in task ? task.spare : undefined;
+    if (!spare || task.kind !== "load" || !this.#toThreads || !Parcel.suits(spare))
+      return this.pool.request(task, spare, worker);
     const spareParcel = Parcel.of(spare, spare);
     // Closing the port does nothing once it has been sent.
     return this.pool
@@ -99,6 +100,7 @@ export class PoolRunner {
 
 function describeTask(task: Task): string {
   if (task.kind === "inspect") return "open the dataset";
+  if (task.kind === "lane") return `make batch ${task.step} of lane ${task.lane}`;
   if (task.kind === "read") return `read shard ${task.shard} of the stream from its item ${task.offset}`;
   const samples =
     task.stage.naming === "position" ? `from position ${task.first}` : `of samples ${show(task.keys)}`;

@@ -1,5 +1,5 @@
-import { isTensor, lend, lendBuffer, recall } from "../../tensor/tensor.ts";
-import type { Loaded } from "../work/task.ts";
+import { isTensor, lend, lendBuffer, recall, type Tensor } from "../../tensor/tensor.ts";
+import type { Loaded } from "../work/loaded.ts";
 
 /** Tensors deeper in a batch than this are not told that they are stale. It also ends cycles. */
 const MAX_DEPTH = 6;
@@ -19,6 +19,7 @@ export class ReusedBuffers {
   /** Gives the function that takes the batch's memory back. */
   lend({ batch, buffers }: Loaded): () => void {
     const lent = new Set<ArrayBufferLike>(buffers);
+    const copies: Tensor[] = [];
     for (const buffer of buffers) lendBuffer(buffer);
     const visit = (value: unknown, depth: number): void => {
       if (typeof value !== "object" || value === null || ArrayBuffer.isView(value) || depth > MAX_DEPTH)
@@ -28,11 +29,17 @@ export class ReusedBuffers {
           visit(field, depth + 1);
         return;
       }
-      if (this.#copied) lent.add(value.data.buffer);
-      if (lent.has(value.data.buffer)) lend(value);
+      if (this.#copied) copies.push(value);
+      else if (lent.has(value.data.buffer)) lend(value);
     };
     visit(batch, 0);
     return () => {
+      // Batches that arrived together share a buffer, so each tensor is lent only as it is recalled.
+      for (const tensor of new Set(copies)) {
+        const { buffer } = tensor.data;
+        lend(tensor);
+        recall(buffer);
+      }
       for (const buffer of lent) recall(buffer);
       if (!this.#copied && this.#returned.length < this.#limit) this.#returned.push(buffers);
     };

@@ -2,8 +2,14 @@ import type { Awaitable } from "../../awaitable.ts";
 import { show } from "../../checks.ts";
 import { GRACE_MS, waitAtMost } from "../../workers/waiting.ts";
 import type { EpochKeys } from "../plan/epoch-keys.ts";
-import { indexAt, type Loaded, type LoadRequest } from "../work/task.ts";
+import type { Failure, Loaded } from "../work/loaded.ts";
+import { indexAt, type LoadRequest } from "../work/task.ts";
+import { toleranceOf } from "../work/tolerance.ts";
 import type { Engine } from "./engine.ts";
+import type { SkipLedger } from "./skip-ledger.ts";
+
+/** Before a step that decides the order, a skip on one rank alone would shift all that follows. */
+const RETRIES = 2;
 
 /** What a run has in common with those forked from it. */
 interface Shared {
@@ -13,6 +19,8 @@ interface Shared {
   sync?: Readonly<Record<string, unknown>>;
   /** The fewest items to read from a stream at a time, however few are taken. */
   pace: number;
+  /** The first failure of a stage that has had nothing else. */
+  onlyFailure?: Failure;
 }
 
 /** One pass over the data: the seed and epoch of its tasks, and whatever they have open. */
@@ -22,6 +30,8 @@ export class Run implements EpochKeys {
   readonly epoch: number;
   readonly pass: number | undefined;
   readonly shared: Shared;
+  /** Present before a step that decides the order, if samples may be skipped. */
+  skips: SkipLedger | undefined;
   /** Closed with the run. */
   readonly open = new Set<{ close(): Awaitable<void> }>();
   readonly #id: number;
@@ -34,6 +44,7 @@ export class Run implements EpochKeys {
     this.epoch = epoch;
     this.pass = pass;
     this.shared = parent?.shared ?? { underWay: new Set(), pace: 1 };
+    this.skips = parent?.skips;
     this.#id = engine.newRun();
     this.#siblings = (parent?.open ?? engine.openRuns).add(this);
   }
@@ -58,8 +69,8 @@ export class Run implements EpochKeys {
   /** A bulky batch stays out of this thread's heap until it is `due`. */
   async load(request: LoadRequest, worker?: number, due?: Promise<void>): Promise<Loaded> {
     const { engine } = this;
-    const tolerant = engine.settings.onError !== "throw";
-    const task = { kind: "load", ...this.stamp, sync: this.shared.sync, tolerant, ...request } as const;
+    const faults = { tolerance: toleranceOf(engine.settings), retries: this.skips ? RETRIES : 0 };
+    const task = { kind: "load", ...this.stamp, sync: this.shared.sync, ...faults, ...request } as const;
     const indices = () => request.keys.map((_, place) => show(indexAt(request, place))).join(", ");
     const what = () => `batch ${request.iteration}, of samples ${indices()}`;
     const loaded = await this.track(what, engine.run(task, worker, due));

@@ -1,8 +1,11 @@
 import { BatchmillError, messageOf, SampleError } from "../../errors.ts";
 import { isOfCode } from "../../serialize/blame.ts";
-import type { Failure } from "../work/task.ts";
+import { isFaultOfSurroundings } from "../../surroundings.ts";
+import type { Failure } from "../work/loaded.ts";
 
 const SAMPLE_ADVICE = '\nRepair or remove it, or pass onError: "skip".';
+const SURROUNDINGS_ADVICE =
+  "\nThe fault is not in the sample. Once it is mended, restore(state()) goes on from here.";
 const CODE_ADVICE = "\nThe fault seems to be in the code that loads it, not in the sample.";
 
 export function streamError(thrown: unknown, taken: number): SampleError {
@@ -13,11 +16,21 @@ export function streamError(thrown: unknown, taken: number): SampleError {
 export function sampleError({ index, name, thrown }: Failure): SampleError {
   const died = thrown instanceof BatchmillError && thrown.code === "WORKER_DIED";
   const reason = messageOf(thrown);
-  const advice = isOfCode(thrown) ? CODE_ADVICE : reason.includes("onError") ? "" : SAMPLE_ADVICE;
+  const own = isOfCode(thrown) ? CODE_ADVICE : reason.includes("onError") ? "" : SAMPLE_ADVICE;
+  const advice = isFaultOfSurroundings(thrown) ? SURROUNDINGS_ADVICE : own;
   const message = `${name} could not be loaded: ${reason}${advice}`;
   return withUserStack(
     new SampleError(died ? "WORKER_DIED" : "SAMPLE_FAILED", message, { index, cause: thrown }),
   );
+}
+
+export function firstSkip({ name, thrown }: Failure): string {
+  return `Skipping ${name}: ${messageOf(thrown)}\nFurther skips are only counted, in stats().skipped. An onError function sees each.`;
+}
+
+export function allFailed({ index, name, thrown }: Failure): SampleError {
+  const message = `Every sample failed, so the fault is likely in the code or the source. The first, ${name}: ${messageOf(thrown)}`;
+  return withUserStack(new SampleError("ALL_SAMPLES_FAILED", message, { index, cause: thrown }));
 }
 
 /** The engine's frames would say nothing; those of the code that threw do. */

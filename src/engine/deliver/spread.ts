@@ -1,5 +1,7 @@
+import type { Failure, Loaded } from "../work/loaded.ts";
 import type { Stage } from "../work/stage.ts";
-import type { Failure, Loaded, LoadRequest } from "../work/task.ts";
+import type { LoadRequest } from "../work/task.ts";
+import { isFatal, toleranceOf } from "../work/tolerance.ts";
 import type { Run } from "./run.ts";
 
 /** Has each worker read a piece of one batch, and then joins the pieces. */
@@ -25,7 +27,7 @@ export async function loadSpread(run: Run, request: LoadRequest): Promise<Loaded
     samples = samples.concat((loaded.batch ?? []) as unknown[]);
     keptKeys = keptKeys.concat(loaded.kept?.map((place) => own[place]) ?? own);
     failures.push(...loaded.failures);
-    if (failures.length > 0 && run.engine.settings.onError === "throw")
+    if (failures.some(({ thrown }) => isFatal(toleranceOf(run.engine.settings), thrown)))
       return { ...loaded, count: 0, failures };
     if (loaded.ended) break;
   }

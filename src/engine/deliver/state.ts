@@ -1,5 +1,6 @@
 import { isPlainObject, show } from "../../checks.ts";
 import { StateError } from "../../errors.ts";
+import type { Shard } from "../../samplers/sampler.ts";
 import type { Progress } from "../plan/plan.ts";
 import { damagedState, isCount, isList } from "./damaged-state.ts";
 
@@ -29,18 +30,26 @@ export interface Bookmark {
   readonly ahead?: Ahead;
   /** How far a `TorchGenerator` had come when the epoch began. */
   readonly draws?: number;
+  /** A digest of the names and sizes of the files being read. */
+  readonly files?: string;
 }
+
+export const isMidEpoch = ({ progress, ahead }: Bookmark) =>
+  progress.iteration > 0 || progress.cursor !== undefined || ahead !== undefined;
 
 export interface Saved extends Bookmark {
   readonly seed: number;
   /** Absent if the dataset had not been built yet. */
   readonly order?: OrderDescription;
-  /** Rank, world size and batch size, which matter only with `ahead`. */
+  /** Rank, world size and batch size, which matter only with `ahead` or lanes. */
   readonly layout?: OrderDescription;
 }
 
-export function writeState({ seed, order, epoch, progress, ahead, draws, layout }: Saved): LoaderState {
-  const state = { version: VERSION, seed, epoch, ...progress, draws, order, ...(ahead && { ahead, layout }) };
+export function writeState(saved: Saved): LoaderState {
+  const { seed, order, epoch, progress, ahead, draws } = saved;
+  const files = isMidEpoch(saved) ? saved.files : undefined;
+  const layout = ahead || saved.layout?.inLanes ? saved.layout : undefined;
+  const state = { version: VERSION, seed, epoch, ...progress, draws, order, files, ahead, layout };
   return JSON.parse(JSON.stringify(state));
 }
 
@@ -56,7 +65,8 @@ export function readState(state: unknown): Saved {
     const message = `The state has version ${show(state.version)}, and this batchmill reads version ${VERSION}. Upgrade batchmill.`;
     throw new StateError("STATE_VERSION", message);
   }
-  const { seed, epoch, position, iteration, cursor, draws, order, ahead, layout } = structuredClone(state);
+  const { seed, epoch, position, iteration, cursor, draws, order, files, ahead, layout } =
+    structuredClone(state);
   const sound = {
     seed: Number.isSafeInteger(seed),
     epoch: isCount(epoch),
@@ -68,7 +78,27 @@ export function readState(state: unknown): Saved {
       ahead === undefined || (isPlainObject(ahead) && isCount(ahead.until) && isList(ahead.except, isCount)),
   };
   for (const [field, ok] of Object.entries(sound)) if (!ok) throw damagedState(field, state[field]);
-  return { seed, epoch, progress: { position, iteration, cursor }, draws, order, ahead, layout } as Saved;
+  return {
+    seed,
+    epoch,
+    progress: { position, iteration, cursor },
+    draws,
+    order,
+    files,
+    ahead,
+    layout,
+  } as Saved;
+}
+
+/** Of the states of every rank of a run without lanes, the one that `shard` goes on from. */
+export function chooseState(states: readonly Saved[], { rank, worldSize }: Shard): Saved {
+  const [first] = states;
+  const personal = states.some(
+    ({ ahead, order }) => ahead || JSON.stringify(order) !== JSON.stringify(first.order),
+  );
+  if (personal) return states.length === worldSize ? states[rank] : first;
+  // Ranks that stopped at different steps must agree on one, and the earliest loses nothing.
+  return states.toSorted((a, b) => a.epoch - b.epoch || a.progress.position - b.progress.position)[0];
 }
 
 /** Refuses a state whose description differs from this loader's, naming the difference. */

@@ -19,9 +19,13 @@ export interface LoaderStats {
   readonly stageMs: Readonly<Record<LoaderStage, number>>;
   /** The stage to speed up, or `"consumer"` if the loop waits for less than a tenth of its time. */
   readonly bottleneck: LoaderStage | "consumer";
+  /** Present when the loop waits for rows that pass through this thread, which more workers cannot speed up. */
+  readonly advice?: string;
 }
 
 const TOLERABLE_WAIT = 0.1;
+const USE_LANES =
+  "Every row passes through the main thread. Pipeline.from(source, { lanes: 16 }) runs the whole chain in the workers.";
 
 export class Counters {
   batches = 0;
@@ -30,6 +34,9 @@ export class Counters {
   workerRestarts = 0;
   waitMs = 0;
   consumerMs = 0;
+  relaysRows = false;
+  /** Set once lanes run, whose every stage is in the workers. */
+  inLanes = false;
   readonly stageMs: Record<LoaderStage, number> = {
     startUp: 0,
     sample: 0,
@@ -43,10 +50,16 @@ export class Counters {
     const { batches, samples, skipped, workerRestarts, waitMs, consumerMs, stageMs } = this;
     // Workers load and collate side by side, so each of their milliseconds holds the loop up less.
     const delay = (stage: LoaderStage) =>
-      stageMs[stage] / (stage === "load" || stage === "collate" ? Math.max(1, numWorkers) : 1);
+      stageMs[stage] /
+      (stage === "load" ||
+      stage === "collate" ||
+      (this.inLanes && stage !== "startUp" && stage !== "toDevice")
+        ? Math.max(1, numWorkers)
+        : 1);
     const slowest = (Object.keys(stageMs) as LoaderStage[]).reduce((a, b) => (delay(b) > delay(a) ? b : a));
     const bottleneck = waitMs > TOLERABLE_WAIT * (waitMs + consumerMs) ? slowest : "consumer";
     const totals = { batches, samples, skipped, workerRestarts, waitMs, consumerMs };
-    return { ...totals, stageMs: { ...stageMs }, bottleneck };
+    const advised = this.relaysRows && bottleneck !== "consumer" && bottleneck !== "toDevice";
+    return { ...totals, stageMs: { ...stageMs }, bottleneck, ...(advised && { advice: USE_LANES }) };
   }
 }

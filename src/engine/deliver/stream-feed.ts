@@ -1,6 +1,7 @@
 import { isPlainObject } from "../../checks.ts";
 import { StateError } from "../../errors.ts";
 import type { Feed } from "../plan/plan.ts";
+import { spreadRuns } from "../work/stream-item.ts";
 import type { Checkpoint, Chunk, ReadRequest } from "../work/task.ts";
 import { damagedState, isCount, isList } from "./damaged-state.ts";
 import type { Run } from "./run.ts";
@@ -143,7 +144,7 @@ export class StreamFeed implements Feed {
     const what = () => `item ${request.offset} and on, of shard ${request.shard} of a stream or sampler`;
     const chunk = await this.#run.track(what, this.#options.read(request));
     this.#run.engine.counters.stageMs.read += chunk.readMs;
-    return chunk;
+    return chunk.runs ? { ...chunk, items: spreadRuns(chunk.items, this.#run.engine.keepsItems) } : chunk;
   };
 
   cursor(): StreamCursor {

@@ -1,4 +1,6 @@
 // How many keys make a step, and which of them each rank takes.
+
+import { ShapeError } from "../../errors.ts";
 import { tableOrder } from "../../samplers/orders.ts";
 import type { Order, Shard } from "../../samplers/sampler.ts";
 
@@ -11,6 +13,9 @@ export interface Batching {
 
 export const UNSHARDED: Shard = { rank: 0, worldSize: 1, tail: "exact" };
 
+/** Past this, V8 keeps an array as a hash table, and soon runs out of memory. */
+export const MAX_BATCH_ROWS = 2 ** 25;
+
 export function batchesOf(size: number, dropLast = false, shard = UNSHARDED): Batching {
   return { sizeAt: () => size, dropLast, shard };
 }
@@ -20,10 +25,19 @@ export function stepSize(available: number, iteration: number, batching: Batchin
   if (available <= 0) return 0;
   const { worldSize, tail } = batching.shard;
   const full = batching.sizeAt(iteration) * worldSize;
+  if (Math.min(available, full) > MAX_BATCH_ROWS * worldSize) {
+    const message = `A batch of ${full / worldSize} samples cannot be made: the most is ${MAX_BATCH_ROWS}. Lower the batch size.`;
+    throw new ShapeError("BATCH_TOO_LARGE", message);
+  }
   if (available >= full) return full;
   const round = tail === "pad" ? Math.ceil : Math.floor;
   const size = tail === "exact" ? available : round(available / worldSize) * worldSize;
   return batching.dropLast && size < full ? 0 : size;
+}
+
+/** How many items to ask a feed for: a step's, or enough to show that they are too many. */
+export function wantedAt(iteration: number, { sizeAt, shard }: Batching): number {
+  return Math.min(sizeAt(iteration), MAX_BATCH_ROWS + 1) * shard.worldSize;
 }
 
 /** `length` keys from `position` on. Padding wraps round to the start of the order. */

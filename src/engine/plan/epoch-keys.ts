@@ -9,7 +9,7 @@ export interface EpochKeys {
 }
 
 // Their places in this list are hashed into seeds, so it may only grow at its end.
-const DERIVATIONS = ["stage", "repeat", "branch", "buffer", "mix", "cache", "part"] as const;
+const DERIVATIONS = ["stage", "repeat", "branch", "buffer", "mix", "cache", "part", "lane"] as const;
 type Derivation = (typeof DERIVATIONS)[number];
 
 /** Keys whose draws have nothing in common with those of `keys`, or of another `purpose` or `number`. */

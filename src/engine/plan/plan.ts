@@ -1,7 +1,7 @@
 // The one planner. A plan says which positions of an epoch's global order make each step.
 import { type Awaitable, andThen } from "../../awaitable.ts";
 import type { Order, Shard } from "../../samplers/sampler.ts";
-import { type Batching, groupOf, keysAt, stepSize } from "./batching.ts";
+import { type Batching, groupOf, keysAt, stepSize, wantedAt } from "./batching.ts";
 
 /** How far an epoch has come. It counts over all ranks, so any number of them can go on from it. */
 export interface Progress {
@@ -54,7 +54,7 @@ function planOf(from: Progress, choose: (at: Progress) => Awaitable<Choice | und
 export function planKeys(source: Order<unknown> | Feed, batching: Batching, from: Progress): Plan {
   return planOf(from, ({ position, iteration }) => {
     if ("take" in source) {
-      const wanted = batching.sizeAt(iteration) * batching.shard.worldSize;
+      const wanted = wantedAt(iteration, batching);
       return andThen(source.take(wanted), (items) => {
         const keys = groupOf(items, iteration, batching);
         return keys && { keys, last: items.length < wanted, cursor: source.cursor() };

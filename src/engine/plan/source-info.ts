@@ -2,7 +2,8 @@ import { checkInteger, invalid } from "../../checks.ts";
 import { isDatasetLike } from "../../datasets/dataset.ts";
 import { externalTraitsOf } from "../../datasets/external-traits.ts";
 import { isOneShot } from "../../datasets/one-shot.ts";
-import { type IterableStream, isSharded, isStream } from "../../datasets/stream.ts";
+import { type Divisible, type IterableStream, isSharded, isStream, readied } from "../../datasets/stream.ts";
+import { digestOf } from "../../samplers/digest.ts";
 import type { Schema } from "../../tensor/schema.ts";
 import { schemaTree } from "../../tensor/schema-tree.ts";
 
@@ -34,6 +35,18 @@ export interface StreamInfo extends CommonInfo {
 /** All that planning needs to know of a source. It is plain data, since a worker may be the one to tell. */
 export type SourceInfo = DatasetInfo | StreamInfo;
 
+/** Waits until the sources have listed their files, and gives a digest of those. */
+export async function filesOf(sources: readonly unknown[]): Promise<string | undefined> {
+  const files = (await Promise.all(sources.map(readied))).flat();
+  return files.length > 0 ? digestOf(files) : undefined;
+}
+
+/** The async `get` calls that a source asks to have in flight, as a remote one does. */
+export function concurrencyOf(source: unknown): number | undefined {
+  const { concurrency } = (source ?? {}) as { concurrency?: number };
+  return Number.isSafeInteger(concurrency) && (concurrency as number) > 0 ? concurrency : undefined;
+}
+
 export function inspectSource(where: string, source: unknown): SourceInfo {
   if (!isDatasetLike(source) && !isStream(source)) {
     const advice = source instanceof Promise ? " (await it first)" : "";
@@ -58,7 +71,8 @@ export function inspectSource(where: string, source: unknown): SourceInfo {
     const spread = external !== undefined;
     return { kind: "dataset", ...common, spread, mayEnd: external !== undefined && !external.endless };
   }
-  const { shards = 1, interleave = DEFAULT_INTERLEAVE } = isSharded(source) ? source : {};
+  const usual = (source as Divisible<unknown>).sequential ? 1 : DEFAULT_INTERLEAVE;
+  const { shards = 1, interleave = usual } = isSharded(source) ? source : {};
   return {
     kind: "stream",
     ...common,

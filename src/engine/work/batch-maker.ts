@@ -4,15 +4,25 @@ import type { BatchContext } from "../../datasets/context.ts";
 import { asDataset, gatherOf, getSample } from "../../datasets/dataset.ts";
 import { WorkerError } from "../../errors.ts";
 import { keyedRng, Purpose } from "../../random/rng.ts";
+import { isFaultOfSurroundings } from "../../surroundings.ts";
 import { defaultCollate } from "../../tensor/collate.ts";
 import { acceptsSlot } from "../../tensor/slot.ts";
 import { BatchMemory, RowSlot, type SpareBuffers } from "./batch-memory.ts";
+import { gatherRuns } from "./gather-runs.ts";
+import type { Loaded } from "./loaded.ts";
 import { lookUp, type Payload } from "./payload.ts";
 import { Samples } from "./samples.ts";
 import type { Semaphore } from "./semaphore.ts";
+import { withoutRemainders } from "./short-rows.ts";
 import { PRELOAD, type Reader } from "./stage.ts";
 import { openItem } from "./stream-item.ts";
-import { type Loaded, type LoadTask, WHOLE_TASK } from "./task.ts";
+import { type LoadTask, WHOLE_TASK } from "./task.ts";
+import { isFatal } from "./tolerance.ts";
+
+/** A worker hears at least this often whether its batch is still wanted. */
+const LISTEN_EVERY_MS = 20;
+/** Reading the clock costs as much as a small sample. */
+const MOST_SAMPLES_UNTIMED = 64;
 
 /** What a task needs from the thread that runs it. */
 interface Thread {
@@ -21,6 +31,8 @@ interface Thread {
   /** Limits the async `get` calls in flight. */
   readonly calls: Semaphore;
   readonly spares: SpareBuffers;
+  /** In a worker: lets messages in. */
+  readonly pause: (() => Promise<void>) | undefined;
   /** Present for a traced task. */
   readonly mark: ((place: number) => Awaitable<void>) | undefined;
 }
@@ -50,8 +62,8 @@ export class BatchMaker {
   async start(): Promise<void> {
     const { keys, stage } = this.#task;
     const reader = this.#reader;
+    if (stage.join.kind === "collated" && (await this.#gather(reader))) return;
     if (!reader) return this.#open(stage.read.kind === "given" ? stage.read.samples : keys);
-    if (await this.#gather(reader)) return;
     if (!reader.getBatch && stage.read.kind !== "preload") return this.#getEach(reader, keys);
 
     const { calls, mark } = this.#thread;
@@ -67,17 +79,25 @@ export class BatchMaker {
   async finish(): Promise<Loaded> {
     // The list may grow meanwhile.
     for (const pending of this.#pending) await pending;
-    const { keys, stage, tolerant } = this.#task;
+    const { keys, stage, tolerance } = this.#task;
     const { ended } = this.#samples;
     const failures = this.#samples.failures();
     const loose = stage.join.kind === "rows" || stage.join.kind === "steps";
-    const wanted = (tolerant || loose || failures.length === 0) && !(ended && stage.join.dropLast);
-    const kept = wanted ? this.#samples.kept() : [];
-    const count = (kept ?? keys).length;
+    const wanted =
+      (loose || !failures.some(({ thrown }) => isFatal(tolerance, thrown))) &&
+      !(ended && stage.join.dropLast);
+    let kept = wanted ? this.#samples.kept() : [];
 
     const loadedAt = performance.now();
     await this.#thread.mark?.(WHOLE_TASK);
-    const batch = this.#gathered ?? (count > 0 ? await this.#join(kept) : undefined);
+    let batch = this.#gathered;
+    try {
+      if (batch === undefined && kept?.length !== 0) batch = await this.#join(kept);
+    } catch (error) {
+      kept = withoutRemainders(error, keys, kept);
+      batch = await this.#join(kept);
+    }
+    const count = (kept ?? keys).length;
     const [loadMs, collateMs] = [loadedAt - this.#startedAt, performance.now() - loadedAt];
     return { batch, kept, count, failures, ended, buffers: this.#memory.buffers, loadMs, collateMs };
   }
@@ -92,10 +112,12 @@ export class BatchMaker {
     }
   }
 
-  async #gather(reader: Reader): Promise<boolean> {
-    const gather = this.#task.stage.join.kind === "collated" && gatherOf(reader);
+  async #gather(reader: Reader | undefined): Promise<boolean> {
+    const { keys, stage } = this.#task;
     try {
-      if (gather) this.#gathered = await gather(this.#task.keys as number[], this.#memory.allocate);
+      this.#gathered = reader
+        ? await gatherOf(reader)?.(keys as number[], this.#memory.allocate)
+        : gatherRuns(keys, stage.schema, this.#memory);
     } catch {
       // Reading the samples one by one finds out which is at fault.
     }
@@ -103,26 +125,40 @@ export class BatchMaker {
   }
 
   async #getEach(reader: Reader, keys: readonly unknown[]): Promise<void> {
-    const { calls, mark, signal } = this.#thread;
+    const { calls, mark, pause, signal } = this.#thread;
     const samples = this.#samples;
     const slotted = this.#ownsSamples && acceptsSlot(reader.get);
     let place = 0;
+    let untimed = 1;
+    let heardAt = performance.now();
     while (place < samples.limit) {
-      await calls.enter();
+      if (pause && performance.now() - heardAt > LISTEN_EVERY_MS) {
+        await pause();
+        [untimed, heardAt] = [1, performance.now()];
+      }
+      const entering = calls.enter();
+      if (entering) await entering;
       if (mark) await mark(place);
       if (signal.aborted) samples.limit = 0;
       // The semaphore is held until a sample turns out to be async, which then takes it over.
       let pending: Promise<void> | undefined;
-      const last = mark ? place + 1 : Number.POSITIVE_INFINITY;
+      const last = mark ? place + 1 : pause ? place + untimed : samples.limit;
+      untimed = Math.min(2 * untimed, MOST_SAMPLES_UNTIMED);
       while (!pending && place < samples.limit && place < last)
-        pending = this.#get(reader, keys[place], place++, slotted);
+        pending = this.#get(reader, keys[place], place++, slotted, this.#task.retries);
       if (!pending) calls.leave();
       else if (mark) await pending.finally(() => calls.leave());
       else this.#pending.push(pending.finally(() => calls.leave()));
     }
   }
 
-  #get(reader: Reader, key: unknown, place: number, slotted: boolean): Promise<void> | undefined {
+  #get(
+    reader: Reader,
+    key: unknown,
+    place: number,
+    slotted: boolean,
+    retries: number,
+  ): Promise<void> | undefined {
     const { stage, seed, epoch, iteration, first, stride, offset = 0, lethal, sync } = this.#task;
     const isStep = stage.join.kind === "steps";
     // Keyed by position, not by index: a sample drawn twice gets two different augmentations.
@@ -139,19 +175,33 @@ export class BatchMaker {
     try {
       if (lethal?.[place]) throw new WorkerError("WORKER_DIED", lethal[place]);
       const sample = getSample(reader, key, context, slotted ? new RowSlot(this.#memory, place) : undefined);
-      if (isPromise(sample)) return this.#acceptLater(place, sample);
+      if (isPromise(sample)) return this.#acceptLater(sample, reader, key, place, retries);
       this.#samples.accept(place, sample);
+      return undefined;
     } catch (thrown) {
-      this.#samples.fail(place, thrown);
+      return this.#fail(thrown, reader, key, place, retries);
     }
-    return undefined;
   }
 
-  #acceptLater(place: number, sample: Promise<unknown>): Promise<void> {
+  #acceptLater(sample: Promise<unknown>, reader: Reader, key: unknown, place: number, retries: number) {
     return Promise.resolve(sample).then(
       (value) => this.#samples.accept(place, value),
-      (thrown) => this.#samples.fail(place, thrown),
+      (thrown) => this.#fail(thrown, reader, key, place, retries),
     );
+  }
+
+  /** A fault of the surroundings has had its retries already. */
+  #fail(
+    thrown: unknown,
+    reader: Reader,
+    key: unknown,
+    place: number,
+    retries: number,
+  ): Promise<void> | undefined {
+    if (retries > 0 && !isFaultOfSurroundings(thrown))
+      return this.#get(reader, key, place, false, retries - 1);
+    this.#samples.fail(place, thrown);
+    return undefined;
   }
 
   async #getBatch(reader: Reader): Promise<undefined> {
@@ -172,9 +222,9 @@ export class BatchMaker {
     } catch (thrown) {
       // Ask again one by one to find the samples at fault. If none is, the batch as a whole was.
       for (let place = 0; place < samples.limit; place++)
-        await this.#acceptLater(
-          place,
-          read([keys[place]]).then(([sample]) => sample),
+        await read([keys[place]]).then(
+          ([sample]) => samples.accept(place, sample),
+          (own) => samples.fail(place, own),
         );
       if (samples.failures().length === 0) for (const place of keys.keys()) samples.fail(place, thrown);
     }
@@ -197,10 +247,14 @@ export class BatchMaker {
     };
     if (join.kind === "collated") return defaultCollate(samples, options);
     if (join.kind !== "function") return join.kind === "single" ? samples[0] : samples;
+    const { seed, epoch, first, stride } = this.#task;
+    const rngOf = (row: number) =>
+      keyedRng(seed, epoch, first + (kept ? kept[row] : row) * stride, Purpose.row);
     const collate = lookUp(this.#thread.payload, join.collate);
     return collate(join.of === "single" ? samples[0] : samples, {
       ...this.#context(Purpose.batch),
       ...options,
+      rngOf,
     });
   }
 

@@ -1,8 +1,10 @@
 import { show } from "../../checks.ts";
 import { END_OF_EPOCH } from "../../datasets/external-traits.ts";
 import { compileSchema } from "../../tensor/schema-check.ts";
+import type { Failure } from "./loaded.ts";
 import type { Reader } from "./stage.ts";
-import { type Failure, indexAt, type LoadTask } from "./task.ts";
+import { indexAt, type LoadTask } from "./task.ts";
+import { isFatal } from "./tolerance.ts";
 
 /** The samples of one task as they arrive, in any order, and those that fail. */
 export class Samples {
@@ -43,7 +45,7 @@ export class Samples {
 
   fail(place: number, thrown: unknown): void {
     this.#thrown.set(place, thrown);
-    if (!this.#task.tolerant) this.limit = Math.min(this.limit, place + 1);
+    if (isFatal(this.#task.tolerance, thrown)) this.limit = Math.min(this.limit, place + 1);
   }
 
   failures(): Failure[] {

@@ -1,12 +1,16 @@
 // A stage says how a task's keys become a batch: how they are read, and how the samples are joined.
 import type { BatchContext } from "../../datasets/context.ts";
 import type { Dataset } from "../../datasets/dataset.ts";
+import type { Rng } from "../../random/rng.ts";
 import type { CollateOptions } from "../../tensor/collate.ts";
 import type { Schema } from "../../tensor/schema.ts";
 import type { Handle } from "./payload.ts";
 
 /** What a `collate` function gets. Pass it on to `defaultCollate` to keep the schema's dtypes. */
-export interface CollateContext extends BatchContext, CollateOptions {}
+export interface CollateContext extends BatchContext, CollateOptions {
+  /** @internal Keyed by a row's position, so that its draws do not depend on the batch size or the ranks. */
+  rngOf?(indexInBatch: number): Rng;
+}
 
 export type Collate<Input = unknown[]> = (input: Input, context: CollateContext) => unknown;
 

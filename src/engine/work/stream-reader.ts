@@ -1,158 +1,86 @@
-import { type Awaitable, isPromise } from "../../awaitable.ts";
 import { invalid } from "../../checks.ts";
-import { isOneShot, iteratorOf } from "../../datasets/one-shot.ts";
-import {
-  type AnyIterable,
-  isIterable,
-  isResumable,
-  isSharded,
-  isSkippable,
-  type Resumable,
-  type Stream,
-} from "../../datasets/stream.ts";
+import { ChainDataset } from "../../datasets/chain-dataset.ts";
+import type { StreamContext } from "../../datasets/context.ts";
+import { isOneShot } from "../../datasets/one-shot.ts";
+import { type AnyIterable, isIterable, isSharded, type Stream } from "../../datasets/stream.ts";
 import { OptionError } from "../../errors.ts";
 import { keyedRng, Purpose } from "../../random/rng.ts";
+import { asOnlyWorker } from "../../workers/worker-info.ts";
 import type { EpochKeys } from "../plan/epoch-keys.ts";
-import { badItem } from "./stream-item.ts";
-import type { Checkpoint, Chunk, ReadRequest } from "./task.ts";
+import { type Opened, ShardReader } from "./shard-reader.ts";
+import type { Chunk, ReadRequest } from "./task.ts";
 
 const consumed = new WeakSet<object>();
 
-/** Reads one epoch of a stream, on whichever thread this is. */
-export class StreamReader {
-  readonly #stream: Stream<unknown>;
-  readonly #keys: EpochKeys;
-  readonly #signal: AbortSignal;
-  readonly #purpose: number;
-  readonly #shards = new Map<number, OpenShard>();
+export function streamContext(
+  { seed, epoch }: EpochKeys,
+  shard: number,
+  signal: AbortSignal,
+  purpose: number = Purpose.stream,
+): StreamContext {
+  return { rng: keyedRng(seed, epoch, shard, purpose), epoch, signal };
+}
 
-  constructor(
-    stream: Stream<unknown>,
-    keys: EpochKeys,
-    signal: AbortSignal,
-    purpose: number = Purpose.stream,
-  ) {
-    this.#stream = stream;
-    this.#keys = keys;
+/** Opens one shard of any kind of stream. */
+export async function openShard(
+  stream: Stream<unknown>,
+  shard: number,
+  context: StreamContext,
+): Promise<Opened> {
+  (stream as { setEpoch?(epoch: number): void }).setEpoch?.(context.epoch);
+  let items: unknown = stream;
+  if (typeof stream === "function") items = await stream(context);
+  else if (isSharded(stream))
+    items = await stream.open(typeof stream.shards === "number" ? shard : stream.shards[shard], context);
+  if (!isIterable(items)) throw invalid("stream", "what its function or open() returns", "iterable", items);
+  if (consumed.has(items)) {
+    throw new OptionError(
+      "A generator object, Node stream or web stream can be read only once, and an earlier epoch read this one. " +
+        "Pass a function that makes a new one.",
+    );
+  }
+  if (isOneShot(items)) consumed.add(items);
+  return {
+    items: items as AnyIterable<unknown>,
+    ours: "identify" in stream && !(stream instanceof ChainDataset),
+  };
+}
+
+/** Reads one epoch of some shards, on whichever thread this is. */
+export class StreamReader {
+  readonly #open: (shard: number) => Promise<Opened>;
+  readonly #signal: AbortSignal;
+  readonly #alone: boolean;
+  readonly #shards = new Map<number, ShardReader>();
+
+  /** A stream that is read `alone` is told of no other workers, or it might leave them a share. */
+  constructor(open: (shard: number) => Promise<Opened>, signal: AbortSignal, alone: boolean) {
+    this.#open = open;
     this.#signal = signal;
-    this.#purpose = purpose;
+    this.#alone = alone;
+  }
+
+  static of(stream: Stream<unknown>, keys: EpochKeys, signal: AbortSignal, purpose?: number): StreamReader {
+    const open = (shard: number) => openShard(stream, shard, streamContext(keys, shard, signal, purpose));
+    return new StreamReader(open, signal, isReadAlone(stream));
   }
 
   /** Requests for one shard are answered in the order in which they were made. */
   read(request: ReadRequest): Promise<Chunk> {
-    const shard =
-      this.#shards.get(request.shard) ?? new OpenShard(() => this.#open(request.shard), this.#signal);
-    this.#shards.set(request.shard, shard);
-    return shard.read(request);
+    const { shard } = request;
+    const reader = this.#shards.get(shard) ?? new ShardReader(() => this.#open(shard), this.#signal);
+    this.#shards.set(shard, reader);
+    return this.#alone ? asOnlyWorker(() => reader.read(request), this.#signal) : reader.read(request);
   }
 
   /** Runs the `finally` blocks of generators that were not read to their end. */
   async close(): Promise<void> {
     await Promise.allSettled([...this.#shards.values()].map((shard) => shard.close()));
   }
-
-  async #open(shard: number): Promise<AnyIterable<unknown>> {
-    const stream = this.#stream;
-    const { seed, epoch } = this.#keys;
-    const context = { rng: keyedRng(seed, epoch, shard, this.#purpose), epoch, signal: this.#signal };
-    (stream as { setEpoch?(epoch: number): void }).setEpoch?.(epoch);
-    let opened: unknown = stream;
-    if (typeof stream === "function") opened = await stream(context);
-    else if (isSharded(stream)) {
-      opened = await stream.open(typeof stream.shards === "number" ? shard : stream.shards[shard], context);
-    }
-    if (!isIterable(opened))
-      throw invalid("stream", "what its function or open() returns", "iterable", opened);
-    if (consumed.has(opened)) {
-      throw new OptionError(
-        "A generator object, Node stream or web stream can be read only once, and an earlier epoch read this one. " +
-          "Pass a function that makes a new one.",
-      );
-    }
-    if (isOneShot(opened)) consumed.add(opened);
-    return opened;
-  }
 }
 
-class OpenShard {
-  readonly #open: () => Promise<AnyIterable<unknown>>;
-  readonly #signal: AbortSignal;
-  #iterator: Iterator<unknown> | AsyncIterator<unknown> | undefined;
-  #hooks: Resumable | undefined;
-  #offset = 0;
-  #done = false;
-  #queue: Promise<unknown> = Promise.resolve();
-
-  constructor(open: () => Promise<AnyIterable<unknown>>, signal: AbortSignal) {
-    this.#open = open;
-    this.#signal = signal;
-  }
-
-  read(request: ReadRequest): Promise<Chunk> {
-    const chunk = this.#queue.then(() => this.#read(request));
-    this.#queue = chunk;
-    return chunk;
-  }
-
-  async close(): Promise<void> {
-    const iterator = this.#done ? undefined : this.#iterator;
-    this.#done = true;
-    await iterator?.return?.();
-  }
-
-  async #read({ offset, count, checkpoint }: ReadRequest): Promise<Chunk> {
-    const startedAt = performance.now();
-    const items: unknown[] = [];
-    let outcome: Partial<Chunk> = {};
-    try {
-      if (!this.#done) {
-        if (!this.#iterator) await this.#seek(offset, checkpoint);
-        await this.#advance(offset + count, items);
-        // A copy, since a hook may return an object that goes on changing.
-        const state = this.#hooks && JSON.parse(JSON.stringify((await this.#hooks.state()) ?? null));
-        if (this.#hooks) outcome = { checkpoint: { offset: this.#offset, state } };
-      }
-    } catch (thrown) {
-      this.#done = true;
-      outcome = { failure: { thrown } };
-    }
-    // A long epoch has many shards, and an ended one must not keep its buffers.
-    if (this.#done) this.#iterator = this.#hooks = undefined;
-    return { items, end: this.#offset, done: this.#done, readMs: performance.now() - startedAt, ...outcome };
-  }
-
-  async #seek(offset: number, checkpoint: Checkpoint | undefined): Promise<void> {
-    const iterable = await this.#open();
-    const restore = async (holder: unknown) => {
-      if (this.#hooks || !isResumable(holder)) return;
-      this.#hooks = holder;
-      if (!checkpoint) return;
-      await holder.restore(checkpoint.state);
-      this.#offset = checkpoint.offset;
-    };
-    await restore(iterable);
-    this.#iterator = iteratorOf(iterable);
-    // It was closed while it was being opened.
-    if (this.#done) await this.#iterator.return?.();
-    await restore(this.#iterator);
-    await this.#advance(offset, undefined);
-  }
-
-  async #advance(until: number, items: unknown[] | undefined): Promise<void> {
-    while (this.#offset < until && !this.#done && !this.#signal.aborted) {
-      let step: Awaitable<IteratorResult<unknown>>;
-      try {
-        step = (this.#iterator as Iterator<unknown> | AsyncIterator<unknown>).next();
-        if (isPromise(step)) step = await step;
-      } catch (thrown) {
-        if (!isSkippable(thrown)) throw thrown;
-        step = { value: badItem(thrown) };
-      }
-      if (step.done) this.#done = true;
-      else {
-        this.#offset++;
-        items?.push(step.value);
-      }
-    }
-  }
+/** Whether it has said nothing of how workers share it. */
+export function isReadAlone(stream: Stream<unknown>): boolean {
+  if ("everyWorker" in stream && stream.everyWorker) return false;
+  return !isSharded(stream) || stream.shards === 1 || stream instanceof ChainDataset;
 }

@@ -1,12 +1,15 @@
 import type { Awaitable } from "../../awaitable.ts";
+import { isSharded } from "../../datasets/stream.ts";
 import type { Parcel } from "../../workers/parcel.ts";
-import { inspectSource } from "../plan/source-info.ts";
+import { inspectSource, type SourceInfo } from "../plan/source-info.ts";
 import { BatchMaker } from "./batch-maker.ts";
 import { SpareBuffers } from "./batch-memory.ts";
+import type { LaneChunk, OpenLane } from "./lane-task.ts";
+import type { Loaded } from "./loaded.ts";
 import { lookUp, type Payload } from "./payload.ts";
 import { Semaphore } from "./semaphore.ts";
 import { StreamReader } from "./stream-reader.ts";
-import { type Loaded, type LoadTask, type ReadTask, type Task, WHOLE_TASK } from "./task.ts";
+import { type LaneTask, type LoadTask, type ReadTask, type Task, WHOLE_TASK } from "./task.ts";
 
 type Mark = (place: number) => Awaitable<void>;
 
@@ -17,6 +20,7 @@ interface OpenRun {
   readonly turn: Semaphore;
   readonly calls: Semaphore;
   readonly readers: Map<string, StreamReader>;
+  readonly lanes: Map<number, OpenLane>;
 }
 
 /** Does tasks. A worker has one, and so has the main thread. */
@@ -37,9 +41,10 @@ export class TaskRunner {
   }
 
   async run(task: Task, mark?: Mark): Promise<unknown> {
-    if (task.kind === "inspect") return inspectSource("fromModule", this.#payload[task.source]);
+    if (task.kind === "inspect") return this.#inspect(lookUp(this.#payload, task.source));
     const trace = task.traced ? mark : undefined;
     if (task.kind === "load") return this.#load(task, trace);
+    if (task.kind === "lane") return this.#readLane(task, trace);
     if (trace) await trace(WHOLE_TASK);
     return this.#reader(task).read(task);
   }
@@ -48,7 +53,7 @@ export class TaskRunner {
     const run = this.#runs.get(id);
     this.#runs.delete(id);
     run?.abort.abort();
-    await Promise.all([...(run?.readers.values() ?? [])].map((reader) => reader.close()));
+    if (run) await Promise.all([...run.readers.values(), ...run.lanes.values()].map((open) => open.close()));
   }
 
   async close(): Promise<void> {
@@ -71,6 +76,7 @@ export class TaskRunner {
         signal: abort.signal,
         calls,
         spares: this.spares,
+        pause: this.#pause,
         mark,
       });
       await maker.start();
@@ -81,10 +87,31 @@ export class TaskRunner {
     return maker.finish();
   }
 
+  async #inspect(source: unknown): Promise<SourceInfo> {
+    if (isSharded(source)) await source.ready?.();
+    return inspectSource("fromModule", source);
+  }
+
+  async #readLane(task: LaneTask, mark: Mark | undefined): Promise<LaneChunk> {
+    const { lanes, turn } = this.#open(task.run);
+    const lane = lanes.get(task.lane) ?? lookUp(this.#payload, task.lanes).open(task.lane, task);
+    lanes.set(task.lane, lane);
+    await turn.enter();
+    try {
+      await this.#pause?.();
+      await mark?.(WHOLE_TASK);
+      const chunk = lane.read(task);
+      // Lanes wait for their data side by side, unless one is to be blamed for a death.
+      return mark ? await chunk : chunk;
+    } finally {
+      turn.leave();
+    }
+  }
+
   #reader({ run, stream, seed, epoch }: ReadTask): StreamReader {
     const { abort, readers } = this.#open(run);
     const reader =
-      readers.get(stream) ?? new StreamReader(lookUp(this.#payload, stream), { seed, epoch }, abort.signal);
+      readers.get(stream) ?? StreamReader.of(lookUp(this.#payload, stream), { seed, epoch }, abort.signal);
     readers.set(stream, reader);
     return reader;
   }
@@ -95,6 +122,7 @@ export class TaskRunner {
       turn: new Semaphore(1),
       calls: new Semaphore(this.#concurrency),
       readers: new Map(),
+      lanes: new Map(),
     };
     this.#runs.set(id, run);
     return run;

@@ -2,8 +2,11 @@
 import type { Stream } from "../../datasets/stream.ts";
 import type { Parcel } from "../../workers/parcel.ts";
 import type { SourceInfo } from "../plan/source-info.ts";
+import type { LaneChunk, LaneRequest, Lanes } from "./lane-task.ts";
+import type { Loaded } from "./loaded.ts";
 import type { Handle } from "./payload.ts";
 import type { Stage } from "./stage.ts";
+import type { Tolerance } from "./tolerance.ts";
 
 interface RunTask {
   readonly run: number;
@@ -28,36 +31,15 @@ export interface LoadRequest {
 
 export interface LoadTask extends RunTask, LoadRequest {
   readonly kind: "load";
-  /** Go on after a sample fails. */
-  readonly tolerant: boolean;
+  readonly tolerance: Tolerance;
+  /** How often a sample that fails is tried again. */
+  readonly retries: number;
   /** Samples that must not be tried again, by their place in `keys`, with how they ended a worker. */
   readonly lethal?: Readonly<Record<number, string>>;
   /** What the training loop last gave each `syncWait`. */
   readonly sync?: Readonly<Record<string, unknown>>;
   /** A bulky `spare`, on its way to a thread. */
   readonly spareParcel?: Parcel<readonly ArrayBuffer[]>;
-}
-
-export interface Failure {
-  readonly index: unknown;
-  /** As in "sample 1812 (cat/0413.jpg)". */
-  readonly name: string;
-  readonly thrown: unknown;
-}
-
-export interface Loaded {
-  readonly batch: unknown;
-  /** The places in `keys` of the samples in the batch; absent when that is all of them. */
-  readonly kept?: readonly number[];
-  /** With no samples, there is no batch. */
-  readonly count: number;
-  readonly failures: readonly Failure[];
-  /** The source returned `END_OF_EPOCH`. */
-  readonly ended: boolean;
-  /** The engine's own buffers in `batch`. */
-  readonly buffers: readonly ArrayBuffer[];
-  readonly loadMs: number;
-  readonly collateMs: number;
 }
 
 /** What a stream's own `state()` gave after `offset` items. */
@@ -81,6 +63,8 @@ export interface ReadTask extends RunTask, ReadRequest {
 
 export interface Chunk {
   readonly items: readonly unknown[];
+  /** Some of the items may be runs of rows. */
+  readonly runs: boolean;
   /** The shard's offset after `items`. */
   readonly end: number;
   readonly done: boolean;
@@ -96,9 +80,19 @@ export interface InspectTask extends RunTask {
   readonly source: Handle<unknown>;
 }
 
-export type Task = LoadTask | ReadTask | InspectTask;
+export interface LaneTask extends RunTask, LaneRequest {
+  readonly kind: "lane";
+  readonly lanes: Handle<Lanes>;
+}
 
-export type Result<T extends Task> = { load: Loaded; read: Chunk; inspect: SourceInfo }[T["kind"]];
+export type Task = LoadTask | ReadTask | LaneTask | InspectTask;
+
+export type Result<T extends Task> = {
+  load: Loaded;
+  read: Chunk;
+  lane: LaneChunk;
+  inspect: SourceInfo;
+}[T["kind"]];
 
 /** The mark of a traced task that is busy with no single sample. */
 export const WHOLE_TASK = -1;

@@ -2,7 +2,9 @@ import { Parcel } from "../../workers/parcel.ts";
 import type { Port } from "../../workers/protocol.ts";
 import { serve } from "../../workers/serve.ts";
 import { nextTurn } from "../../workers/waiting.ts";
-import type { Chunk, Loaded, Task } from "./task.ts";
+import type { LaneChunk } from "./lane-task.ts";
+import type { Loaded } from "./loaded.ts";
+import type { Chunk, Task } from "./task.ts";
 import { TaskRunner } from "./task-runner.ts";
 import { unpackSetup, type WorkerSetup } from "./worker-setup.ts";
 
@@ -15,6 +17,12 @@ export function serveTasks(port: Port): void {
       ...failure,
       thrown: await wire.travelling(failure.thrown),
     });
+    // Listing the buffers moves them all; a process, which would have to copy them, keeps them instead.
+    const outbound = async <T extends Pick<Loaded, "failures" | "buffers">>(made: T) => ({
+      ...made,
+      failures: await Promise.all(made.failures.map(travelling)),
+      buffers: port.transfers ? made.buffers : [],
+    });
     return {
       async request(body, mark) {
         const task = body as Task;
@@ -24,10 +32,20 @@ export function serveTasks(port: Port): void {
           const { failure } = value as Chunk;
           return { value: { ...(value as Chunk), failure: failure && (await travelling(failure)) } };
         }
+        if (task.kind === "lane") {
+          const { batches, end, ...chunk } = value as LaneChunk;
+          const sent = {
+            ...chunk,
+            batches: await Promise.all(batches.map(outbound)),
+            end: end && {
+              failures: await Promise.all(end.failures.map(travelling)),
+              error: end.error && (await travelling(end.error)),
+            },
+          };
+          return { value: sent, owned: batches.flatMap(({ buffers }) => buffers) };
+        }
         const loaded = value as Loaded;
-        const failures = await Promise.all(loaded.failures.map(travelling));
-        // Listing the buffers moves them all; a process, which would have to copy them, keeps them instead.
-        const reply = { ...loaded, failures, buffers: port.transfers ? loaded.buffers : [] };
+        const reply = await outbound(loaded);
         if (task.spare && Parcel.suits(reply.buffers)) {
           const { envelope, transfer } = await wire.seal(reply, reply.buffers);
           return { value: Parcel.of(envelope, transfer) };

@@ -1,5 +1,4 @@
-// Operations that arrange rows by their lengths, and so must see them.
-import { checkBoolean, checkInteger, checkOptions, invalid, isPlainObject, show } from "../checks.ts";
+import { checkBoolean, checkInteger, checkOptions, invalid, show } from "../checks.ts";
 import { groupOf } from "../engine/plan/batching.ts";
 import type { Collate } from "../engine/work/stage.ts";
 import { OptionError, ShapeError } from "../errors.ts";
@@ -10,7 +9,7 @@ import { isTensor } from "../tensor/tensor.ts";
 import { readColumns } from "./columns.ts";
 import { type Flow, lengthIfEndless, type Scope } from "./flow.ts";
 import { materialize, shardOf } from "./materialize.ts";
-import { chunksOf, replayed } from "./replay.ts";
+import { chunksOf, type Place, replayed } from "./replay.ts";
 
 export interface BucketOptions<Row = never> extends PadOptions {
   /** Rising lengths. A row goes in the first bucket whose boundary is above its length, or in a last one. */
@@ -26,6 +25,21 @@ export interface BucketOptions<Row = never> extends PadOptions {
 }
 
 const BUCKET = "bucketByLength";
+
+/** In a lane, a bucket that has waited for this many rows gives a short batch, which bounds what a resume reads. */
+const WINDOW_BATCHES = 32;
+const MIN_WINDOW = 512;
+
+/** The chunk of the oldest row that waits in a bucket, and for each bucket the position that its rows begin at. */
+interface BucketMark extends Place {
+  readonly position: number;
+  readonly since: readonly number[];
+}
+
+interface Bucket {
+  readonly rows: unknown[];
+  oldest?: { readonly chunk: Omit<BucketMark, "since">; readonly position: number };
+}
 
 type Measure = BucketOptions<unknown>["length"];
 
@@ -91,81 +105,38 @@ export function bucketByLength(input: Flow, scope: Scope, options: BucketOptions
   const flow = materialize(input, scope);
   const shard = shardOf(flow, scope);
   const batching = { sizeAt: (bucket: number) => sizes[bucket], dropLast, shard };
-  const sequence = replayed(lengthIfEndless(flow), async function* (run) {
-    const buckets = sizes.map((): unknown[] => []);
-    for await (const { items: rows } of chunksOf(flow, run)) {
-      for (const row of rows) {
-        const bucket = bucketOf(row, measure, boundaries);
-        if (buckets[bucket].push(row) === sizes[bucket] * shard.worldSize)
-          yield { items: [groupOf(buckets[bucket].splice(0), bucket, batching)] };
+  const window = scope.lane
+    ? Math.max(MIN_WINDOW, WINDOW_BATCHES * sizes.reduce((sum, size) => sum + size))
+    : Number.POSITIVE_INFINITY;
+  const sequence = replayed<BucketMark>(lengthIfEndless(flow), async function* (run, from) {
+    const buckets = sizes.map((): Bucket => ({ rows: [] }));
+    const empty = (bucket: number) => groupOf(buckets[bucket].rows.splice(0), bucket, batching);
+    let position = from?.position ?? 0;
+    for await (const { items, place } of chunksOf(flow, run, { from })) {
+      const here = { ...place, position };
+      const held = buckets.map(
+        ({ rows, oldest }) => (rows.length > 0 && oldest) || { chunk: here, position },
+      );
+      const since = held.map((oldest, bucket) => Math.max(oldest.position, from?.since[bucket] ?? 0));
+      const { chunk } = held.reduce((a, b) => (b.position < a.position ? b : a));
+      const groups: unknown[] = [];
+      for (const row of items) {
+        const number = bucketOf(row, measure, boundaries);
+        if (position++ < since[number]) continue;
+        const bucket = buckets[number];
+        if (bucket.rows.length === 0) bucket.oldest = { chunk: here, position: position - 1 };
+        if (bucket.rows.push(row) === sizes[number] * shard.worldSize) groups.push(empty(number));
       }
+      for (const [number, { oldest }] of buckets.entries())
+        if (oldest && position - oldest.position > window) groups.push(empty(number));
+      yield { items: groups.filter(Boolean), from: { ...chunk, since } };
     }
-    yield { items: buckets.map((rows, bucket) => groupOf(rows, bucket, batching)).filter(Boolean) };
+    yield { items: buckets.map((_, bucket) => empty(bucket)).filter(Boolean) };
   });
   const collate = padToBoundary ? paddingToBoundary(measure, boundaries, padding) : padCollate(padding);
   const grouping = { collate, builtIn: true, steps: [], size: Math.min(...sizes) };
   const name = `${BUCKET}(${boundaries}; ${sizes.map((size) => size * shard.worldSize)} over all ranks)`;
   return { ...flow, ...sequence, grouping, trail: [...flow.trail, name] };
-}
-
-export interface PackOptions {
-  /** The column that holds the tokens; other columns are left behind. Default: the row is the tokens. */
-  readonly column?: string;
-  /** A token to put after each sequence. */
-  readonly separator?: number;
-  /** Fills up the last row. Without it, that row is short. */
-  readonly padValue?: number;
-  /** Leave out a last row that is not full. Default false. */
-  readonly dropLast?: boolean;
-}
-
-const checkToken = (name: string, token: unknown) =>
-  checkInteger("pack", name, token, -(2 ** 31), 2 ** 31 - 1);
-
-/** Joins token sequences end to end, and cuts the result into rows of `length`. */
-export function pack(input: Flow, scope: Scope, length: number, options: PackOptions = {}): Flow {
-  checkInteger("pack", "length", length, 1);
-  checkOptions("pack", options, ["column", "separator", "padValue", "dropLast"]);
-  const { column, separator, padValue, dropLast = false } = options;
-  if (separator !== undefined) checkToken("separator", separator);
-  if (padValue !== undefined) checkToken("padValue", padValue);
-  checkBoolean("pack", "dropLast", dropLast);
-
-  const flow = materialize(input, scope);
-  const rowOf = (tokens: Int32Array) => (column === undefined ? tokens : { [column]: tokens });
-  const sequence = replayed(lengthIfEndless(flow), async function* (run) {
-    let packed = new Int32Array(length);
-    let filled = 0;
-    let full: unknown[] = [];
-    const add = (token: unknown) => {
-      packed[filled++] = checkToken("each token", typeof token === "bigint" ? Number(token) : token);
-      if (filled < length) return;
-      full.push(rowOf(packed));
-      packed = new Int32Array(length);
-      filled = 0;
-    };
-    for await (const { items: rows } of chunksOf(flow, run)) {
-      for (const row of rows) {
-        for (const token of tokensOf(column === undefined ? row : readColumns("pack", row, column)))
-          add(token);
-        if (separator !== undefined) add(separator);
-      }
-      yield { items: full };
-      full = [];
-    }
-    if (filled > 0 && !dropLast)
-      yield {
-        items: [rowOf(padValue === undefined ? packed.slice(0, filled) : packed.fill(padValue, filled))],
-      };
-  });
-  return { ...flow, ...sequence, schema: undefined, trail: [...flow.trail, `pack(${length}, ${separator})`] };
-}
-
-function tokensOf(value: unknown): Iterable<unknown> {
-  const tokens = isTensor(value) ? value.data : value;
-  if (Array.isArray(tokens) || ArrayBuffer.isView(tokens)) return tokens as Iterable<unknown>;
-  const advice = isPlainObject(value) ? " (name its column)" : "";
-  throw invalid("pack", "each row", `an array of tokens${advice}`, value);
 }
 
 portable(import.meta.url, { paddingToBoundary });

@@ -1,0 +1,188 @@
+import { type Batches, type Delivered, type DeliveryOptions, NOTHING } from "../deliver/delivery.ts";
+import type { Run } from "../deliver/run.ts";
+import type { LaneChunk, Lanes } from "../work/lane-task.ts";
+import type { Failure } from "../work/loaded.ts";
+import type { Handle } from "../work/payload.ts";
+import { cursorsAt, LANE_START, type LaneCursor } from "./lane-cursor.ts";
+
+/** Small batches vary much in cost, so unless the user has set a bound, this much of them may be under way. */
+const ROOM_BYTES = 2 ** 23;
+const ROOM_BATCHES_PER_WORKER = 16;
+
+export interface LaneDeliveryOptions extends DeliveryOptions {
+  readonly lanes: Handle<Lanes>;
+  /** This rank's. */
+  readonly own: readonly number[];
+  /** Other ranks have other lanes. */
+  readonly shared: boolean;
+  /** Batches to a task. */
+  readonly count: number;
+  readonly bounded: boolean;
+  /** Steps to take on this rank. To reach the fewest, it goes through lane 0 again. */
+  readonly fewest: number;
+  readonly most: number;
+  /** The error for lanes that end before `fewest`, in place of that. */
+  readonly tooFew?: () => Error;
+}
+
+interface Lane {
+  readonly worker: number;
+  cursor: LaneCursor;
+  /** The step that the next request begins at. */
+  requested: number;
+  readonly coming: Promise<LaneChunk>[];
+  chunk?: LaneChunk;
+  used: number;
+}
+
+/** Takes this rank's lanes in turn, batch by batch. The lane that has given the fewest is next. */
+export class LaneDelivery implements Batches {
+  readonly #run: Run;
+  readonly #options: LaneDeliveryOptions;
+  readonly #lanes: Lane[];
+  #filler: Lane | undefined;
+  #iteration: number;
+  #position: number;
+  #window: number;
+  #underWay = 0;
+  #begun = false;
+
+  constructor(run: Run, options: LaneDeliveryOptions) {
+    const { numWorkers, prefetchFactor } = run.engine.settings;
+    const workers = Math.max(1, numWorkers);
+    run.engine.counters.inLanes = true;
+    this.#run = run;
+    this.#options = options;
+    this.#lanes = cursorsAt(options.from, options.own).map((cursor, place) =>
+      laneAt(cursor, place % workers),
+    );
+    this.#iteration = options.from.iteration;
+    this.#position = options.from.position;
+    this.#window = workers * prefetchFactor;
+  }
+
+  async next(): Promise<Delivered | undefined> {
+    // A rank with nothing left cannot tell that the others have nothing either, so it must stay in this epoch.
+    if (!this.#begun && this.#options.shared) return this.#step(NOTHING);
+    while (this.#iteration < this.#options.most) {
+      const lane = earliest(this.#lanes, ({ cursor }) => cursor.mark && cursor.step) ?? this.#makeUp();
+      if (!lane) break;
+      const { chunk } = lane;
+      if (chunk && lane.used < chunk.batches.length) return this.#deliver(lane, chunk);
+      if (chunk?.end) await this.#end(lane, chunk.end);
+      else await this.#advance(lane);
+    }
+    return undefined;
+  }
+
+  async #deliver(lane: Lane, chunk: LaneChunk): Promise<Delivered> {
+    const made = chunk.batches[lane.used++];
+    await this.#skip(made.failures);
+    const mark = lane.used === chunk.batches.length ? chunk.mark : lane.cursor.mark;
+    const ended = mark === chunk.mark && chunk.end && !chunk.end.error && chunk.end.failures.length === 0;
+    lane.cursor = { lane: lane.cursor.lane, step: lane.cursor.step + 1, mark: ended ? undefined : mark };
+    this.#iteration++;
+    this.#position += made.count;
+    this.#fill();
+    return this.#step({ ...NOTHING, ...made });
+  }
+
+  #step(loaded: Delivered["loaded"]): Delivered {
+    const cursor = this.#lanes.map((lane) => lane.cursor);
+    const { shared, fewest, most } = this.#options;
+    const iteration = this.#iteration;
+    const last = iteration >= most || (!shared && iteration >= fewest && cursor.every(({ mark }) => !mark));
+    this.#begun = true;
+    return { loaded, progress: { position: this.#position, iteration, cursor }, ahead: undefined, last };
+  }
+
+  async #end(lane: Lane, { failures, error }: NonNullable<LaneChunk["end"]>): Promise<void> {
+    await this.#skip(failures);
+    if (error) throw error.thrown;
+    lane.cursor = { ...lane.cursor, mark: undefined };
+    this.#underWay -= lane.coming.splice(0).length;
+  }
+
+  async #advance(lane: Lane): Promise<void> {
+    if (lane.coming.length === 0) this.#request(lane);
+    this.#fill();
+    const chunk = await (lane.coming.shift() as Promise<LaneChunk>);
+    Object.assign(lane, { chunk, used: 0 });
+    this.#underWay -= 1 + (chunk.end ? lane.coming.splice(0).length : 0);
+
+    const { counters, settings } = this.#run.engine;
+    for (const stage of ["sample", "read", "load", "collate"] as const)
+      counters.stageMs[stage] += chunk.stageMs[stage];
+    if (this.#options.bounded || chunk.bytes === 0) return;
+    const room = Math.min(
+      Math.floor(ROOM_BYTES / chunk.bytes),
+      ROOM_BATCHES_PER_WORKER * settings.numWorkers,
+    );
+    this.#window = Math.max(room, settings.numWorkers * settings.prefetchFactor);
+  }
+
+  /** The lane that evens out this rank's steps, if it is short of them. */
+  #makeUp(): Lane | undefined {
+    const { fewest, tooFew } = this.#options;
+    if (this.#iteration >= fewest) return undefined;
+    if (tooFew) throw tooFew();
+    const cursor = this.#filler?.cursor;
+    if (cursor?.mark) return this.#filler;
+    this.#filler = cursor?.step === 0 ? this.#filler : laneAt({ lane: 0, step: 0, mark: LANE_START }, 0);
+    return cursor?.step === 0 ? undefined : this.#filler;
+  }
+
+  #fill(): void {
+    const { count, most } = this.#options;
+    while (this.#underWay < this.#window && this.#iteration + this.#underWay * count < most) {
+      const lane = earliest(this.#lanes, ({ cursor, chunk, requested }) =>
+        chunk?.end ? undefined : cursor.mark && requested,
+      );
+      if (!lane || this.#run.signal.aborted) return;
+      this.#request(lane);
+    }
+  }
+
+  #request(lane: Lane): void {
+    const run = this.#run;
+    const { lanes, count, spare } = this.#options;
+    const { lane: number, mark = LANE_START } = lane.cursor;
+    const step = lane.requested;
+    const task = {
+      kind: "lane",
+      ...run.stamp,
+      lanes,
+      lane: number,
+      step,
+      count,
+      mark,
+      spare: spare?.(),
+    } as const;
+    const chunk = run.track(() => `batch ${step} of lane ${number}`, run.engine.run(task, lane.worker));
+    // It is awaited in its turn, unless the epoch is left first.
+    chunk.catch(() => {});
+    lane.coming.push(chunk);
+    lane.requested += count;
+    this.#underWay++;
+  }
+
+  async #skip(failures: readonly Failure[]): Promise<void> {
+    this.#run.shared.onlyFailure ??= failures[0];
+    for (const failure of failures) await this.#run.engine.skip(failure);
+  }
+}
+
+function laneAt(cursor: LaneCursor, worker: number): Lane {
+  return { worker, cursor, requested: cursor.step, coming: [], used: 0 };
+}
+
+/** The first lane with the least step, of those that have one. */
+function earliest(lanes: readonly Lane[], stepOf: (lane: Lane) => number | undefined): Lane | undefined {
+  let best: Lane | undefined;
+  let least = Number.POSITIVE_INFINITY;
+  for (const lane of lanes) {
+    const step = stepOf(lane) ?? least;
+    if (step < least) [best, least] = [lane, step];
+  }
+  return best;
+}

@@ -1,0 +1,96 @@
+import type { Batches, DeliveryOptions } from "../deliver/delivery.ts";
+import { closedError, Engine } from "../deliver/engine.ts";
+import { Run } from "../deliver/run.ts";
+import { allFailed } from "../deliver/sample-errors.ts";
+import { Counters } from "../deliver/stats.ts";
+import type { EpochKeys } from "../plan/epoch-keys.ts";
+import type { Settings } from "../settings.ts";
+import type { LaneChunk, LaneMark, LaneRequest, OpenLane } from "../work/lane-task.ts";
+import type { Failure } from "../work/loaded.ts";
+import type { Payload } from "../work/payload.ts";
+
+/** A lane may go round for ever, so it gives up after this many failures with no batch between them. */
+const MAX_FAILURES = 10_000;
+
+export interface LaneProgram {
+  readonly payload: Payload;
+  readonly endless: boolean;
+  deliver(run: Run, options: DeliveryOptions): Batches;
+}
+
+/** Runs one lane with an engine of its own that has no workers. The main thread applies `onError`. */
+export class LaneRunner implements OpenLane {
+  readonly #program: LaneProgram;
+  readonly #keys: EpochKeys;
+  readonly #engine: Engine;
+  readonly #spare: (readonly ArrayBuffer[])[] = [];
+  #failures: Failure[] = [];
+  #open: { run: Run; batches: Batches; mark: LaneMark; ended?: boolean } | undefined;
+  #queue: Promise<unknown> = Promise.resolve();
+  #closed = false;
+
+  constructor(lane: number, program: LaneProgram, settings: Settings, keys: EpochKeys) {
+    this.#program = program;
+    this.#keys = keys;
+    this.#engine = new Engine(settings, new Counters(), program.payload);
+    this.#engine.skip = (failure) => {
+      const count = this.#failures.push({ ...failure, name: `${failure.name} of lane ${lane}` });
+      if (count === MAX_FAILURES && program.endless) throw allFailed(this.#failures.splice(0)[0]);
+    };
+  }
+
+  read(request: LaneRequest): Promise<LaneChunk> {
+    const chunk = this.#queue.then(() => this.#read(request));
+    this.#queue = chunk.catch(() => {});
+    return chunk;
+  }
+
+  close(): Promise<void> {
+    this.#closed = true;
+    return this.#engine.close();
+  }
+
+  async #read({ step, count, mark, spare }: LaneRequest): Promise<LaneChunk> {
+    if (spare) this.#spare.push(spare);
+    if (this.#open && this.#open.mark.step > step) await this.#open.run.close();
+    if (this.#closed) throw closedError();
+    if (!this.#open || this.#open.mark.step > step) this.#open = this.#start(mark, spare !== undefined);
+    const open = this.#open;
+    const batches: LaneChunk["batches"][number][] = [];
+    let error: { thrown: unknown } | undefined;
+    try {
+      while (!open.ended && open.mark.step < step + count) {
+        const delivered = await open.batches.next();
+        open.ended = !delivered || delivered.last;
+        if (!delivered || delivered.loaded.count === 0) continue;
+        // Rows that shared a task share its buffers, which must then stay.
+        const {
+          batch,
+          count: rows,
+          buffers,
+        } = count > 1 ? { ...delivered.loaded, buffers: [] } : delivered.loaded;
+        const failures = this.#failures.splice(0);
+        if (open.mark.step >= step) batches.push({ batch, count: rows, buffers, failures });
+        open.mark = { step: open.mark.step + 1, progress: delivered.progress };
+      }
+    } catch (thrown) {
+      open.ended = true;
+      error = { thrown };
+    }
+    if (open.ended) await open.run.close();
+    const { stageMs } = this.#engine.counters;
+    const { sample, read, load, collate } = stageMs;
+    stageMs.sample = stageMs.read = stageMs.load = stageMs.collate = 0;
+    const end = open.ended ? { failures: this.#failures.splice(0), error } : undefined;
+    const bytes = batches
+      .flatMap(({ buffers }) => buffers)
+      .reduce((sum, { byteLength }) => sum + byteLength, 0);
+    return { batches, mark: open.mark, end, bytes, stageMs: { sample, read, load, collate } };
+  }
+
+  #start(mark: LaneMark, reuses: boolean) {
+    const run = new Run(this.#engine, this.#keys);
+    const spare = reuses ? () => this.#spare.shift() ?? [] : undefined;
+    return { run, mark, batches: this.#program.deliver(run, { from: mark.progress, inOrder: true, spare }) };
+  }
+}
