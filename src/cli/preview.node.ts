@@ -12,6 +12,7 @@ import { type Example, formatClaimedBy } from "./data/example.ts";
 import { type Damage, damageOf, examplesOf } from "./data/examples.ts";
 import { type DatasetFlags, findDataset } from "./data/find-dataset.node.ts";
 import { visibleImage } from "./data/pixels.ts";
+import { readPixels } from "./data/read-pixels.ts";
 import { heading, type Outcome, skippedLines } from "./outcome.node.ts";
 import { plainText } from "./plain-text.ts";
 import { withBar } from "./progress.node.ts";
@@ -58,7 +59,7 @@ export async function preview(location: string, flags: PreviewFlags): Promise<Ou
   }
   const { path, kind, relative, splits } = await findDataset(location, flags);
   const [{ name, open }] = splits;
-  const split = await open({ masks: true, glance: true });
+  const split = await open({ loader: readPixels, masks: true, glance: true });
   // A module's dataset brings its own transform.
   const strength = flags.augment ?? (kind === "module" ? "none" : "standard");
 
@@ -95,8 +96,7 @@ export async function preview(location: string, flags: PreviewFlags): Promise<Ou
       };
       const named =
         split.inFiles || example.path ? basename(sample.file) : `sample ${example.index ?? sample.file}`;
-      const length =
-        sound && `${figure(sound.samples.shape[1] / sound.sampleRate, 1)} s, ${sound.sampleRate} Hz`;
+      const length = sound && `${figure(sound.samples.shape[1] / sound.sampleRate, 2)} s`;
       const words = split.features && Object.values(example.fields).find((cell) => typeof cell === "string");
       const caption = sample.classes.join(", ") || (words ?? "");
       tiles.push({ ...shown, labels, caption, detail: length ? `${length}, ${named}` : named });

@@ -1,6 +1,8 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { buffer } from "node:stream/consumers";
 import { TarDataset } from "batchmill/formats";
+import { pack } from "tar-stream";
 import { describe, expect, test } from "vitest";
 import { LAYOUTS, rowsOf } from "../hub/layouts.ts";
 import { serveHub } from "../io/hub-mock.ts";
@@ -48,6 +50,7 @@ describe("recognition", () => {
     ["images", { all: [] }, { "a.png": null, "b.png": null, "LICENSE.txt": "Free." }],
     ["images", { train: [], test: [] }, { "images/train/a.png": null, "images/test/b.png": null }],
     ["images", { train: [], val: [] }, { "train/images/a.png": null, "val/images/b.png": null }],
+    ["images", { Train_Imgs: [], "test data": [] }, { "Train_Imgs/a.png": null, "test data/b.png": null }],
     ["splits", { train: ["cat"] }, { "pets/train/cat/a.png": null }],
     ["folders", { all: ["car", "train"] }, { "car/a.png": null, "train/b.png": null }],
     [
@@ -83,7 +86,7 @@ describe("recognition", () => {
 
   test.each([
     ["x/a.json", { "x/a.png": null, "x/a.json": '{"shapes":[]}', "y/b.png": null, "y/b.json": "{}" }],
-    ["labels/a.png", { "images/a.png": null, "labels/a.png": null }],
+    ["depth/a.png", { "images/a.png": null, "depth/a.png": null }],
     ["train.csv", { "train/7.png": null, "test/8.png": null, "train.csv": "id,breed\n7,pug\n" }],
     ["labels.csv", { "part1/a.png": null, "part2/b.png": null, "labels.csv": "a.png,cat\nb.png,dog\n" }],
     ["imagelabels.mat", { "jpg.png": null, "imagelabels.mat": "" }],
@@ -190,6 +193,36 @@ describe("check", () => {
       { name: "b", type: "string", missing: 1 },
     ]);
     expect(json.damaged).toMatchObject([{ file: "rows.jsonl, line 3" }]);
+  });
+
+  test("measures a TIFF that is no picture, which pack keeps as it is", async () => {
+    const bands = readFileSync(new URL("fixtures/four-bands.tif", import.meta.url));
+    const cwd = await dataset({ "field/a.tif": bands });
+    const { json } = await batchmill(cwd, "check d --json -w 1");
+    expect(json).toMatchObject({
+      ok: true,
+      splits: [{ mean: [3000, 6000, 9000, 12000] }],
+      flaws: [{ code: "NOT_A_PICTURE" }],
+    });
+    await batchmill(cwd, "pack d out -w 0");
+    expect(Buffer.from((await packed(cwd, "out"))[0].tif)).toEqual(bands);
+    expect((await batchmill(cwd, "preview d")).code).toBe(0);
+  });
+
+  test.each([
+    ["SPLIT_SAMPLE", ["a.txt", "b.txt", "a.cls", "b.cls"], 2],
+    ["MERGED_SAMPLES", ["15.01.txt", "15.02.txt"], 2],
+    ["MISSING_MEMBER", ["a.txt", "a.cls", "b.txt"], 0],
+  ])("finds %s in a shard of %j, and pack ends with %i", async (code, names, status) => {
+    const tar = pack();
+    for (const name of names) tar.entry({ name }, "1");
+    tar.finalize();
+    const cwd = await dataset({ "0.tar": await buffer(tar) });
+    expect((await batchmill(cwd, "check d --json -w 0")).json.flaws[0]).toMatchObject({
+      file: "0.tar",
+      code,
+    });
+    expect((await batchmill(cwd, "pack d out -w 0")).code).toBe(status);
   });
 
   test("decodes sound", async () => {

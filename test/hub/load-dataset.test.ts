@@ -120,9 +120,15 @@ describe("media", () => {
     expect(batch.audio.data[3]).toBeCloseTo(0.5 * Math.sin(name === "audio-csv" ? 1.2 : 0.3), 4);
   });
 
+  test("a folder's stream goes on from a place of version 1", async () => {
+    const rows = (await loadDataset(layout("image-flat"), { streaming: true })).open(0);
+    rows.restore({ version: 1, row: 2 });
+    expect(await collect(rows)).toEqual([{ image: layout("image-flat/deep/c.png") }]);
+  });
+
   test("metadata cannot name a file outside its folder, and the other rows are kept", async () => {
     const names = ["../b.png", "x/../a.png", "/a.png", "https://example.com/a.png"];
-    const folder = scratchFolder({ "d/a.png": "", "d/metadata.csv": `file_name\n${names.join("\n")}\n` });
+    const folder = scratchFolder({ "d/a.png": "", "d/metadata.csv": `File_Name \n${names.join("\n")}\n` });
     const rows = await loadDataset(join(folder, "d"));
     const read = async (index) => rows.get(index);
     expect(await read(1)).toEqual({ image: join(folder, "d/a.png") });
@@ -171,7 +177,7 @@ describe("choosing", () => {
   test("several configs without a default are listed", async () => {
     const yaml = "configs:\n- config_name: a\n  data_files: a.jsonl\n- config_name: b\n  data_files: b.jsonl";
     const folder = scratchFolder({
-      "README.md": card(yaml).replaceAll("\n", "\r\n"),
+      "README.md": card(yaml).replaceAll("\n", "\r"),
       "a.jsonl": numbered(1),
       "b.jsonl": numbered(1, 1),
     });

@@ -1,6 +1,7 @@
 import type { Flaw } from "../../hub/kinds/split.ts";
 import { type Damage, damageOf, examplesOf, nameAt } from "../data/examples.ts";
 import { type DatasetFlags, findDataset } from "../data/find-dataset.node.ts";
+import { readPixels } from "../data/read-pixels.ts";
 import { Unread } from "../data/unread.node.ts";
 import type { Outcome } from "../outcome.node.ts";
 import { withBar } from "../progress.node.ts";
@@ -40,7 +41,7 @@ export async function check(location: string, flags: CheckFlags): Promise<Outcom
   const repeated = new Map<Sighting, Sighting[]>();
 
   for (const { name, open } of found.splits) {
-    const split = await open({ masks: true });
+    const split = await open({ loader: readPixels, masks: true });
     const tally = new Tally(split);
     const addFlaw = ({ file, code, message }: Flaw) =>
       flaws.push({
@@ -88,7 +89,11 @@ export async function check(location: string, flags: CheckFlags): Promise<Outcom
     await unread.add(split);
   }
 
-  const emptyClasses = splits.flatMap(({ name: split, classes }) =>
+  // A table's test split often has every label withheld.
+  const labelled = splits.filter(
+    ({ columns, classes }) => !columns || classes.some(({ count }) => count > 0),
+  );
+  const emptyClasses = labelled.flatMap(({ name: split, classes }) =>
     classes.filter(({ count }) => count === 0).map(({ name }) => ({ split, class: name })),
   );
   const dataset = { path, kind };

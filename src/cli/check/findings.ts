@@ -19,6 +19,7 @@ export const FLAWS: Record<string, readonly [one: string, many: string, isWarnin
   UNUSED_LABELS: ["label file without an image", "label files without an image", true],
   SPLIT_NOT_READ: ["split that was not read", "splits that were not read", true],
   NOT_DECODED: ["split that was not decoded", "splits that were not decoded", true],
+  NOT_A_PICTURE: ["TIFF that is no picture", "TIFFs that are no pictures", true],
   SILENT: ["silent sound", "silent sounds", true],
 };
 

@@ -92,6 +92,7 @@ export function inspectExample(example: Example): Facts {
     missing,
     flaws: [
       ...boxFlaws(example),
+      ...(image?.isRaw ? [{ code: "NOT_A_PICTURE", message: "read its values with readImageTensor" }] : []),
       ...(sound?.isSilent ? [{ code: "SILENT", message: "every sample of it is 0" }] : []),
     ],
     label,

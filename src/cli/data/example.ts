@@ -2,9 +2,10 @@
 import { isPlainObject } from "../../checks.ts";
 import { extensionOf } from "../../formats/tar/fields.ts";
 import { isTensor, type Tensor } from "../../tensor/tensor.ts";
-import { readImage, sniffFormat } from "../../vision/image/open-image.ts";
+import { sniffFormat } from "../../vision/image/open-image.ts";
 import type { ImageFormat } from "../../vision/image/sniff-format.ts";
 import { type Pixels, pixelsOf } from "./pixels.ts";
+import { readPixels } from "./read-pixels.ts";
 import { type Sound, soundAmong } from "./sound.ts";
 
 /** The extensions of each format; the first is the usual one. */
@@ -93,10 +94,10 @@ export function partsOf(row: unknown): Pick<Example, "image" | "encoded" | "fiel
 
 export async function toExample(row: unknown, place: Pick<Example, "index" | "name">): Promise<Example> {
   const parts = partsOf(row);
-  const image = parts.encoded ? await readImage(parts.encoded.bytes) : parts.image;
+  const image = parts.encoded ? await readPixels(parts.encoded.bytes) : parts.image;
   // A second picture, such as a mask, may be damaged too.
   for (const [name, value] of Object.entries(parts.fields))
-    if (value instanceof Uint8Array && formatClaimedBy(name)) await readImage(value);
+    if (value instanceof Uint8Array && formatClaimedBy(name)) await readPixels(value);
   const { boxes, masks, labels, __key__: key } = parts.fields;
   const hasBoxes =
     isTensor(boxes) && boxes.dtype === "float32" && boxes.shape.length === 2 && boxes.shape[1] === 4;

@@ -7,6 +7,8 @@ export interface Pixels {
   readonly height: number;
   readonly channels: number;
   readonly data: Uint8Array | Float32Array;
+  /** The values of a file that `readImage` refuses, in any number of channels. */
+  readonly isRaw?: boolean;
 }
 
 /** What `normalize` was given. */
@@ -21,9 +23,9 @@ const isChannelCount = (size: number) => size === 1 || size === 3 || size === 4;
 export function pixelsOf(value: unknown): Pixels | undefined {
   if (!isTensor(value)) {
     // By its fields, because a user's module may import another copy of the package.
-    const { width, height, channels, data } = Object(value) as Pixels;
-    const isImage = data instanceof Uint8Array && data.length === width * height * channels;
-    return isImage ? { width, height, channels, data } : undefined;
+    const { width, height, channels, data, isRaw } = Object(value) as Pixels;
+    const isImage = (data instanceof Uint8Array || isRaw) && data?.length === width * height * channels;
+    return isImage ? { width, height, channels, data, isRaw } : undefined;
   }
   if (value.shape.length !== 3 || (value.dtype !== "uint8" && value.dtype !== "float32")) return undefined;
   const values = value.data as Pixels["data"];
@@ -31,27 +33,35 @@ export function pixelsOf(value: unknown): Pixels | undefined {
     const [height, width, channels] = value.shape;
     return isChannelCount(channels) ? { width, height, channels, data: values } : undefined;
   }
-  const [channels, height, width] = value.shape;
-  const data = new (value.dtype === "uint8" ? Uint8Array : Float32Array)(values.length);
+  return interleaved(values, value.shape);
+}
+
+export function interleaved(values: Pixels["data"], [channels, height, width]: readonly number[]): Pixels {
+  const data = new (values instanceof Uint8Array ? Uint8Array : Float32Array)(values.length);
   for (let channel = 0, from = 0; channel < channels; channel++) {
     for (let at = channel; at < data.length; at += channels) data[at] = values[from++];
   }
   return { width, height, channels, data };
 }
 
-/** Floats outside 0 to 1 are stretched to fit, unless `normalized` tells how to undo them. */
-export function visibleImage({ width, height, channels, data }: Pixels, normalized?: Normalization): Image {
+/** Floats outside 0 to 1 are stretched to fit, unless `normalized` tells how to undo them. Of raw bands, the first show. */
+export function visibleImage(
+  { width, height, channels, data, isRaw }: Pixels,
+  normalized?: Normalization,
+): Image {
   if (data instanceof Uint8Array) return new Image({ width, height, channels, data });
   let [low, high] = [0, 1];
   for (const value of data) {
     if (value < low) low = value;
     if (value > high) high = value;
   }
-  const levels = new Uint8ClampedArray(data.length);
-  for (let channel = 0; channel < channels; channel++) {
+  const shown = isRaw ? (channels < 3 ? 1 : 3) : channels;
+  const levels = new Uint8ClampedArray(width * height * shown);
+  for (let channel = 0; channel < shown; channel++) {
     const scale = normalized?.std[channel] ?? 1 / (high - low);
     const offset = normalized?.mean[channel] ?? -low * scale;
-    for (let at = channel; at < data.length; at += channels) levels[at] = 255 * (data[at] * scale + offset);
+    for (let at = 0; at < width * height; at++)
+      levels[at * shown + channel] = 255 * (data[at * channels + channel] * scale + offset);
   }
-  return new Image({ width, height, channels, data: new Uint8Array(levels.buffer) });
+  return new Image({ width, height, channels: shown, data: new Uint8Array(levels.buffer) });
 }

@@ -2,8 +2,8 @@
 import { type Features, labelColumn, type MediaFile } from "../../hub/features/feature.ts";
 import { mapMedia } from "../../hub/rows/map-media.ts";
 import { readBytes } from "../../io/read-bytes.ts";
-import { readImage } from "../../vision/image/open-image.ts";
 import { type Example, formatClaimedBy, labelOf } from "./example.ts";
+import { readPixels } from "./read-pixels.ts";
 import { readSound } from "./sound.ts";
 
 type Row = Record<string, unknown>;
@@ -35,7 +35,7 @@ export async function rowExample(
     if (type !== "Image") return found;
     return {
       ...found,
-      image: await readImage(file),
+      image: await readPixels(file),
       encoded: { bytes, claimed: formatClaimedBy(path ?? "") },
     };
   };

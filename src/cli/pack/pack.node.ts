@@ -8,6 +8,7 @@ import { createFolder, writeDurably } from "../../io/staging.node.ts";
 import { formatClaimedBy } from "../data/example.ts";
 import { type Damage, damageOf, examplesOf, nameAt } from "../data/examples.ts";
 import { type DatasetFlags, type FoundDataset, findDataset } from "../data/find-dataset.node.ts";
+import { readPixels } from "../data/read-pixels.ts";
 import { Unread } from "../data/unread.node.ts";
 import { heading, type Outcome, skippedLines, unreadLines } from "../outcome.node.ts";
 import { plainText } from "../plain-text.ts";
@@ -46,7 +47,7 @@ async function packSplit(
   { dataset, flags, signal, skipped, unread }: Job,
 ) {
   const { resize, format, quality, maxSamples, maxBytes, shuffle, seed } = flags;
-  const split = await open({ masks: flags.masks });
+  const split = await open({ loader: readPixels, masks: flags.masks });
   await unread.add(split);
   for (const { file, code, message } of (await split.flaws?.()) ?? []) {
     const text = dataset.relative(`${file}: ${message}`);

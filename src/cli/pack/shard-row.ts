@@ -77,6 +77,8 @@ async function shardRow(example: Example, position: number, packing: Packing): P
         "--resize and --format need an 8-bit image in each sample. Leave them out, or leave toTensor out of the dataset.",
       );
     }
+    if (example.image?.isRaw && encoded && !staysWhole)
+      return withMember("tif", encoded.bytes, named(example.fields));
     if (sound?.stored && !staysWhole && !example.image)
       return withMember(sound.stored.extension, sound.stored.bytes, named(example.fields));
     return "__key__" in example.fields ? { ...(example.row as object), __key__ } : example.row;

@@ -15,6 +15,7 @@ import {
   isSplitName,
   type Listing,
   namedInOrder,
+  type OpenOptions,
   WHOLE,
 } from "./split.ts";
 
@@ -53,10 +54,13 @@ async function pictureRoot(path: string, { kind }: Hints, listing: Listing) {
   return { root: join(path, base, "."), images, outside };
 }
 
+const readingOptions = ({ transform, loader }: OpenOptions) =>
+  loader ? { loader } : ({ transform: transform as never, jpegIndex: false } as const);
+
 function classFolders(name: string, path: string, classes: readonly string[], leftOut: string[]): FoundSplit {
   return {
     name,
-    async open({ transform }) {
+    async open(reading) {
       const hasImageName = fileFilter("ImageFolder", {}, IMAGE_EXTENSIONS);
       const ignored = [...leftOut, ...(await contentsOf(path)).files.map((file) => join(path, file))];
       const isValidFile = (file: string) => {
@@ -64,8 +68,12 @@ function classFolders(name: string, path: string, classes: readonly string[], le
         if (!isImage) ignored.push(file);
         return isImage;
       };
-      const options = { classes, isValidFile, allowEmpty: true, jpegIndex: false } as const;
-      const source = await ImageFolder.open(path, { ...options, transform: transform as never });
+      const source = await ImageFolder.open(path, {
+        ...readingOptions(reading),
+        classes,
+        isValidFile,
+        allowEmpty: true,
+      });
       return {
         source,
         indexed: source,
@@ -89,7 +97,11 @@ export const findClassFolders: Finder = async (path, hints, listing) => {
   const { folders } = await contentsOf(found.root);
   const withImages = topFolders(found.images);
   const areLoose = withImages.length === 0 && found.images.length > 0;
-  if (folders.length === 0 || (!hints.kind && (areLoose || areSplits(withImages)))) return [];
+  if (
+    folders.length === 0 ||
+    (!hints.kind && (areLoose || areSplits(withImages) || withImages.some(isImagesName)))
+  )
+    return [];
   return [classFolders(WHOLE, found.root, folders, found.outside)];
 };
 
@@ -124,9 +136,8 @@ function noTarget(): object {
 function unlabelled(name: string, files: string | string[], ignored: string[] = []): FoundSplit {
   return {
     name,
-    async open({ transform }) {
-      const options = { jpegIndex: false, transform: transform as never, targetTransform: noTarget } as const;
-      const source = await ImageFiles.open(files, options);
+    async open(reading) {
+      const source = await ImageFiles.open(files, { ...readingOptions(reading), targetTransform: noTarget });
       return { source, indexed: source, inFiles: true, ignored };
     },
   };

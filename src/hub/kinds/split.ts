@@ -40,6 +40,8 @@ export interface Split {
 export interface OpenOptions {
   /** For the library's own vision datasets. It gets boxes and masks with the image, where there are any. */
   readonly transform?: SampleTransform<never, unknown>;
+  /** Reads the images that have no boxes or masks, in place of the built-in decoder. */
+  readonly loader?: (path: string) => unknown;
   /** Draw COCO's masks, if it has them. */
   readonly masks?: boolean;
   /** Only a few samples will be read, so nothing should be downloaded. */
@@ -70,8 +72,13 @@ export type Finder = (path: string, hints: Hints, listing: Listing) => Promise<F
 /** The name of the only split of a dataset that has no others. */
 export const WHOLE = "all";
 
-export const isSplitName = (name: string) =>
-  /^(seg_)?(train(ing)?|val(id(ation)?)?|dev|eval|test(ing)?)([_ -]?(set|data|images|\d+))?$/i.test(name);
+const FILLER = "seg|(data)?set|data|split|images?|imgs?|photos|pics|files|folder";
+const SPLIT_NAME = new RegExp(
+  `^((${FILLER})[_ -]?)?(train(ing)?|val(id(ation)?)?|dev|eval(uation)?|test(ing)?)([_ -]?(${FILLER}|\\d+)){0,2}$`,
+  "i",
+);
+
+export const isSplitName = (name: string) => SPLIT_NAME.test(name);
 
 /** Training sets come first, since the first split is the one that is shown and measured. */
 export function inSplitOrder<T>(items: readonly T[], nameOf: (item: T) => string): T[] {

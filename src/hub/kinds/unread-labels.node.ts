@@ -23,9 +23,10 @@ function sidecarAmong(files: readonly string[], media: readonly string[]): strin
   );
   if (10 * sidecars.length >= media.length) return sidecars[0];
   // Alone, "masks" may be a class.
-  return media.some((file) => folderOf(file).split("/").some(isImagesName))
-    ? media.find((file) => MASKS.test(file) && !folderOf(file).split("/").some(isImagesName))
-    : undefined;
+  const isInput = (file: string) => folderOf(file).split("/").some(isImagesName);
+  const inputs = new Set(media.filter(isInput).map(stemOf));
+  const isTarget = (file: string) => !isInput(file) && (MASKS.test(file) || inputs.has(stemOf(file)));
+  return inputs.size > 0 ? media.find(isTarget) : undefined;
 }
 
 /** Whether its lines say more of the samples than the names of their folders do. */

@@ -39,7 +39,11 @@ async function parseYaml(file: string, text: string | undefined): Promise<Settin
   try {
     // Everything stays text, so that a config "1.10" and a class "no" keep their names.
     const options = { uniqueKeys: false, merge: true, maxAliasCount: MAX_ALIASES };
-    const value: unknown = parse(text, { ...options, schema: "failsafe", logLevel: "error" });
+    const value: unknown = parse(text.replace(/\r(?!\n)/g, "\n"), {
+      ...options,
+      schema: "failsafe",
+      logLevel: "error",
+    });
     return isPlainObject(value) ? value : {};
   } catch (error) {
     throw badCard(file, `its settings are not YAML (${messageOf(error).split(/:?\n/)[0]})`);

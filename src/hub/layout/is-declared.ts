@@ -10,5 +10,5 @@ export async function isDeclared(store: Store): Promise<boolean> {
   if (isSaved(paths) || (await readCard(store)).configs.size > 0) return true;
   const metadata = paths.find(isMetadataFile);
   if (metadata === undefined || !paths.some((path) => isMediaFormat(formatOf(path)))) return false;
-  return metadata.endsWith(".parquet") || (await headOf(store.address(metadata))).includes("file_name");
+  return metadata.endsWith(".parquet") || /file_name/i.test(await headOf(store.address(metadata)));
 }

@@ -57,10 +57,10 @@ export function linkFiles(value: unknown, column: string, link: (path: string) =
       ? name.map(reference)
       : name === null
         ? null
-        : { bytes: null, path: link(inside(`${name}`)) };
+        : { bytes: null, path: link(inside(`${name}`.trim())) };
   return Object.fromEntries(
     Object.entries(value).map(([key, field]) => {
-      const [named, prefix, plural] = /^(?:(.+)_)?file_name(s?)$/.exec(key) ?? [];
+      const [named, prefix, plural] = /^(?:(.+)_)?file_name(s?)$/i.exec(key.trim()) ?? [];
       return named ? [prefix ?? column + plural, reference(field)] : [key, linkFiles(field, column, link)];
     }),
   );

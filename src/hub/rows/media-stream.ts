@@ -8,12 +8,13 @@ import { collectBytes } from "../../io/bytes.ts";
 import type { FileSet } from "../../io/file-set.ts";
 import { portable } from "../../portable.ts";
 import type { Features } from "../features/feature.ts";
+import { nameOf } from "../layout/file-formats.ts";
 import { mapMedia } from "./map-media.ts";
 
 /** Rows whose files are being fetched, since each costs a round trip. */
 const READ_AHEAD = 16;
 /** What lanes shuffle and share. */
-const SHARD_ROWS = 1024;
+const SHARD_ROWS = 256;
 
 interface Place {
   readonly version: 1;
@@ -49,7 +50,8 @@ export class MediaStream extends ShardedFiles<unknown> {
   }
 
   override async identify(): Promise<string[]> {
-    return [`${this.rows.length} rows of ${Object.keys(this.features)}`];
+    const { rows } = this;
+    return [`${rows.length} rows from ${rows.length > 0 && nameOf(`${rows.describe?.(0)}`)}`];
   }
 
   open(shard: number, context?: Partial<StreamContext>) {

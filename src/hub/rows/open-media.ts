@@ -1,3 +1,4 @@
+import { show } from "../../checks.ts";
 import { ConcatDataset } from "../../datasets/concat-dataset.ts";
 import { sampleContext } from "../../datasets/context.ts";
 import type { Dataset } from "../../datasets/dataset.ts";
@@ -94,11 +95,11 @@ async function withMetadata(job: Job, metadata: string[], provide: Provide): Pro
   const source = parts.length === 1 ? parts[0] : new ConcatDataset(parts);
   const first = await firstRows(source);
   const columns = surveyedColumns(first, config.features, type);
-  if (first.length === 0 || columns.some(({ feature }) => holds(feature, isMedia)))
-    return { source, columns };
+  if (columns.some(({ feature }) => holds(feature, isMedia))) return { source, columns };
   throw new FormatError(
     "BAD_METADATA",
-    `${store.name}/${metadata[0]} has no column file_name, so its rows belong to no file. Add one, or leave it out with dataFiles.`,
+    `${store.name}/${metadata[0]} names no file. It needs rows with a column file_name, and has the columns ${show(columns.map(({ name }) => name))}. ` +
+      "Correct it, or leave it out with dataFiles.",
   );
 }
 
