@@ -1,5 +1,5 @@
-import { type Audio, mixDown, stretchOf } from "../../audio/audio.ts";
-import { amplitudeToDb, melSpectrogram } from "../../audio/transforms/spectrogram.ts";
+import { type Audio, stretchOf } from "../../audio/audio.ts";
+import { amplitudeToDb, melSpectrogram, mono as toMono } from "../../audio/transforms/index.ts";
 import { Image } from "../../vision/image/image.ts";
 
 const MELS = 64;
@@ -22,8 +22,8 @@ function shadeOf(level: number): number[] {
 }
 
 /** A square: the waveform on full scale, above the mel spectrogram. */
-export function drawSound({ samples, sampleRate }: Audio, size: number): Image {
-  const mono = mixDown(samples);
+export function drawSound(sound: Audio, size: number): Image {
+  const { samples: mono, sampleRate } = toMono()(sound);
   const { length } = mono.data;
   const toMels = melSpectrogram({
     nFft: N_FFT,
