@@ -11,9 +11,7 @@ const CLEAR_SEPARATORS = "\u00a0\u202f\u2009'’";
 const NOT_FINITE = /^(?:nan|([+-]?)inf(?:inity)?)$/i;
 const ANY_NUMBER = new RegExp(`^[+\\-−]?[.,]?\\d[\\d.,${CLEAR_SEPARATORS}]*(?:e[+-]?\\d+)?$`, "i");
 
-/** The commonest cell, which every style reads alike. */
-export const SMALL_INTEGER = /^-?(?:0|[1-9]\d{0,14})$/;
-export const DEFAULT_MISSING = new Set([
+const DEFAULT_MISSING = new Set([
   "",
   "NA",
   "N/A",
@@ -24,7 +22,20 @@ export const DEFAULT_MISSING = new Set([
   "NULL",
   "None",
   "\\N",
+  "-nan",
+  "-NaN",
+  "#NA",
+  "#N/A N/A",
+  "1.#IND",
+  "-1.#IND",
+  "1.#QNAN",
+  "-1.#QNAN",
 ]);
+
+/** The cells that stand for no value among numbers and booleans. */
+export function missingCells({ missing }: { readonly missing?: readonly string[] }): ReadonlySet<string> {
+  return missing ? new Set(["", ...missing]) : DEFAULT_MISSING;
+}
 
 export function looksNumeric(cell: string): boolean {
   return ANY_NUMBER.test(cell);

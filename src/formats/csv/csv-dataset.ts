@@ -1,80 +1,26 @@
-import { isPromise } from "../../awaitable.ts";
 import { boundariesOf } from "../../datasets/boundaries.ts";
-import type { Dataset } from "../../datasets/dataset.ts";
-import { type StringList, StringListBuilder } from "../../datasets/string-list.ts";
-import { FormatError } from "../../errors.ts";
+import { type Dataset, offerGather } from "../../datasets/dataset.ts";
 import type { StreamOptions } from "../../io/content.ts";
-import { type FileSet, type Files, SOURCE_OPTIONS } from "../../io/file-set.ts";
-import { Lru } from "../../io/lru.ts";
+import { type Files, SOURCE_OPTIONS } from "../../io/file-set.ts";
 import { portable } from "../../portable.ts";
+import type { Allocate } from "../../tensor/dtype.ts";
+import type { Schema } from "../../tensor/schema.ts";
 import { locateRow } from "../locate-row.ts";
-import { type LineNumbers, LineNumbersBuilder, lineOf } from "../number-list.ts";
-import { ColumnSurvey } from "./column-survey.ts";
-import {
-  type CsvOptions,
-  type CsvRow,
-  type CsvSettings,
-  type CsvType,
-  checkCsvArguments,
-} from "./csv-options.ts";
-import { type RowMaker, type RowPlan, rowMaker } from "./row-maker.ts";
-import { TableReader } from "./table-reader.ts";
+import { lineOf } from "../number-list.ts";
+import type { ColumnType } from "../table/column-type.ts";
+import { gatherColumns } from "../table/gather-columns.ts";
+import { pickRows } from "../table/picks.ts";
+import { CsvFiles } from "./csv-files.ts";
+import type { CsvOptions, CsvRow, CsvType } from "./csv-options.ts";
+import type { CsvColumns } from "./csv-schema.ts";
+import { type Block, rowOfBlock } from "./read-block.ts";
+import { type FileRows, readTables } from "./read-tables.ts";
 
-interface Table {
-  readonly plan: RowPlan;
-  /** As JSON: each row's cells, or why it is no row. That is thrown by `get`, so that a loader can skip it. */
-  readonly rows: StringList;
-  readonly numbers: LineNumbers;
-}
-
-const ROW_MAKERS_KEPT = 1024;
-
-async function readTables(files: FileSet, settings: CsvSettings): Promise<Table[]> {
-  const read: (Omit<Table, "plan"> & { name: string; names: readonly string[]; survey: ColumnSurvey })[] = [];
-  for (const source of files) {
-    const reader = await TableReader.open(source, settings, { command: files.command, like: read[0] });
-    try {
-      const { name, names, delimiter } = reader;
-      if (!names) continue;
-      const survey = new ColumnSurvey({ name, names, delimiter }, settings);
-      const rows = new StringListBuilder();
-      const numbers = new LineNumbersBuilder();
-      for (;;) {
-        const next = reader.next();
-        const record = isPromise(next) ? await next : next;
-        if (!record) break;
-        const fault = reader.faultOf(record);
-        const cells = reader.cellsOf(record);
-        if (!fault) survey.add(cells, record.line);
-        rows.push(JSON.stringify(fault?.message ?? cells));
-        numbers.push(record.line);
-      }
-      survey.checkNumbers();
-      read.push({ name, names, survey, rows: rows.finish(), numbers: numbers.finish() });
-    } finally {
-      await reader.close();
-    }
-  }
-  const types = settleTypes(read.map(({ survey }) => survey));
-  return read.map(({ name, names, survey, rows, numbers }) => ({
-    plan: { file: name, names, types, styles: survey.numberStyles(types) },
-    rows,
-    numbers,
-  }));
-}
-
-/** Text where the files disagree. A column with no value at all counts as numbers, so that it reads as null. */
-function settleTypes(surveys: readonly ColumnSurvey[]): CsvType[] {
-  const byFile = surveys.map(({ types }) => types);
-  return (byFile[0] ?? []).map((_, column) => {
-    const [type = "number", other] = new Set(byFile.flatMap((types) => types[column] ?? []));
-    return other ? "string" : type;
-  });
-}
+const WHERE = "CsvDataset";
 
 /**
- * The rows of CSV or TSV files, plain or gzip, in any order. The text of the chosen columns is held once, in
- * memory that threads share; `csvStream` reads files too large for that.
+ * The rows of CSV or TSV files, plain or compressed, in any order. The chosen columns are held once, as typed arrays
+ * in memory that threads share; `csvStream` reads files too large for that.
  *
  * @example const rows = await CsvDataset.open<{ id: string; price: number | null }>("houses.csv");
  */
@@ -83,46 +29,76 @@ export class CsvDataset<Row = CsvRow> implements Dataset<Row> {
   readonly columns: readonly string[];
   /** What each column was declared or found to hold. */
   readonly types: Readonly<Record<string, CsvType>>;
-  private readonly tables: readonly Table[];
-  private readonly boundaries: Float64Array;
-  private readonly settings: CsvSettings;
-  private readonly makers = new Lru<number, RowMaker>(ROW_MAKERS_KEPT);
+  /** The same as dtypes. With `typed`, a column of whole numbers is int64. */
+  readonly columnTypes: Readonly<Record<string, ColumnType>>;
+  /** For each column that was found to be text, the file, line and cell that made it so. */
+  readonly whyText: Readonly<Record<string, string>>;
+  /** What batches hold. Without `typed`, there is one only if values are missing. */
+  readonly schema: Schema | undefined;
+  private readonly files: readonly Omit<FileRows, "blocks">[];
+  private readonly blocks: readonly Block[];
+  /** Where the rows of each file, and of each block, start. */
+  private readonly fileStarts: Float64Array;
+  private readonly blockStarts: Float64Array;
 
-  private constructor(tables: readonly Table[], settings: CsvSettings) {
-    this.tables = tables;
-    this.settings = settings;
-    this.boundaries = boundariesOf(tables.map(({ rows }) => rows.length));
-    this.length = this.boundaries[tables.length];
-    this.columns = tables[0]?.plan.names ?? [];
-    this.types = Object.fromEntries(this.columns.map((name, at) => [name, tables[0].plan.types[at]]));
+  private constructor(
+    { names, types, partitions, columns, columnTypes, whyText, schema }: CsvColumns,
+    files: readonly FileRows[],
+  ) {
+    const typeOf = new Map(names.map((name, at) => [name, types[at]]));
+    for (const { name, type } of partitions) typeOf.set(name, type === "string" ? type : "number");
+    this.columns = columns;
+    this.types = Object.fromEntries(columns.map((name) => [name, typeOf.get(name) as CsvType]));
+    this.columnTypes = columnTypes;
+    this.whyText = whyText;
+    this.schema = schema;
+    this.files = files.map(({ name, lines }) => ({ name, lines }));
+    this.blocks = files.flatMap(({ blocks }) => blocks);
+    this.fileStarts = boundariesOf(
+      files.map(({ blocks }) => blocks.reduce((sum, { length }) => sum + length, 0)),
+    );
+    this.blockStarts = boundariesOf(this.blocks.map(({ length }) => length));
+    this.length = this.fileStarts[files.length];
   }
 
+  /** Reads the files through. */
   static async open<Row = CsvRow>(
     files: Files,
     options: CsvOptions & Omit<StreamOptions, "interleave"> = {},
   ): Promise<CsvDataset<Row>> {
-    const checked = checkCsvArguments("CsvDataset.open", files, options, [...SOURCE_OPTIONS, "command"]);
-    return new CsvDataset(await readTables(await checked.files.list(), checked.settings), checked.settings);
+    const { columns, rows } = await readTables(
+      new CsvFiles(`${WHERE}.open`, files, options, [...SOURCE_OPTIONS, "command"]),
+    );
+    return new CsvDataset(columns, rows);
   }
 
   get(index: number): Row {
-    const [table, row] = locateRow("CsvDataset", this.boundaries, index);
-    const { plan, rows, numbers } = this.tables[table];
-    let make = this.makers.get(table);
-    if (!make) {
-      make = rowMaker(plan, this.settings);
-      this.makers.add(table, make);
-    }
-    const cells: string[] | string = JSON.parse(rows.get(row));
-    if (typeof cells === "string") throw new FormatError("BAD_CSV", cells);
-    return make(cells, lineOf(numbers, row)) as Row;
+    const [block, row] = locateRow(WHERE, this.blockStarts, index);
+    return rowOfBlock(this.columns, this.blocks[block], row) as Row;
   }
 
+  /** The row's file and line. */
   describe(index: number): string {
-    const [table, row] = locateRow("CsvDataset", this.boundaries, index);
-    const { plan, numbers } = this.tables[table];
-    return `${plan.file}, line ${lineOf(numbers, row)}`;
+    const [file, row] = locateRow(WHERE, this.fileStarts, index);
+    return `${this.files[file].name}, line ${lineOf(this.files[file].lines, row)}`;
+  }
+
+  /** @internal A whole batch, straight from the columns. Undefined if a row is at fault. */
+  gather(indices: ArrayLike<number>, allocate: Allocate): unknown {
+    const picks = pickRows(WHERE, this.blockStarts, indices);
+    const blocks = picks.groups.map((block) => this.blocks[block]);
+    const isBad = (row: number, at: number) => blocks[picks.partOf[at]].faults.has(row);
+    if (blocks.some(({ faults }) => faults.size > 0) && picks.rowOf.some(isBad)) return undefined;
+    return gatherColumns(
+      this.columns,
+      this.schema,
+      blocks.map(({ columns }) => columns),
+      picks,
+      allocate,
+    );
   }
 }
+
+offerGather(CsvDataset.prototype.get, (dataset: CsvDataset) => dataset.gather.bind(dataset));
 
 portable(import.meta.url, { CsvDataset });

@@ -13,6 +13,7 @@ export type CsvValue = string | number | bigint | boolean | null;
 /** A row's cells, by column. */
 export type CsvRow = Record<string, CsvValue>;
 
+/** How CSV and TSV files are read. */
 export interface CsvOptions extends TextFileOptions {
   /** The columns to keep, in this order. Default: all. */
   readonly columns?: readonly string[];
@@ -41,13 +42,24 @@ export interface CsvOptions extends TextFileOptions {
   readonly missing?: readonly string[];
   /** Drops white space around cells that are not quoted. Default true. */
   readonly trim?: boolean;
+  /** What to do with a row such as ",,,". Default "skip"; pandas keeps it. A line with nothing on it is never a row. */
+  readonly emptyRows?: "skip" | "keep";
+  /** Gives batches the dtypes that pandas would: a column of whole numbers is int64, not float64. Default false. */
+  readonly typed?: boolean;
 }
 
 export type CsvSettings = CsvOptions & {
   readonly maxLineBytes: number;
   readonly quote: string | null;
   readonly trim: boolean;
+  readonly typed: boolean;
+  /** Whether `quote` was given, so that its meaning is in no doubt. */
+  readonly trustsQuotes: boolean;
 };
+
+export function declaredType({ types }: CsvSettings, name: string): CsvType | undefined {
+  return typeof types === "object" ? (Object.hasOwn(types, name) ? types[name] : undefined) : types;
+}
 
 const CSV_OPTIONS = [
   "columns",
@@ -62,6 +74,8 @@ const CSV_OPTIONS = [
   "thousands",
   "missing",
   "trim",
+  "emptyRows",
+  "typed",
 ];
 
 export function checkCsvArguments(
@@ -83,6 +97,8 @@ export function checkCsvArguments(
     thousands,
     missing,
     trim = true,
+    emptyRows = "skip",
+    typed = false,
   } = options;
   const { encoding, maxLineBytes } = checkLineOptions(where, options);
   const decimal = options.decimal ?? (thousands === "." ? "," : thousands === "," ? "." : undefined);
@@ -108,8 +124,10 @@ export function checkCsvArguments(
     throw invalid(where, "missing", "a list of strings", missing);
   }
   checkBoolean(where, "trim", trim);
+  checkBoolean(where, "typed", typed);
+  checkChoice(where, "emptyRows", emptyRows, ["skip", "keep"]);
   return {
-    files: FileSet.of(where, files, options, /\.[ct]sv(\.gz)?$/i),
+    files: FileSet.of(where, files, options, /\.[ct]sv(\.gz|\.zstd?)?$/i),
     settings: {
       columns,
       types,
@@ -123,6 +141,9 @@ export function checkCsvArguments(
       thousands,
       missing,
       trim,
+      emptyRows,
+      typed,
+      trustsQuotes: options.quote !== undefined,
       encoding,
       maxLineBytes,
     },

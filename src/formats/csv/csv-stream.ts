@@ -1,133 +1,225 @@
 import type { StreamContext } from "../../datasets/context.ts";
-import { STREAM_OPTIONS, type StreamOptions } from "../../io/content.ts";
+import type { Part } from "../../datasets/stream.ts";
+import {
+  checkState,
+  openContent,
+  plainContent,
+  STREAM_OPTIONS,
+  type StreamOptions,
+} from "../../io/content.ts";
 import type { FileSet, Files } from "../../io/file-set.ts";
 import { Lru } from "../../io/lru.ts";
+import type { FileInfo } from "../../io/source.ts";
 import { portable } from "../../portable.ts";
-import { type FileStream, RowIterator, ShardedFiles } from "../file-stream.ts";
-import { ColumnSurvey } from "./column-survey.ts";
+import type { Schema } from "../../tensor/schema.ts";
+import { type FileStream, mayBeCut, resumableRows, ShardedFiles } from "../file-stream.ts";
+import { isFaultOfFile } from "../table/table-file.ts";
+import { BlockReader, type CsvPlace, type LateRow, type Pieces } from "./block-reader.ts";
+import { ByteWindow } from "./byte-window.ts";
+import { CsvFiles } from "./csv-files.ts";
+import type { CsvOptions, CsvRow } from "./csv-options.ts";
+import type { Piece } from "./piece.ts";
+import { type Plan, readBlock } from "./read-block.ts";
+import { findRowStart } from "./row-start.ts";
 import {
-  type CsvOptions,
-  type CsvRow,
-  type CsvSettings,
-  type CsvType,
-  checkCsvArguments,
-} from "./csv-options.ts";
-import type { CsvRecord } from "./record-parser.node.ts";
-import { type RowMaker, rowMaker } from "./row-maker.ts";
+  findModel,
+  infoOf,
+  type Model,
+  modelOf,
+  ONLY_ONCE,
+  plainStart,
+  surveyStart,
+} from "./stream-survey.ts";
+import type { TableHead } from "./table-head.ts";
 import { TableReader } from "./table-reader.ts";
 
-/** Types are inferred from this many rows, or from as many as hold so many characters. */
-const SURVEYED_ROWS = 1000;
-const SURVEYED_CHARACTERS = 8 << 20;
+const PLAIN_FILES_KEPT = 1024;
 
-/** The columns that the first file with rows settles for all. */
-interface Model {
-  readonly name: string;
-  readonly names: readonly string[];
-  readonly types: readonly CsvType[];
-}
-
-/** A file whose first rows have been read ahead. */
-interface Surveyed {
-  readonly reader: TableReader;
-  readonly survey: ColumnSurvey;
-  readonly ahead: CsvRecord[];
-  /** What stopped the reading ahead. It is thrown in its turn. */
-  readonly failure?: unknown;
+/** What is needed to read a file of plain UTF-8 from any of its rows. */
+interface PlainFile {
+  readonly info: FileInfo;
+  readonly head: TableHead;
+  readonly styles: Plan["styles"];
 }
 
 class CsvStream<Row> extends ShardedFiles<Row> {
   readonly files: FileSet;
-  readonly settings: CsvSettings;
-  readonly model = new Lru<"model", Model>(1);
+  /** These are known once the stream is ready, unless its first file can be read only once. */
+  schema: Schema | undefined;
+  columnTypes?: Model["columnTypes"];
+  private model?: Model;
+  private readonly table: CsvFiles;
+  private readonly finding = new Lru<"model", Model>(1);
+  private readonly plainFiles = new Lru<number, PlainFile | null>(PLAIN_FILES_KEPT);
 
   constructor(files: Files, options: CsvOptions & StreamOptions) {
-    const checked = checkCsvArguments("csvStream", files, options, STREAM_OPTIONS);
-    super("csvStream", checked.files, options.interleave);
-    this.files = checked.files;
-    this.settings = checked.settings;
+    const table = new CsvFiles("csvStream", files, options, STREAM_OPTIONS);
+    super("csvStream", table.set, options.interleave);
+    this.table = table;
+    this.files = table.set;
   }
 
-  open(shard: number, { signal }: Partial<StreamContext> = {}): RowIterator<CsvRecord, Row> {
-    let toRow: (record: CsvRecord) => CsvRow;
-    const open = async () => {
-      // The first file is its own model, so a pipe is read only once.
-      const like = shard === 0 ? undefined : await this.findModel();
-      const surveyed = await this.survey(shard, signal, like);
-      const { reader, survey, ahead, failure } = surveyed;
-      try {
-        const { names, types } = like ?? modelOf(surveyed);
-        const make: RowMaker = rowMaker(
-          {
-            file: reader.name,
-            names,
-            types,
-            styles: reader.names ? survey.numberStyles(types) : types.map(() => ({ decimal: "." })),
-          },
-          this.settings,
-        );
-        toRow = (record) => {
-          const fault = reader.faultOf(record);
-          if (fault) throw fault;
-          return make(reader.cellsOf(record), record.line);
-        };
-      } catch (error) {
-        await reader.close();
-        throw error;
-      }
-      ahead.reverse();
-      return {
-        next: () => ahead.pop() ?? (failure ? Promise.reject(failure) : reader.next()),
-        close: () => reader.close(),
-      };
+  get cuttable(): boolean {
+    return mayBeCut(this.files);
+  }
+
+  override async ready(): Promise<void> {
+    await super.ready();
+    const model = await this.earlyModel();
+    this.schema ??= model?.schema;
+    this.columnTypes = model?.columnTypes;
+  }
+
+  /** Undefined if the first file is a pipe, or passes through a command that need not run twice. */
+  private async earlyModel(): Promise<Model | undefined> {
+    if (this.model) return this.model;
+    const source = this.files.at(0);
+    if (this.files.command && !this.table.settings.typed) return undefined;
+    return source.isLocal && !(await infoOf(source)) ? undefined : this.findModel();
+  }
+
+  private async findModel(): Promise<Model> {
+    this.model ??= await this.finding.load("model", () => findModel(this.table));
+    return this.model;
+  }
+
+  open(shard: number, { signal }: Partial<StreamContext> = {}) {
+    return this.rows(shard, async (from) => {
+      const plain = from?.plain && (await this.plainFile(shard));
+      return plain
+        ? this.readRange(shard, plain, [from.offset, plain.info.size], from, signal)
+        : this.readWhole(shard, from, signal);
+    });
+  }
+
+  async openPart({ shard, start, end, of }: Part, { signal }: Partial<StreamContext> = {}) {
+    const plain = await this.plainFile(shard);
+    // In one column, any line of a quoted cell passes for a row.
+    if (!plain || (plain.head.names.length === 1 && plain.head.quotes.multiline)) return undefined;
+    const { info, head } = plain;
+    // Exact, so that parts with different denominators meet.
+    const cut = (share: number) =>
+      findRowStart(
+        this.files.at(shard),
+        info,
+        head,
+        Number((BigInt(info.size) * BigInt(share)) / BigInt(of)),
+        signal,
+      );
+    return this.rows(shard, async (from) =>
+      this.readRange(shard, plain, await Promise.all([from?.offset ?? cut(start), cut(end)]), from, signal),
+    );
+  }
+
+  private rows(shard: number, open: (from?: CsvPlace) => Promise<BlockReader>) {
+    return resumableRows(
+      open,
+      (row: LateRow) => row() as Row,
+      (state) => checkState<CsvPlace>(state, this.files.at(shard), ["offset"]),
+    );
+  }
+
+  private async plainFile(shard: number): Promise<PlainFile | null> {
+    const inspect = async () => {
+      const source = this.files.at(shard);
+      const info = await infoOf(source);
+      const chunks = info && (await plainStart(source, info));
+      if (!chunks) return null;
+      const model = await this.findModel();
+      const opened = await this.table.open(shard, chunks, model);
+      if (!opened) return null;
+      const { failure } = await surveyStart(opened, {});
+      await opened.reader.window.close();
+      if (failure && !isFaultOfFile(failure)) throw failure;
+      return opened.reader.window.isOwnBytes
+        ? { info, head: opened.head, styles: opened.survey.numberStyles(model.types) }
+        : null;
     };
-    return new RowIterator(open, (record) => toRow(record) as Row);
+    const known = this.plainFiles.get(shard);
+    return known === undefined ? this.plainFiles.load(shard, inspect) : known;
   }
 
-  private async findModel(): Promise<Model | undefined> {
-    const find = async () => {
-      for (let shard = 0; ; shard++) {
-        const surveyed = await this.survey(shard);
-        await surveyed.reader.close();
-        if (surveyed.ahead.length > 0 || shard === this.shards - 1) return modelOf(surveyed);
-      }
-    };
-    const model = this.model.get("model") ?? (await this.model.load("model", find));
-    return model.names.length > 0 ? model : undefined;
+  private async readRange(
+    shard: number,
+    { info, head, styles }: PlainFile,
+    [start, end]: [number, number],
+    from?: CsvPlace,
+    signal?: AbortSignal,
+  ): Promise<BlockReader> {
+    const source = this.files.at(shard);
+    const model = await this.findModel();
+    const content = plainContent(source, info, [start, Math.max(start, end)], { signal, from });
+    const line = from ? from.line : start === head.offset ? head.firstLine : null;
+    const window = new ByteWindow(source.name, content.chunks, start, line ?? Number.NaN);
+    const reader = new TableReader(window, head, model.names, this.table.settings, end === info.size);
+    return this.blocksOf(shard, model, styles, { ...content.start, line }, () => reader.next(), window);
   }
 
-  private async survey(shard: number, signal?: AbortSignal, like?: Model): Promise<Surveyed> {
-    const { settings, files } = this;
-    const reader = await TableReader.open(files.at(shard), settings, {
+  private async readWhole(shard: number, from?: CsvPlace, signal?: AbortSignal): Promise<BlockReader> {
+    const { table, files } = this;
+    const source = files.at(shard);
+    const known = await (shard === 0 ? this.earlyModel() : this.findModel());
+    const { start, chunks } = await openContent(source, {
       command: files.command,
       signal,
-      like,
+      from: from && { ...from, offset: 0 },
     });
-    const { name, names = [], delimiter } = reader;
-    const survey = new ColumnSurvey({ name, names, delimiter }, settings);
-    const ahead: CsvRecord[] = [];
+    const opened = await table.open(shard, chunks, known);
+    if (!opened)
+      return this.blocksOf(
+        shard,
+        modelOf(table, source.name, []),
+        [],
+        { ...start, line: 1 },
+        () => undefined,
+      );
+    const { reader, survey, head } = opened;
+    const { window } = reader;
     try {
-      for (let characters = 0; ahead.length < SURVEYED_ROWS && characters < SURVEYED_CHARACTERS; ) {
-        const record = await reader.next();
-        if (!record) break;
-        ahead.push(record);
-        for (const cell of record.cells) characters += cell.length + 1;
-        if (!reader.faultOf(record)) survey.add(reader.cellsOf(record), record.line);
-      }
-      return { reader, survey, ahead };
-    } catch (failure) {
-      return { reader, survey, ahead, failure };
+      const ahead = await surveyStart(
+        opened,
+        known ? { keeps: true } : { ...ONLY_ONCE, typed: table.settings.typed },
+      );
+      const model = known ?? modelOf(table, source.name, [survey]);
+      // What arrives through a pipe is given as it comes.
+      const size = start.size === null ? 1 : undefined;
+      const next = async (): Promise<Piece | undefined> => {
+        for (;;) {
+          if (ahead.pieces.length === 0 && ahead.failure) throw ahead.failure;
+          const piece = ahead.pieces.shift() ?? (await reader.next(size));
+          if (!piece || !from || piece.offsetOf(piece.length - 1) >= from.offset) return piece;
+        }
+      };
+      const place = from ?? {
+        ...start,
+        plain: start.plain && window.isOwnBytes,
+        offset: head.offset,
+        line: head.firstLine,
+      };
+      return this.blocksOf(shard, model, survey.numberStyles(model.types), place, next, window);
+    } catch (error) {
+      await window.close();
+      throw error;
     }
   }
-}
 
-function modelOf({ reader: { name, names = [] }, survey }: Surveyed): Model {
-  survey.checkNumbers();
-  return { name, names, types: survey.types.map((type) => type ?? "number") };
+  private blocksOf(
+    shard: number,
+    model: Model,
+    styles: Plan["styles"],
+    start: CsvPlace,
+    next: Pieces["next"],
+    window?: ByteWindow,
+  ): BlockReader {
+    const { table } = this;
+    const plan = { ...model, styles };
+    const read = (piece: Piece) => table.withPartitions(shard, readBlock(piece, plan, table.settings), model);
+    return new BlockReader({ names: model.columns, start, next, read, close: () => window?.close() });
+  }
 }
 
 /**
- * The rows of CSV or TSV files, plain or gzip, from start to end. Types that are not given are inferred from
+ * The rows of CSV or TSV files, plain or compressed, from start to end. Types that are not given are inferred from
  * the first 1,000 rows of the first file; a later cell that does not fit is an error.
  *
  * @example csvStream<{ id: string; clicks: number }>("day-{01..31}.tsv.gz", { types: { id: "string" } })

@@ -1,12 +1,8 @@
-// Finds a table's delimiter and header from its first records. What is in doubt is an error, not a guess.
-import { show } from "../../checks.ts";
+// Finds a table's header from its first records. What is in doubt is an error, not a guess.
 import { FormatError } from "../../errors.ts";
-import { looksNumeric } from "./cells.ts";
+import { looksNumeric, missingCells } from "./cells.ts";
 import type { CsvSettings } from "./csv-options.ts";
-import type { CsvRecord } from "./record-parser.node.ts";
-
-/** In the order in which they win a tie. */
-export const DELIMITERS = ["\t", ";", ",", "|"];
+import type { CsvRecord } from "./splitter.ts";
 
 /** What spreadsheets call the sum under a table. */
 const TOTAL_LABEL =
@@ -21,21 +17,21 @@ export interface Layout {
 }
 
 /** The number of cells up to the last that is not empty. */
-export function filledWidth(cells: readonly string[]): number {
+function filledWidth(cells: readonly string[]): number {
   let width = cells.length;
   while (width > 0 && cells[width - 1] === "") width--;
   return width;
 }
 
 /** A label such as "Total", and then only numbers and empty cells. */
-export function looksLikeTotal({ cells }: CsvRecord): boolean {
+export function looksLikeTotal(cells: readonly string[]): boolean {
   if (!TOTAL_LABEL.test(cells[0])) return false;
   const filled = cells.slice(1).filter((cell) => cell !== "");
   return filled.length > 0 && filled.every(looksNumeric);
 }
 
 /** The commonest number of cells, and how many records have it. */
-function usualWidth(records: readonly CsvRecord[]): { width: number; count: number } {
+export function usualWidth(records: readonly CsvRecord[]): { width: number; count: number } {
   const counts = new Map<number, number>();
   for (const { cells } of records) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
   let usual = { width: 1, count: 0 };
@@ -43,29 +39,6 @@ function usualWidth(records: readonly CsvRecord[]): { width: number; count: numb
     if (count > usual.count || (count === usual.count && usual.width === 1)) usual = { width, count };
   }
   return usual;
-}
-
-/** `samples` holds the first records as each of {@link DELIMITERS} splits them. */
-export function chooseDelimiter(samples: readonly CsvRecord[][], name: string): string {
-  const ranked = samples
-    .map((records, at) => ({ delimiter: DELIMITERS[at], records, ...usualWidth(records) }))
-    .filter(({ width }) => width > 1)
-    .sort((a, b) => b.count - a.count);
-  const [best, second] = ranked;
-  const isTsv = /\.(tsv|tab)(\.gz)?$/i.test(name);
-  const holdsTabs = ranked.some(({ delimiter }) => delimiter === "\t");
-  if (isTsv && (holdsTabs || !best || best.count < best.records.length)) return "\t";
-  if (!best) return ",";
-  if (second?.count !== best.count || best.delimiter === "\t" || second.delimiter === "|")
-    return best.delimiter;
-  const commasAreDecimal = best.records
-    .slice(1)
-    .every(({ cells }) => cells.every((cell) => !cell.includes(",") || looksNumeric(cell)));
-  if (commasAreDecimal) return best.delimiter;
-  throw new FormatError(
-    "AMBIGUOUS_CSV",
-    `${name}, line ${best.records[0].line}: both ";" and "," split the rows evenly. Pass the right one as delimiter.`,
-  );
 }
 
 /** Undefined if the file has no cells at all. */
@@ -88,12 +61,21 @@ export function findLayout(
   if (header === undefined) checkIsHeader(records[at], body, name);
   const width = body.reduce((most, row) => Math.max(most, filledWidth(row.cells)), filledWidth(cells));
   const names = cells.slice(0, width).map((cell, column) => cell || `column${column + 1}`);
-  const repeated = names.find((each, column) => names.indexOf(each) < column);
-  if (repeated === undefined) return { names, headerCells: cells, line };
-  throw new FormatError(
-    "BAD_CSV",
-    `${name}, line ${line}: two columns are named ${show(repeated)}. Rename one, or pass skipLines: ${line} and the names as header.`,
-  );
+  return { names: numberRepeats(names), headerCells: cells, line };
+}
+
+/** As in pandas, a name that comes again becomes "name.1", "name.2" and so on. */
+function numberRepeats(names: readonly string[]): string[] {
+  const taken = new Set(names);
+  const counts = new Map<string, number>();
+  return names.map((name) => {
+    let count = counts.get(name) ?? 0;
+    while (count > 0 && taken.has(`${name}.${count}`)) count++;
+    counts.set(name, count + 1);
+    const own = count === 0 ? name : `${name}.${count}`;
+    taken.add(own);
+    return own;
+  });
 }
 
 /** The place of the first record that is not a title or a note above the table. */
@@ -128,14 +110,56 @@ function checkIsHeader({ cells, line }: CsvRecord, body: readonly CsvRecord[], n
     (cell, column) =>
       looksNumeric(cell) && (body.length === 0 || body.some((row) => looksNumeric(row.cells[column] ?? ""))),
   );
-  const namesNumbers = cells.some(
-    (cell, column) =>
-      /\p{L}{3}/u.test(cell) && body.length > 0 && body.every((row) => looksNumeric(row.cells[column] ?? "")),
-  );
-  if (number === undefined || namesNumbers) return;
+  if (number === undefined || (body.length > 0 && differsFromRows(cells, body))) return;
   throw new FormatError(
     "AMBIGUOUS_CSV",
     `${name}, line ${line} holds the number ${number}, so it may be data and not a header. Pass header: false or a ` +
       `list of names if it is data, and header: true${line > 1 ? ` with skipLines: ${line - 1}` : ""} if it names the columns.`,
+  );
+}
+
+const isYear = (cell: string) => /^(1[89]|2[01])\d\d$/.test(cell);
+const isInteger = (cell: string) => /^\d+$/.test(cell);
+
+function isEvenlySpaced(cells: readonly string[]): boolean {
+  const steps = cells.slice(1).map((cell, at) => Number(cell) - Number(cells[at]));
+  return steps.every((step) => Math.abs(step - steps[0]) < 1e-6 * Math.abs(steps[0]));
+}
+
+/** Whether a first row that holds numbers is still unlike the rows below it. */
+function differsFromRows(cells: readonly string[], body: readonly CsvRecord[]): boolean {
+  const missing = missingCells({});
+  const isValue = (cell = "") => !missing.has(cell) && !/^-?(nan|inf)/i.test(cell);
+  const below = cells.map((_, column) => body.map((row) => row.cells[column]).filter(isValue));
+  const allBelow = (column: number, test: (cell: string) => boolean) =>
+    below[column].length > 0 && below[column].every(test);
+  if (
+    cells.some(
+      (cell, column) =>
+        /\p{L}/u.test(cell) && isValue(cell) && !looksNumeric(cell) && allBelow(column, looksNumeric),
+    )
+  )
+    return true;
+  // pandas and R leave the name of the index empty.
+  if (cells[0] === "" && below[0].length === body.length && new Set(below[0]).size === body.length)
+    return true;
+
+  const columns = [...cells.keys()].filter((column) => looksNumeric(cells[column]));
+  const numbersOf = (row: readonly string[]) => columns.map((column) => row[column]);
+  const numbers = numbersOf(cells);
+  if (new Set(numbers).size < numbers.length) return false;
+  if (columns.every((column) => isYear(cells[column]) && !below[column].some(isYear))) return true;
+  if (
+    columns.every((column) => isInteger(cells[column]) && allBelow(column, (cell) => !/^-?\d+$/.test(cell)))
+  )
+    return true;
+  const isSeries =
+    numbers.length > 2
+      ? isEvenlySpaced(numbers)
+      : numbers.join() === "0,1" && body.every((row) => numbersOf(row.cells).join() !== "0,1");
+  return (
+    isSeries &&
+    (numbers.length === 2 ||
+      body.filter((row) => isEvenlySpaced(numbersOf(row.cells))).length * 2 < body.length)
   );
 }

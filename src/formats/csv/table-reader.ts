@@ -1,232 +1,219 @@
-import { type Awaitable, andThen } from "../../awaitable.ts";
 import { show } from "../../checks.ts";
 import { FormatError } from "../../errors.ts";
-import { openContent } from "../../io/content.ts";
-import type { Source } from "../../io/source.ts";
-import { decodeChunks } from "../../io/text/decode-text.ts";
 import { missingColumn } from "../columns.ts";
-import type { RecordReader } from "../file-stream.ts";
+import type { ByteWindow } from "./byte-window.ts";
 import type { CsvSettings } from "./csv-options.ts";
-import {
-  chooseDelimiter,
-  DELIMITERS,
-  filledWidth,
-  findLayout,
-  type Layout,
-  looksLikeTotal,
-} from "./layout.ts";
-import { type CsvRecord, RecordParser } from "./record-parser.node.ts";
+import { looksLikeTotal } from "./layout.ts";
+import { type Fault, type Origin, Piece, placeOf } from "./piece.ts";
+import { malformed, mayBeSeveralRows } from "./quotes.ts";
+import { Splitter } from "./splitter.ts";
+import type { TableHead } from "./table-head.ts";
 
-/** The layout is found from this many lines, or from as many as fit in so many characters. */
-const SAMPLE_LINES = 200;
-const SAMPLE_CHARACTERS = 1 << 20;
-/** Excel's way to name the delimiter. */
-const SEPARATOR_LINE = /^"?sep=(.)"?[;,\t]*\n/i;
-const DOS_END_OF_FILE = "\x1a";
+/** A piece has this many bytes for each column, within these bounds, so that its columns are worth their arrays. */
+const PIECE_BYTES = { perColumn: 8 << 10, least: 1 << 20, most: 8 << 20 };
 
-/** Where the first `count` lines end; -1 if there are fewer. */
-function afterLines(text: string, count: number): number {
-  let end = 0;
-  for (let line = 0; line < count; line++) {
-    end = text.indexOf("\n", end) + 1;
-    if (end === 0) return -1;
-  }
-  return end;
-}
-
-/** The text after `skipLines`, with "\n" for each kind of line break. Its first piece holds the sample. */
-async function* tableText(pieces: AsyncIterable<string>, skipLines: number): AsyncGenerator<string> {
-  let head: string | undefined = "";
-  let toSkip = skipLines;
-  let afterReturn = false;
-  for await (const piece of pieces) {
-    let text = (afterReturn && piece[0] === "\n" ? piece.slice(1) : piece).replace(/\r\n?/g, "\n");
-    afterReturn = piece.endsWith("\r");
-    if (text.endsWith(`\n${DOS_END_OF_FILE}`)) text = text.slice(0, -1);
-    for (; toSkip > 0 && text.includes("\n"); toSkip--) text = text.slice(afterLines(text, 1));
-    if (toSkip > 0) continue;
-    if (head === undefined) yield text;
-    else {
-      head += text;
-      if (head.length < SAMPLE_CHARACTERS && afterLines(head, SAMPLE_LINES) < 0) continue;
-      yield head;
-      head = undefined;
-    }
-  }
-  if (head) yield head;
-}
-
-/** The rows of one file, as text. */
-export class TableReader implements RecordReader<CsvRecord> {
+/** Another file, whose columns this one must have. */
+export interface Like {
   readonly name: string;
-  delimiter = ",";
-  /** The chosen columns. Undefined for a file with no cells at all. */
-  names?: readonly string[];
-  readonly #text: AsyncGenerator<string>;
-  readonly #totalRow: CsvSettings["totalRow"];
-  #layout: Layout = { names: [], line: 0 };
-  /** Where the chosen columns are in a record, unless they are all in order. */
-  #places?: readonly number[];
-  #parser?: RecordParser;
-  #records: CsvRecord[] = [];
-  #at = 0;
+  readonly names: readonly string[];
+}
 
-  private constructor(name: string, text: AsyncGenerator<string>, { totalRow }: CsvSettings) {
-    this.name = name;
-    this.#totalRow = totalRow;
-    this.#text = text;
-  }
-
-  /** `like` is another file, whose columns this one must have. */
-  static async open(
-    source: Source,
-    settings: CsvSettings,
-    options: Parameters<typeof openContent>[1] & { like?: { name: string; names: readonly string[] } },
-  ): Promise<TableReader> {
-    const { name } = source;
-    const { chunks } = await openContent(source, options);
-    const pieces = decodeChunks(chunks, { name, encoding: settings.encoding });
-    const reader = new TableReader(name, tableText(pieces, settings.skipLines ?? 0), settings);
-    try {
-      await reader.#start(settings);
-      if (reader.names) reader.#choose(settings, options.like);
-      return reader;
-    } catch (error) {
-      await reader.close();
-      throw error;
-    }
-  }
-
-  async #start(settings: CsvSettings): Promise<void> {
-    const { name } = this;
-    const first = await this.#text.next();
-    const { Parser } = await import("csv-parse");
-    const separator = SEPARATOR_LINE.exec(first.value ?? "");
-    const head: string = (first.value ?? "").slice(separator?.[0].length);
-    const firstLine = (settings.skipLines ?? 0) + (separator ? 2 : 1);
-
-    // Cut by content alone, so that the layout does not depend on how the bytes arrived.
-    const sampleEnd = afterLines(head, SAMPLE_LINES - 1);
-    const sample = head.slice(0, Math.min(sampleEnd < 0 ? Infinity : sampleEnd, SAMPLE_CHARACTERS - 8));
-    const split = async (delimiter: string) => {
-      const parser = new RecordParser(Parser, { name, firstLine, delimiter, lenient: true }, settings);
-      const records = [...(await parser.parse(sample)), ...(await parser.parse(undefined))];
-      if (records.length === 0 && parser.error && delimiter === this.delimiter) failure = parser.error;
-      return sample.length < head.length && records.length > 2 ? records.slice(0, -1) : records;
-    };
-    let failure: FormatError | undefined;
-    this.delimiter =
-      settings.delimiter ?? separator?.[1] ?? chooseDelimiter(await Promise.all(DELIMITERS.map(split)), name);
-    failure = undefined;
-    const layout = findLayout(await split(this.delimiter), name, settings);
-    if (!layout) {
-      if (failure) throw failure;
-      if (sample.length === head.length || !/[^\s,;]/.test(head)) return;
-      throw new FormatError(
-        "BAD_CSV",
-        `${name} has no header in its first ${SAMPLE_LINES} lines. Pass skipLines.`,
-      );
-    }
-
-    this.#layout = layout;
-    this.names = layout.names;
-    this.#parser = new RecordParser(
-      Parser,
-      { name, firstLine: layout.line, delimiter: this.delimiter },
-      settings,
-    );
-    this.#records = await this.#parser.parse(head.slice(afterLines(head, layout.line - firstLine)));
-  }
-
-  #choose({ columns, types }: CsvSettings, like?: { name: string; names: readonly string[] }): void {
-    const all = this.#layout.names;
-    const wanted = columns ?? like?.names ?? all;
-    const absent = [...wanted, ...Object.keys(typeof types === "object" ? types : {})].find(
-      (name) => !all.includes(name),
-    );
-    if (absent !== undefined) throw missingColumn(this.name, absent, all);
-    if (like && !columns && all.length > wanted.length) {
-      const extra = all.find((name) => !wanted.includes(name));
-      throw new FormatError(
-        "FILES_DIFFER",
-        `${this.name} has the column "${extra}", and ${like.name} does not. List the shared ones in columns.`,
-      );
-    }
-    this.names = wanted;
-    if (wanted !== all) this.#places = wanted.map((name) => all.indexOf(name));
-  }
-
-  /** Leaves out the header and empty rows. */
-  next(): Awaitable<CsvRecord | undefined> {
-    return andThen(this.#take() ?? this.#nextAfterReading(), (record) =>
-      record && this.#totalRow !== "keep" && looksLikeTotal(record) ? this.#unlessLast(record) : record,
-    );
-  }
-
-  async #unlessLast(total: CsvRecord): Promise<CsvRecord | undefined> {
-    if (this.#take() ?? (await this.#nextAfterReading())) {
-      this.#at--;
-      return total;
-    }
-    if (this.#totalRow === "skip") return undefined;
+/** The file's columns that are to be read. */
+export function chooseColumns(
+  name: string,
+  { names: all }: TableHead,
+  { columns, types }: CsvSettings,
+  like?: Like,
+): readonly string[] {
+  const wanted = columns ?? like?.names ?? all;
+  const present = new Set(all);
+  const absent = [...wanted, ...Object.keys(typeof types === "object" ? types : {})].find(
+    (each) => !present.has(each),
+  );
+  if (absent !== undefined) throw missingColumn(name, absent, all);
+  if (like && !columns && all.length > wanted.length) {
+    const extra = all.find((each) => !wanted.includes(each));
     throw new FormatError(
-      "AMBIGUOUS_CSV",
-      `${this.name}, line ${total.line}: the last row starts with ${show(total.cells[0])}, so it may be a sum and ` +
-        'not a sample. Pass totalRow: "skip" or "keep".',
+      "FILES_DIFFER",
+      `${name} has the column "${extra}", and ${like.name} does not. List the shared ones in columns.`,
     );
   }
+  return wanted;
+}
 
-  #take(): CsvRecord | undefined {
-    const { names, headerCells, line } = this.#layout;
-    while (this.#at < this.#records.length) {
-      const record = this.#records[this.#at++];
-      // In a table of one column, "" is how a missing value is told from an empty line.
-      const isEmpty = names.length > 1 && filledWidth(record.cells) === 0;
-      if (!isEmpty && !(headerCells && record.line === line)) return record;
-    }
-    return undefined;
+/** The rows of one file, or of a stretch of it, piece by piece. */
+export class TableReader {
+  readonly window: ByteWindow;
+  readonly pieceBytes: number;
+  readonly #head: TableHead;
+  readonly #settings: CsvSettings;
+  readonly #places: readonly number[];
+  readonly #endsFile: boolean;
+  #records: Splitter;
+  /** What ends the reading, once the rows before it have been given. */
+  #failure?: Error;
+
+  /** The window starts at a row. */
+  constructor(
+    window: ByteWindow,
+    head: TableHead,
+    names: readonly string[],
+    settings: CsvSettings,
+    endsFile = true,
+  ) {
+    const { perColumn, least, most } = PIECE_BYTES;
+    const places = new Map(head.names.map((name, place) => [name, place]));
+    this.window = window;
+    this.pieceBytes = Math.min(most, Math.max(least, perColumn * head.names.length));
+    this.#head = head;
+    this.#settings = settings;
+    this.#places = names.map((name) => places.get(name) as number);
+    this.#endsFile = endsFile;
+    this.#records = new Splitter(head.dialect);
   }
 
-  async #nextAfterReading(): Promise<CsvRecord | undefined> {
-    while (this.#parser) {
-      if (this.#parser.error) throw this.#parser.error;
-      const { done, value } = await this.#text.next();
-      const parser: RecordParser = this.#parser;
-      this.#records = await parser.parse(done ? undefined : value);
-      this.#at = 0;
-      if (done && !parser.error) this.#parser = undefined;
-      const record = this.#take();
-      if (record) return record;
+  /** At least one row, from about `size` bytes or more; undefined at the end. */
+  async next(size = this.pieceBytes): Promise<Piece | undefined> {
+    const { window } = this;
+    for (let wanted = size; ; wanted = Math.max(size, 2 * window.bytes.length)) {
+      if (this.#failure) throw this.#failure;
+      await window.fill(wanted);
+      const piece = this.#take();
+      if (piece.length > 0) return piece;
+      if (window.isLast && !this.#failure) return undefined;
     }
-    return undefined;
+  }
+
+  /** Lets the last piece outlive the next. */
+  release(): void {
+    this.window.release();
+    this.#records = new Splitter(this.#head.dialect);
+  }
+
+  #take(): Piece {
+    const { window } = this;
+    const origin: Origin = { name: window.name, offset: window.offset, line: window.line };
+    const records = this.#records.split(window.bytes, window.isLast);
+    let end = this.#soundRecords(origin, records);
+    const rows: number[] = [];
+    const faults = new Map<number, Fault>();
+    for (let record = 0; record < end; record++) {
+      const filled = filledWidth(records, record);
+      // In a table of one column, "" is how a missing value is told from an empty line.
+      if (filled === 0 && this.#head.names.length > 1 && this.#settings.emptyRows !== "keep") continue;
+      const cause = this.#faultOf(records, record, filled);
+      if (cause)
+        faults.set(rows.length, {
+          code: "BAD_CSV",
+          message: `${placeOf(origin, records, record)}: ${cause}.`,
+        });
+      rows.push(record);
+    }
+    const last = rows.at(-1);
+    const { totalRow } = this.#settings;
+    if (
+      last !== undefined &&
+      totalRow !== "keep" &&
+      this.#endsFile &&
+      !this.#failure &&
+      looksLikeTotal(records.cellsOf(last))
+    ) {
+      // It waits until it is known whether a row follows.
+      end = last;
+      rows.pop();
+      faults.delete(rows.length);
+      if (window.isLast && !totalRow) {
+        this.#failure = new FormatError(
+          "AMBIGUOUS_CSV",
+          `${placeOf(origin, records, last)}: the last row starts with ${show(records.cellsOf(last)[0])}, so it may be a sum and ` +
+            'not a sample. Pass totalRow: "skip" or "keep".',
+        );
+      }
+    }
+    rows.push(end);
+    window.use(records.starts[end], records.lines[end]);
+    return new Piece(origin, records, rows, faults, this.#places, this.#settings);
+  }
+
+  /** How many records come before one that hides where the next row starts. */
+  #soundRecords(origin: Origin, records: Splitter): number {
+    const { count, starts, problem, bytes } = records;
+    const { maxLineBytes, trustsQuotes } = this.#settings;
+    const fail = (record: number, error: (place: string) => Error) => {
+      this.#failure = error(placeOf(origin, records, record));
+      return record;
+    };
+    const doubtful =
+      trustsQuotes || this.#head.quotes.enclose
+        ? undefined
+        : records.multiline.find((record) => mayBeSeveralRows(records, record));
+    for (let record = 0; bytes.length > maxLineBytes && record <= (doubtful ?? count); record++) {
+      const end =
+        record < count
+          ? Math.abs(records.bounds[2 * records.firstCells[record + 1] - 1])
+          : problem
+            ? 0
+            : bytes.length;
+      if (end - starts[record] > maxLineBytes) return fail(record, (place) => tooLong(place, maxLineBytes));
+    }
+    if (doubtful !== undefined) return fail(doubtful, quotesInDoubt);
+    if (problem === "unclosed" && !this.#endsFile) return fail(count, cutInsideCell);
+    return problem ? fail(count, (place) => malformed(place, problem)) : count;
   }
 
   /** Why a record is not a row of this table, if it is not. */
-  faultOf({ cells, line }: CsvRecord): FormatError | undefined {
-    const { names, headerCells } = this.#layout;
-    let cause: string;
-    if (cells.length !== names.length && (cells.length < names.length || filledWidth(cells) > names.length)) {
+  #faultOf(records: Splitter, record: number, filled: number): string | undefined {
+    const { names, headerCells } = this.#head;
+    const width = records.widthOf(record);
+    if (width < names.length || filled > names.length) {
       const advice =
-        cells.length < names.length ? "Fill it up, or remove it" : "Quote the cells that hold the delimiter";
-      cause = `the table is ${names.length} wide, but this row is ${cells.length} wide. ${advice}`;
-    } else if (
-      names.length > 1 &&
-      headerCells?.every((cell, at) => cell === cells[at]?.replace(/^\ufeff/, ""))
-    ) {
-      cause = "the header is repeated, as when files are joined. Remove it, or pass the files as a list";
-    } else return undefined;
-    return new FormatError("BAD_CSV", `${this.name}, line ${line}: ${cause}.`);
-  }
-
-  /** The cells of the chosen columns. */
-  cellsOf({ cells }: CsvRecord): string[] {
-    const width = this.#layout.names.length;
-    return (
-      this.#places?.map((place) => cells[place]) ?? (cells.length > width ? cells.slice(0, width) : cells)
+        width < names.length ? "Fill it up, or remove it" : "Quote the cells that hold the delimiter";
+      return `the table is ${names.length} wide, but this row is ${width} wide. ${advice}`;
+    }
+    if (!headerCells || names.length === 1) return undefined;
+    // Nearly every row is told from the header by one byte.
+    const [second, letter] = [records.firstCells[record] + 1, headerCells[1].charCodeAt(0)];
+    if (
+      letter < 128 &&
+      records.bounds[2 * second + 1] >= 0 &&
+      records.bytes[records.bounds[2 * second]] !== letter
+    )
+      return undefined;
+    const isHeader = headerCells.every(
+      (cell, at) => at < width && cell === records.textOf(second - 1 + at).replace(/^\ufeff/, ""),
     );
+    return isHeader
+      ? "the header is repeated, as when files are joined. Remove it, or pass the files as a list"
+      : undefined;
   }
+}
 
-  close(): Promise<unknown> {
-    return this.#text.return(undefined);
-  }
+/** The number of cells up to the last that is not empty. */
+function filledWidth(records: Splitter, record: number): number {
+  let width = records.widthOf(record);
+  while (width > 0 && records.sizeOf(records.firstCells[record] + width - 1) === 0) width--;
+  return width;
+}
+
+function tooLong(place: string, maxLineBytes: number): FormatError {
+  return new FormatError(
+    "LINE_TOO_LONG",
+    `${place}: the row is longer than ${maxLineBytes} bytes. Look for a quote that is never closed, or raise maxLineBytes.`,
+  );
+}
+
+function quotesInDoubt(place: string): FormatError {
+  return new FormatError(
+    "AMBIGUOUS_CSV",
+    `${place}: a quote opens a cell of several lines, but each of those lines could be a row. ` +
+      `Pass quote: null if quotes mean nothing in this file, and quote: '"' if it is one cell.`,
+  );
+}
+
+function cutInsideCell(place: string): FormatError {
+  return new FormatError(
+    "AMBIGUOUS_CSV",
+    `${place}: a quoted cell holds lines that look like rows, and the file was cut for lanes inside it. ` +
+      "Read it with CsvDataset or without lanes, or compress it, so that it is not cut.",
+  );
 }

@@ -36,13 +36,18 @@ export interface Constant extends Nullable {
   readonly value: string | number | null;
 }
 
+export interface Listed extends Nullable {
+  readonly kind: "listed";
+  readonly values: readonly bigint[];
+}
+
 export interface Computed extends Nullable {
   readonly kind: "computed";
   /** A value that the caller may change. */
   at(row: number): unknown;
 }
 
-export type Column = Numbers | Spans | Lists | Constant | Computed;
+export type Column = Numbers | Spans | Lists | Constant | Listed | Computed;
 
 const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
 
@@ -60,6 +65,8 @@ export function valueAt(column: Column, row: number): unknown {
       return listAt(column, row);
     case "constant":
       return column.value;
+    case "listed":
+      return column.values[row];
     case "computed":
       return column.at(row);
   }
