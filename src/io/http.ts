@@ -40,19 +40,23 @@ export async function* httpBytes(
 ): AsyncGenerator<Uint8Array> {
   const isAddress = typeof target === "string" || target instanceof URL;
   const endpoint = isAddress ? httpEndpoint(String(target), options.headers) : target;
-  const { end = Infinity } = options;
+  const { start = 0, end = Infinity } = options;
   const backoff = new Backoff(endpoint.name, options);
-  let position = options.start ?? 0;
+  let position = start;
   let first: ObjectInfo | undefined;
   let useRanges = true;
+  /** Of the bytes so far, if only a weak ETag vouches for them. After a break they are read again and compared. */
+  let sum: number | undefined;
+  let isBroken = false;
 
   while (position < Math.min(end, first?.size ?? Infinity)) {
     const exchange = new Exchange(endpoint, options);
     try {
-      const partial = useRanges && (position > 0 || end < Infinity);
+      const from = isBroken && sum !== undefined ? start : position;
+      const partial = useRanges && (from > 0 || end < Infinity);
       const known = first ?? options.expect;
       const response = await exchange.send(
-        partial ? { range: `bytes=${position}-${end < Infinity ? end - 1 : ""}` } : {},
+        partial ? { range: `bytes=${from}-${end < Infinity ? end - 1 : ""}` } : {},
         known !== undefined,
       );
       if (response.isUnpacked && partial) {
@@ -62,18 +66,25 @@ export async function* httpBytes(
       const { info, offset } = readHeaders(response);
       checkUnchanged(endpoint.name, known, info);
       if (!first) options.onInfo?.(info, response.header);
+      if (!first && info.version && !isStrongVersion(info.version)) sum = 0;
       first ??= info;
       if (response.status === RANGE_NOT_SATISFIABLE || info.size === 0) return;
-      if (!(offset <= position))
-        throw new TransientFailure("the server sent another range than was asked for");
+      if (!(offset <= from)) throw new TransientFailure("the server sent another range than was asked for");
 
       const before = position;
       let at = offset;
+      let sumAgain = 0;
       for (let chunk = await exchange.read(); chunk; chunk = await exchange.read()) {
+        if (from < before && at < before) {
+          sumAgain = addToSum(sumAgain, chunk.subarray(Math.max(0, from - at), before - at));
+          if (at + chunk.length >= before && sumAgain !== sum) throw sourceChanged(endpoint.name);
+        }
         const wanted = chunk.subarray(Math.max(0, position - at), Math.min(chunk.length, end - at));
         at += chunk.length;
         if (wanted.length === 0) continue;
         position += wanted.length;
+        if (sum !== undefined) sum = addToSum(sum, wanted);
+        isBroken = false;
         backoff.progressed();
         yield wanted;
         // A range's body is read to its end, so that its connection can be used again.
@@ -83,11 +94,19 @@ export async function* httpBytes(
       // Some servers cap the length of a range; the rest is then asked for at once.
       if (position === before) throw new TransientFailure("the answer ended early");
     } catch (error) {
+      isBroken = true;
       if (position < end) await backoff.failed(error);
     } finally {
       exchange.close();
     }
   }
+}
+
+/** FNV-1a's step. */
+function addToSum(sum: number, bytes: Uint8Array): number {
+  let result = sum;
+  for (let at = 0; at < bytes.length; at++) result = Math.imul(result ^ bytes[at], 0x01000193);
+  return result;
 }
 
 function readHeaders({ status, header, isUnpacked }: Reply): { info: ObjectInfo; offset: number } {
@@ -110,12 +129,15 @@ function readHeaders({ status, header, isUnpacked }: Reply): { info: ObjectInfo;
 }
 
 /** Whether an object of this version is sure to have the same bytes later. */
-export function isStrongVersion(version: string | undefined): version is string {
+export function isStrongVersion(version: string | undefined): boolean {
   return !!version && !/^W\/"[^"]*"$/.test(version);
 }
 
 function checkUnchanged(name: string, before: ObjectInfo | undefined, now: ObjectInfo): void {
   const differs = (field: "size" | "version") =>
     before?.[field] !== undefined && now[field] !== undefined && before[field] !== now[field];
-  if (differs("size") || differs("version")) throw sourceChanged(name);
+  // A server weakens its tag when it compresses an answer, and may do that for some and not for others.
+  const isWeakened =
+    now.version?.startsWith(`W/${before?.version}`) || before?.version?.startsWith(`W/${now.version}`);
+  if (differs("size") || (differs("version") && !isWeakened)) throw sourceChanged(name);
 }

@@ -5,7 +5,8 @@ import { OptionError } from "../errors.ts";
 export type FileLocation = string | URL;
 
 const SCHEME = /^([a-z][a-z0-9+.-]+):\/\//i;
-const PIPE = /^pipe:/;
+const TOKEN_QUERY = /\?(.*&)?\w*token=.*/is;
+const PIPE = /^\s*pipe:/i;
 
 export function schemeOf(location: string): string | undefined {
   return SCHEME.exec(location)?.[1].toLowerCase();
@@ -25,7 +26,7 @@ export function displayName(location: FileLocation): string {
   const rest = text.slice(scheme.length + 3);
   // An S3 key may hold "?" and "#". A secret may hold "/", so an "@" after a ":" ends user-info anywhere.
   if (scheme === "s3") return `s3://${rest.replace(/^[^/]*:.*@|^[^/]*@/, "")}`;
-  if (scheme === "hf") return `hf://${rest.replace(/^[^/]*@/, "")}`;
+  if (scheme === "hf") return `hf://${rest.replace(/^[^/]*@/, "").replace(TOKEN_QUERY, "")}`;
   if (!URL.canParse(text)) return `${scheme}://${rest.replace(/^.*@/s, "").replace(/[?#].*/s, "")}`;
   const { host, pathname } = new URL(text);
   return `${scheme}://${host}${pathname}`;
@@ -44,6 +45,10 @@ export function checkLocation(where: string, location: unknown): string {
     );
   }
   const scheme = schemeOf(text);
+  if (scheme === "hf" && TOKEN_QUERY.test(text))
+    throw new OptionError(
+      `${where}: ${displayName(text)} takes no token in its address. Use the hub option, or HF_TOKEN.`,
+    );
   if (scheme === undefined || scheme === "file" || isRemote(text)) return text;
   throw new OptionError(
     `${where}: ${displayName(text)} cannot be read, since ${scheme}:// is not supported. ` +

@@ -131,6 +131,17 @@ test("a weak ETag does not vouch for bytes whose time of change differs", async 
   );
 });
 
+test("under a weak ETag alone, a broken read goes on only if its bytes so far are still the same", async () => {
+  const readThrough = async (bodies) => {
+    const origin = await serve((_, response) =>
+      response.writeHead(200, { etag: 'W/"a"', "content-length": 4 }).end(bodies.shift()),
+    );
+    return text(await faultyProxy(origin, (n) => ["drop"][n]), { start: 1 });
+  };
+  expect(await readThrough(["abcd", "abcd"])).toBe("bcd");
+  await expect(readThrough(["abcd", "ABCD"])).rejects.toEqual(failure("SOURCE_CHANGED"));
+});
+
 test("opening asks where an address leads now, and redirects that never end are an error", async () => {
   const { url } = await serveFiles({ 0: "old", 1: "new" });
   let count = 0;
@@ -156,9 +167,13 @@ test("ranges share connections, and one signal draws no warning", async () => {
   expect(warnings).not.toHaveBeenCalled();
 });
 
-test("a pipe: address is refused without being shown", async () => {
-  const error = await readBytes("pipe:curl -H 'Authorization:Bearer secret'").catch((thrown) => thrown);
-  expect(error).toEqual(failure("INVALID_OPTION", "command"));
+test.each([
+  ["pipe:curl -H 'Authorization:Bearer secret'", "command"],
+  ["hf://datasets/ann/set/a.txt?token=secret", "HF_TOKEN"],
+  ["hf://ann:secret@datasets/ann/set/a.txt", "HF_TOKEN"],
+])("%s is refused without its token being shown", async (address, advice) => {
+  const error = await readBytes(address, { hub: { offline: true } }).catch((thrown) => thrown);
+  expect(error).toEqual(failure("INVALID_OPTION", advice));
   expect(inspect(error)).not.toContain("secret");
 });
 

@@ -196,6 +196,25 @@ describe("from the Hub", () => {
     expect(hub.requests.filter(({ url }) => url.includes("main")).length).toBe(1);
   });
 
+  test("a mirror that answers without redirects is asked for several ranges at once", async () => {
+    const hub = await serveHub({ "ann/set": { files: FILES } });
+    const { url } = await serveFiles(FILES);
+    const waiting = [];
+    let together = 1;
+    hub.intercept = (request, response) => {
+      if (!request.url.includes("/resolve/")) return false;
+      waiting.push(() => forward(`${url}/rows.npy`, request, response));
+      if (waiting.length === together) for (const answer of waiting.splice(0)) answer();
+      return true;
+    };
+    const rows = await formats.NpyDataset.open("hf://datasets/ann/set/rows.npy", {
+      retries: 0,
+      stallTimeoutMs: 10_000,
+    });
+    together = 3;
+    expect((await rows.getBatch([0, 2, 4])).map(({ data }) => data[0])).toEqual([0, 6, 12]);
+  });
+
   test("a file is resolved once, and again when its link has expired", async () => {
     const hub = await serveHub({ "ann/set": { files: FILES } });
     const rows = await formats.NpyDataset.open("hf://datasets/ann/set/rows.npy");

@@ -27,7 +27,7 @@ const LASTING_FAULT =
   /ENOTFOUND|CERT|SELF_SIGNED|UNABLE_TO_|INVALID_(CA|PURPOSE)|EPROTO|WRONG_VERSION|SSL.*(HANDSHAKE|PROTOCOL)/;
 
 /** Where addresses last redirected to. A target is used until it fails, so its expiry need not be understood. */
-const targets = new Lru<string, { url?: URL; finding?: Promise<unknown> }>(4096);
+const targets = new Lru<string, { url?: URL; finding?: Promise<unknown>; isDirect?: boolean }>(4096);
 
 export class Exchange {
   readonly #endpoint: Endpoint;
@@ -70,10 +70,11 @@ export class Exchange {
     }
     const sending = this.#follow(undefined, headers).then(({ reply, url }) => {
       target.url = url;
+      target.isDirect = !url;
       if (url) remember();
       return reply;
     });
-    if (isRationed) {
+    if (isRationed && !target.isDirect) {
       remember();
       target.finding = sending.catch(() => {}).then(() => (target.finding = undefined));
     }
