@@ -48,7 +48,7 @@ describe("batches", () => {
     },
   );
 
-  test.each(["rich-parquet", "saved-splits"])("of %s are the same in bulk and streamed", async (name) => {
+  test.each(["rich-parquet", "saved-splits"])("of %s are the same in bulk, streamed and on lanes", async (name) => {
     const columns = ["score", "label"];
     const expected = { score: [0, 0.1, 0.2].map(Math.fround), label: [-1, 0, 1] };
     const indexed = await loadDataset(layout(name), { columns });
@@ -56,6 +56,7 @@ describe("batches", () => {
     for (const loader of [
       new DataLoader(indexed, { batchSize: 3, numWorkers: 1 }),
       Pipeline.from(stream, { numWorkers: 1 }).batch(3),
+      Pipeline.from(stream, { lanes: 1, numWorkers: 1 }).batch(3),
     ]) {
       const [{ score, label }] = await collect(loader);
       expect([label.dtype, { score: score.toArray(), label: label.toArray() }]).toEqual(["int32", expected]);
@@ -285,6 +286,35 @@ describe("the Hub", () => {
       [8, 1],
     ]);
     expect(inspect(stream, { depth: null, showHidden: true }) + JSON.stringify(stream)).not.toContain(token);
+  });
+
+  test.each(["jsonl", "png"])("two ranks' lanes share a stream of %s, and resume it", async (ending) => {
+    const files = Object.fromEntries(
+      Array.from({ length: 24 }, (_, n) =>
+        ending === "png" ? [`${n}.png`, `${n}`] : [`${n % 4}.jsonl`, numbered(6, 6 * (n % 4))],
+      ),
+    );
+    await serveHub({ "owner/set": { files } });
+    const stream = await loadDataset("owner/set", { streaming: true });
+    const seen = [];
+    for (const rank of [0, 1]) {
+      const chain = () =>
+        Pipeline.from(stream, {
+          shuffle: true,
+          seed: 3,
+          lanes: 4,
+          shard: { rank, worldSize: 2, tail: "exact" },
+        });
+      const [first, second] = [chain(), chain()];
+      for await (const row of first) {
+        if (seen.push(row) % 12 !== 5) continue;
+        second.restore(JSON.parse(JSON.stringify(first.state())));
+        break;
+      }
+      seen.push(...(await collect(second)));
+    }
+    const numbers = seen.map(({ n, image }) => n ?? Number(Buffer.from(image).toString()));
+    expect(numbers.toSorted((a, b) => a - b)).toEqual([...Array(24).keys()]);
   });
 
   test("a script is refused, and a mistyped path is not sent to the Hub", async () => {

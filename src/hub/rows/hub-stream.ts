@@ -12,7 +12,7 @@ export interface HubStream<Row = Record<string, unknown>> extends FileStream<Row
   readonly schema: Schema;
 }
 
-export type RawStream = FileStream<unknown> & Divisible<unknown> & { readonly bulky?: boolean };
+export type RawStream = FileStream<unknown> & Divisible<unknown>;
 type RawRows = AsyncIterableIterator<unknown> & Partial<RunReader>;
 
 function shapedRows<Row>(rows: RawRows, shape: RowShape): AsyncIterableIterator<Row> {
@@ -41,14 +41,14 @@ function shapedRows<Row>(rows: RawRows, shape: RowShape): AsyncIterableIterator<
 
 /** A reader's stream, with all that it offers to lanes. */
 export class ShapedStream<Row> extends ShardedFiles<Row> {
+  readonly sequential = true;
   readonly cuttable: boolean | undefined;
   readonly bulky: boolean | undefined;
   private readonly source: RawStream;
   private readonly shape: RowShape;
 
   constructor(source: RawStream, shape: RowShape) {
-    // One file after the other, so that a loader gives the rows in the split's order.
-    super("loadDataset", source.shards, 1);
+    super("loadDataset", source.shards, undefined);
     this.cuttable = source.cuttable;
     this.bulky = source.bulky;
     this.source = source;

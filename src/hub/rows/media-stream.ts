@@ -32,6 +32,7 @@ function checkPlace(state: unknown): Place {
 
 /** The rows of a folder of media, in order. A remote row brings its files along, since only it has the token. */
 export class MediaStream extends ShardedFiles<unknown> {
+  readonly sequential = true;
   readonly cuttable = true;
   private readonly rows: Dataset<unknown>;
   private readonly features: Features;
@@ -39,7 +40,7 @@ export class MediaStream extends ShardedFiles<unknown> {
   private readonly remote: FileSet | undefined;
 
   constructor(rows: Dataset<unknown>, features: Features, remote: FileSet | undefined) {
-    super("loadDataset", Math.max(1, Math.ceil(rows.length / SHARD_ROWS)), 1);
+    super("loadDataset", Math.max(1, Math.ceil(rows.length / SHARD_ROWS)), undefined);
     this.rows = rows;
     this.features = features;
     this.remote = remote;
