@@ -48,20 +48,26 @@ describe("batches", () => {
     },
   );
 
-  test.each(["rich-parquet", "saved-splits"])("of %s are the same in bulk, streamed and on lanes", async (name) => {
-    const columns = ["score", "label"];
-    const expected = { score: [0, 0.1, 0.2].map(Math.fround), label: [-1, 0, 1] };
-    const indexed = await loadDataset(layout(name), { columns });
-    const stream = await loadDataset(layout(name), { columns, streaming: true });
-    for (const loader of [
-      new DataLoader(indexed, { batchSize: 3, numWorkers: 1 }),
-      Pipeline.from(stream, { numWorkers: 1 }).batch(3),
-      Pipeline.from(stream, { lanes: 1, numWorkers: 1 }).batch(3),
-    ]) {
-      const [{ score, label }] = await collect(loader);
-      expect([label.dtype, { score: score.toArray(), label: label.toArray() }]).toEqual(["int32", expected]);
-    }
-  });
+  test.each(["rich-parquet", "saved-splits"])(
+    "of %s are the same in bulk, streamed and on lanes",
+    async (name) => {
+      const columns = ["score", "label"];
+      const expected = { score: [0, 0.1, 0.2].map(Math.fround), label: [-1, 0, 1] };
+      const indexed = await loadDataset(layout(name), { columns });
+      const stream = await loadDataset(layout(name), { columns, streaming: true });
+      for (const loader of [
+        new DataLoader(indexed, { batchSize: 3, numWorkers: 1 }),
+        Pipeline.from(stream, { numWorkers: 1 }).batch(3),
+        Pipeline.from(stream, { lanes: 1, numWorkers: 1 }).batch(3),
+      ]) {
+        const [{ score, label }] = await collect(loader);
+        expect([label.dtype, { score: score.toArray(), label: label.toArray() }]).toEqual([
+          "int32",
+          expected,
+        ]);
+      }
+    },
+  );
 
   test("of JSON have NaN for a missing number, and one tensor for lists of numbers", async () => {
     const folder = scratchFolder({ "a.jsonl": '{"n":1,"v":[1,2],"w":["a"]}\n{"v":[3,4.5],"w":[]}\n' });
@@ -73,6 +79,16 @@ describe("batches", () => {
         [3, 4.5],
       ],
       [["a"], []],
+    ]);
+  });
+
+  test.each([false, true])("of CSV have pandas' names and types (streaming: %s)", async (streaming) => {
+    const rows = await loadDataset(layout("csv-names"), { columns: ["x", "Unnamed: 0", "text"], streaming });
+    const [{ x, "Unnamed: 0": index, text }] = await collect(new DataLoader(rows, { batchSize: 4 }));
+    expect([x.toArray(), index.toArray(), text]).toEqual([
+      [0.5, Number.NaN, 1000, 2],
+      [0n, 1n, 2n, 3n],
+      ["a, b", " padded ", null, null],
     ]);
   });
 

@@ -62,6 +62,7 @@ function csvOptions({ settings, features = {} }: ConfigLayout, file: string): Re
     types: Object.fromEntries(texts.map((name) => [name, "string"])),
     trim: isTrue(settings.skipinitialspace),
     totalRow: "keep",
+    emptyRows: "keep",
   };
 }
 

@@ -69,7 +69,7 @@ export async function openTable<Form extends keyof Sources>(
   const { store, config, options } = job;
   const format = job.split.format as TableFormat;
   const settings = { ...readerSettings(format, config, files[0]), ...options.readerOptions, ...store.access };
-  const isTyped = format === "parquet" || format === "arrow";
+  const isTyped = format === "parquet" || format === "arrow" || (format === "csv" && !config.features);
   const columns = options.columns?.map((name) =>
     format === "csv" ? name.replace(UNNAMED, (_, place) => `column${Number(place) + 1}`) : name,
   );
