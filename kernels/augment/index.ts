@@ -4,6 +4,7 @@ export { lumaPlane, shiftHue } from "./color";
 export { quantizeBlocks } from "./jpeg-blocks";
 export { fromYCbCr, toYCbCr } from "./jpeg-color";
 export { toNormals } from "./noise";
+export { pickPixels } from "./pick";
 export { smoothPlane } from "./smooth";
 export { countLevels, planeRange, planeSum } from "./statistics";
 export { tensorBlend, tensorHue, tensorLuma } from "./tensor-color";

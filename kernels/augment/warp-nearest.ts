@@ -142,7 +142,7 @@ function copyRun(source: usize, target: usize, count: i32): void {
   for (let x = 0; x < count; x += 16) v128.store(target + x, v128.load(source + x));
 }
 
-function gatherRun(plane: usize, offsets: usize, target: usize, count: i32): void {
+export function gatherRun(plane: usize, offsets: usize, target: usize, count: i32): void {
   for (const end = target + count; target < end; target += 8) {
     store<u8>(target, load<u8>(plane + load<u32>(offsets, 0)), 0);
     store<u8>(target, load<u8>(plane + load<u32>(offsets, 4)), 1);

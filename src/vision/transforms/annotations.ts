@@ -1,5 +1,6 @@
 import { checkChoice, show } from "../../checks.ts";
 import { OptionError } from "../../errors.ts";
+import type { Slot } from "../../tensor/slot.ts";
 import { isTensor, Tensor } from "../../tensor/tensor.ts";
 import { BOX_FORMATS, type BoxFormat, convertBoxes } from "./box-formats.ts";
 import { MaskPlan } from "./mask-plan.ts";
@@ -88,14 +89,14 @@ export class Annotations {
     this.moveKeypoints((x, y) => (horizontally ? [length - 1 - x, y] : [x, length - 1 - y]));
   }
 
-  finish(image: Picture): Annotated {
+  finish(image: Picture, slot: Slot): Annotated {
     const { boxes, keypoints, masks } = this;
     return {
       ...this.fields,
       image,
       ...(boxes && { boxes: new Tensor(boxes, [boxes.length / 4, 4], "float32") }),
       ...(keypoints && { keypoints }),
-      ...(masks && { masks: masks.compute() }),
+      ...(masks && { masks: masks.compute(slot) }),
     };
   }
 }

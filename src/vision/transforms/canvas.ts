@@ -1,12 +1,13 @@
 import { invalid, show } from "../../checks.ts";
 import { OptionError } from "../../errors.ts";
-import { allocateFresh, type DType } from "../../tensor/dtype.ts";
+import type { DType } from "../../tensor/dtype.ts";
 import type { Slot } from "../../tensor/slot.ts";
-import { isTensor, sizeOf, Tensor } from "../../tensor/tensor.ts";
+import { isTensor, sizeOf, type Tensor } from "../../tensor/tensor.ts";
 import { Image, isImage } from "../image/image.ts";
 import type { ImageSource, Planes } from "../image/source.ts";
 import { Annotations } from "./annotations.ts";
 import { type Extent, extentOfShape, isAnnotated, layoutOf, markChannelsLast } from "./extent.ts";
+import { FRESH } from "./fresh-slot.ts";
 import { moveChannels } from "./move-channels.ts";
 import { PixelPlan } from "./pixel-plan.ts";
 import { sourceOfTensor } from "./tensor-planes.ts";
@@ -15,10 +16,6 @@ import { type Statistics, writeBytes, writeFloats } from "./write-pixels.ts";
 
 /** The statistics that leave scaled pixels as they are. */
 export const UNIT_RANGE: Statistics = { mean: Float32Array.of(0), std: Float32Array.of(1) };
-
-const FRESH: Slot = {
-  allocate: (dtype, shape) => new Tensor(allocateFresh(dtype, sizeOf(shape)), shape, dtype),
-};
 
 /**
  * The picture that a run of built-in steps works on. It puts work off for as long as it can: it holds a
@@ -155,11 +152,11 @@ export class Canvas {
     );
   }
 
-  /** The result. Only a bare tensor goes into `slot`. */
-  finish(slot: Slot | undefined): Picture | Annotated {
+  /** The result, whose tensors may be in `slot`. */
+  finish(slot: Slot = FRESH): Picture | Annotated {
     const { annotations } = this;
-    const image = this.isImage ? this.finishImage() : this.finishTensor((!annotations && slot) || FRESH);
-    return annotations ? annotations.finish(image) : image;
+    const image = this.isImage ? this.finishImage() : this.finishTensor(slot);
+    return annotations ? annotations.finish(image, slot) : image;
   }
 
   private setExtent({ height, width, channels }: Extent): void {

@@ -1,6 +1,6 @@
 import { kernel, type PlanePair } from "../image/kernel.ts";
 
-/** kernels/resample/ and kernels/layout.ts, where the arguments are explained. */
+/** kernels/resample/, kernels/layout.ts and kernels/augment/pick.ts, where the arguments are explained. */
 interface TransformKernels {
   computeTaps(
     table: number,
@@ -16,6 +16,7 @@ interface TransformKernels {
   resampleRows(...args: [...PlanePair, table: number]): void;
   resampleColumns(...args: [...PlanePair, table: number, columns: number, sums: number]): void;
   copyRows(...args: [...PlanePair, mirrored: number]): void;
+  pickPixels(...args: [...PlanePair, rows: number, columns: number, filled: number, fill: number]): void;
   premultiplyAlpha(colour: number, alpha: number, stride: number, width: number, height: number): void;
   unpremultiplyAlpha(colour: number, alpha: number, stride: number, width: number, height: number): void;
   fillBytes(target: number, count: number, value: number): void;

@@ -1,3 +1,4 @@
+import type { Slot } from "../../tensor/slot.ts";
 import type { Tensor } from "../../tensor/tensor.ts";
 import { FILLED, gather, type Picks } from "./picks.ts";
 
@@ -23,8 +24,10 @@ export class MaskPlan {
   }
 
   /** The masks, which may be the user's: a step must not write to them. */
-  compute(): Tensor<"uint8"> {
-    if (this.picks) this.source = gather(this.source, ...this.picks, [this.fill]);
+  compute(slot?: Slot): Tensor<"uint8"> {
+    // Masks of instances differ in number, so they have no place in a batch.
+    const place = this.source.shape.length === 2 ? slot : undefined;
+    if (this.picks) this.source = gather(this.source, ...this.picks, [this.fill], place);
     this.picks = undefined;
     return this.source;
   }

@@ -51,7 +51,7 @@ function multiCrop(name: string, [make, ...args]: Recipe, size: SizeArgument, fl
     const left = place.includes("right") ? canvas.width - width : 0;
     if (place === "centre") cropCenter(canvas, height, width);
     else cropInside(canvas, top, left, height, width);
-    return canvas.finish(undefined);
+    return canvas.finish();
   }
   const transform = (input: unknown) =>
     flips.flatMap((flip) => PLACES.map((place) => kernel().scoped(() => cropAt(input, flip, place))));

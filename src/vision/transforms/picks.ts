@@ -1,9 +1,12 @@
 // Geometry that only copies pixels: for tensors of any dtype and shape [..., height, width], and for masks.
-import { allocateFresh, type DType } from "../../tensor/dtype.ts";
-import { sizeOf, Tensor } from "../../tensor/tensor.ts";
+import type { DataOf, DType } from "../../tensor/dtype.ts";
+import type { Slot } from "../../tensor/slot.ts";
+import type { Tensor } from "../../tensor/tensor.ts";
 import { kernel } from "../image/kernel.ts";
 import { allocatePlanes } from "../image/planes.ts";
 import type { Planes } from "../image/source.ts";
+import { FRESH } from "./fresh-slot.ts";
+import { kernels } from "./kernels.ts";
 
 export const PADDING_MODES = ["constant", "edge", "reflect", "symmetric"] as const;
 
@@ -14,37 +17,39 @@ export type PaddingMode = (typeof PADDING_MODES)[number];
 export type Picks = Int32Array;
 
 export const FILLED = -1;
-/** From this many pixels, copying a run as a whole is quicker than a loop. */
-const LONG_RUN = 48;
-
-function picks(count: number, pick: (index: number) => number): Picks {
-  const result = new Int32Array(count);
-  for (let index = 0; index < count; index++) result[index] = pick(index);
-  return result;
-}
+/** The kernel reads columns in groups of this many. */
+const GROUP = 8;
 
 /** `count` pixels from `offset`, where the axis of `length` pixels goes on past its ends as `mode` says. */
 export function windowPicks(length: number, offset: number, count: number, mode: PaddingMode): Picks {
+  const picks = new Int32Array(count);
+  for (let index = 0, position = offset; index < count; index++, position++) {
+    picks[index] = position >= 0 && position < length ? position : pickOutside(position, length, mode);
+  }
+  return picks;
+}
+
+function pickOutside(position: number, length: number, mode: PaddingMode): number {
+  if (mode === "constant") return FILLED;
+  if (mode === "edge") return position < 0 ? 0 : length - 1;
   const period = mode === "reflect" ? Math.max(2 * length - 2, 1) : 2 * length;
-  return picks(count, (index) => {
-    const position = offset + index;
-    if (position >= 0 && position < length) return position;
-    if (mode === "constant") return FILLED;
-    if (mode === "edge") return position < 0 ? 0 : length - 1;
-    const phase = ((position % period) + period) % period;
-    return phase < length ? phase : period - phase - (mode === "symmetric" ? 1 : 0);
-  });
+  const phase = ((position % period) + period) % period;
+  return phase < length ? phase : period - phase - (mode === "symmetric" ? 1 : 0);
 }
 
 export function flipPicks(length: number, flipped: boolean): Picks {
-  return picks(length, (index) => (flipped ? length - 1 - index : index));
+  const picks = windowPicks(length, 0, length, "constant");
+  return flipped ? picks.reverse() : picks;
 }
 
 /** PyTorch's nearest, in single precision. Unless `isExact`, it measures from a pixel's corner, unlike Pillow's. */
 export function nearestPicks(length: number, count: number, isExact: boolean): Picks {
   const scale = Math.fround(length / count);
   const offset = isExact ? 0.5 : 0;
-  return picks(count, (index) => Math.min(Math.floor(Math.fround((index + offset) * scale)), length - 1));
+  const picks = new Int32Array(count);
+  for (let index = 0; index < count; index++)
+    picks[index] = Math.min(Math.fround((index + offset) * scale), length - 1);
+  return picks;
 }
 
 /** `fill` has one value, or one per channel. */
@@ -53,40 +58,88 @@ export function gather<D extends DType>(
   rows: Picks,
   columns: Picks,
   fill: readonly number[],
+  slot: Slot = FRESH,
 ): Tensor<D> {
   const [height, width] = shape.slice(-2);
-  const leading = shape.slice(0, -2);
-  const planes = sizeOf(leading);
-  const { length } = columns;
-  const result = allocateFresh(dtype, planes * rows.length * length);
-  const isRun =
-    length >= LONG_RUN && columns.every((column, x) => column !== FILLED && column === columns[0] + x);
-  for (let plane = 0, at = 0; plane < planes; plane++) {
+  const result = slot.allocate(dtype, [...shape.slice(0, -2), rows.length, columns.length]);
+  const area = rows.length * columns.length;
+  for (let plane = 0; plane * area < result.data.length; plane++) {
+    const source = data.subarray(plane * height * width, (plane + 1) * height * width);
+    const target = result.data.subarray(plane * area, (plane + 1) * area);
     const value = fill[plane % fill.length];
-    const filler = (dtype.endsWith("int64") ? BigInt(Math.trunc(value)) : value) as never;
-    for (let y = 0; y < rows.length; y++, at += length) {
-      const start = (plane * height + rows[y]) * width;
-      if (rows[y] === FILLED) result.fill(filler, at, at + length);
-      else if (y > 0 && rows[y] === rows[y - 1]) result.copyWithin(at, at - length, at);
-      else if (isRun) result.set(data.subarray(start + columns[0], start + columns[0] + length) as never, at);
-      else
-        for (let x = 0; x < length; x++)
-          result[at + x] = columns[x] === FILLED ? filler : data[start + columns[x]];
+    if (dtype === "uint8")
+      gatherBytes(source as Uint8Array, width, rows, columns, value, target as Uint8Array);
+    else
+      gatherElements(
+        source,
+        width,
+        rows,
+        columns,
+        dtype.endsWith("int64") ? BigInt(Math.trunc(value)) : value,
+        target,
+      );
+  }
+  return result;
+}
+
+function gatherElements(
+  source: DataOf,
+  width: number,
+  rows: Picks,
+  columns: Picks,
+  fill: number | bigint,
+  target: DataOf,
+): void {
+  let at = 0;
+  for (const row of rows) {
+    for (let x = 0; x < columns.length; x++) {
+      target[at++] = row === FILLED || columns[x] === FILLED ? fill : source[row * width + columns[x]];
     }
   }
-  return new Tensor(result, [...leading, rows.length, length], dtype);
+}
+
+function gatherBytes(
+  source: Uint8Array,
+  width: number,
+  rows: Picks,
+  columns: Picks,
+  fill: number,
+  target: Uint8Array,
+): void {
+  kernel().scoped(() => {
+    const from = kernel().allocate(source.length);
+    const to = kernel().allocate(target.length);
+    kernel().bytes.set(source, from);
+    kernels().pickPixels(from, width, to, columns.length, ...storePicks(rows, columns), fill);
+    target.set(kernel().bytes.subarray(to, to + target.length));
+  });
 }
 
 /** Like {@link gather}, for picks that need no fill. */
 export function gatherPlanes(source: Planes, rows: Picks, columns: Picks): Planes {
   const target = allocatePlanes(columns.length, rows.length, source.channels);
-  const { bytes } = kernel();
+  const picks = storePicks(rows, columns);
   for (let channel = 0; channel < source.channels; channel++) {
-    for (let y = 0; y < rows.length; y++) {
-      const from = source.pointer + channel * source.planeStride + rows[y] * source.rowStride;
-      const to = target.pointer + channel * target.planeStride + y * target.rowStride;
-      for (let x = 0; x < columns.length; x++) bytes[to + x] = bytes[from + columns[x]];
-    }
+    const from = source.pointer + channel * source.planeStride;
+    kernels().pickPixels(
+      from,
+      source.rowStride,
+      target.pointer + channel * target.planeStride,
+      target.rowStride,
+      ...picks,
+      0,
+    );
   }
   return target;
+}
+
+/** Copies the picks into kernel memory, and gives the kernel's arguments from the width to the fill. */
+function storePicks(rows: Picks, columns: Picks): [number, number, number, number, number] {
+  const length = rows.length + columns.length;
+  const pointer = kernel().allocate((length + GROUP) * 4);
+  const filled = kernel().allocate(columns.length);
+  const stored = new Int32Array(kernel().bytes.buffer, pointer, length + GROUP).fill(0, length);
+  stored.set(rows);
+  stored.set(columns, rows.length);
+  return [columns.length, rows.length, pointer, pointer + rows.length * 4, filled];
 }
