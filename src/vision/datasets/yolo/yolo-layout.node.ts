@@ -49,7 +49,11 @@ async function readSettings(file: string, encoding?: string): Promise<Settings> 
   const { parse } = await import("yaml");
   try {
     // Everything stays text, so that classes named "01" or "no" keep their names.
-    const settings: unknown = parse(text, { schema: "failsafe", uniqueKeys: false, logLevel: "error" });
+    const settings: unknown = parse(text.replace(/\r\n?/g, "\n"), {
+      schema: "failsafe",
+      uniqueKeys: false,
+      logLevel: "error",
+    });
     return isPlainObject(settings) ? settings : {};
   } catch (error) {
     throw invalidAnnotation(file, `it is not YAML (${messageOf(error).split(/:?\n/)[0]})`);
