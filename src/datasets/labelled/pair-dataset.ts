@@ -22,7 +22,8 @@ export abstract class PairDataset<I, T> implements Dataset<[I, T]> {
   get(index: number, context?: SampleContext): Awaitable<[I, T]>;
   get(index: number, context = sampleContext(), slot?: Slot): Awaitable<[I, T]> {
     checkIndex(this.constructor.name, index, this.length);
-    const pair = this.load(index, context);
+    const { transform, targetTransform } = this.transforms;
+    const pair = this.load(index, context, transform || targetTransform ? undefined : slot);
     if (isPromise(pair)) return pair.then((loaded) => this.applyTransforms(loaded, context, slot));
     return this.applyTransforms(pair, context, slot);
   }
@@ -30,8 +31,8 @@ export abstract class PairDataset<I, T> implements Dataset<[I, T]> {
   /** Names the sample's file. */
   abstract describe(index: number): string;
 
-  /** A new pair, for `transforms` to finish. @internal */
-  protected abstract load(index: number, context: SampleContext): Awaitable<[unknown, unknown]>;
+  /** A new pair, for `transforms` to finish. It gets the slot if there are none. @internal */
+  protected abstract load(index: number, context: SampleContext, slot?: Slot): Awaitable<[unknown, unknown]>;
 
   private applyTransforms(pair: [unknown, unknown], context: SampleContext, slot?: Slot): Awaitable<[I, T]> {
     const { transform, targetTransform } = this.transforms as Record<

@@ -7,6 +7,7 @@ import type {
   TransformOptions,
   Transforms,
 } from "../../datasets/labelled/transform-options.ts";
+import { type Slot, slotFor } from "../../tensor/slot.ts";
 import type { Image } from "../image/image.ts";
 import {
   type ImageCaches,
@@ -67,9 +68,14 @@ export function applyJointly(
   sample: Awaitable<Joint>,
   context: SampleContext,
   targetField?: string,
+  slot?: Slot,
 ): Awaitable<[unknown, unknown]> {
-  const moved = jointTransform
-    ? andThen(sample, (loaded) => jointTransform(loaded as never, context))
+  const call = jointTransform as
+    | ((sample: Joint, context: SampleContext, slot?: Slot) => unknown)
+    | undefined;
+  const offered = call && slotFor(call, slot);
+  const moved = call
+    ? andThen(sample, (loaded) => (offered ? call(loaded, context, offered) : call(loaded, context)))
     : sample;
   return andThen(moved, (result): [unknown, unknown] => {
     const { image, ...fields } = (result ?? {}) as Record<string, unknown>;
@@ -103,13 +109,14 @@ export abstract class AnnotatedDataset<I, T> extends PairDataset<I, T> {
   protected abstract annotate(index: number): Awaitable<Joint>;
 
   /** @internal */
-  protected load(index: number, context: SampleContext): Awaitable<[unknown, unknown]> {
+  protected load(index: number, context: SampleContext, slot?: Slot): Awaitable<[unknown, unknown]> {
     return applyJointly(
       this.constructor.name,
       this.jointTransform,
       this.annotate(index),
       context,
       this.targetField,
+      slot,
     );
   }
 
