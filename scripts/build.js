@@ -1,5 +1,5 @@
 // Builds dist/: the kernels, the bundles, and (unless --no-types) the checked type declarations.
-import { execSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { rmSync } from "node:fs";
 import { buildKernels } from "./build-kernels.js";
 import { bundle } from "./bundle.js";
@@ -9,6 +9,6 @@ rmSync("dist", { recursive: true, force: true });
 await buildKernels();
 await bundle();
 if (!process.argv.includes("--no-types")) {
-  execSync("npx --no tsc", { stdio: "inherit" });
+  execFileSync(process.execPath, ["node_modules/typescript/bin/tsc"], { stdio: "inherit" });
   pruneTypes();
 }
