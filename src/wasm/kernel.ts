@@ -4,6 +4,15 @@ const MAX_BYTES = 2 ** 31 - PAGE_BYTES;
 /** Spare bytes on both sides of each allocation, so that SIMD loops may run past the ends of their data. */
 const MARGIN = 64;
 
+function fromBase64(base64: string): Uint8Array<ArrayBuffer> {
+  // The loop below runs before V8 has optimized it, which would add several milliseconds to every worker's start.
+  if (globalThis.Buffer) return globalThis.Buffer.from(base64, "base64");
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
+}
+
 /**
  * An instance of one of the binaries built from kernels/. Its memory is the kernels' static tables, then a stack that this
  * class manages: kernels never allocate. Work on the stack is synchronous, inside {@link Kernel.scoped}.
@@ -19,10 +28,8 @@ export class Kernel {
 
   constructor(base64: string, tooLarge: () => Error) {
     this.#tooLarge = tooLarge;
-    const text = atob(base64);
-    const binary = new Uint8Array(text.length);
-    for (let i = 0; i < text.length; i++) binary[i] = text.charCodeAt(i);
-    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(binary));
+    // V8 knows a binary that another thread has compiled, and shares its code, optimized functions included.
+    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(fromBase64(base64)));
     this.exports = exports;
     this.#memory = exports.memory as WebAssembly.Memory;
     this.#top = (exports.stackBase as () => number)();
