@@ -1,17 +1,10 @@
-// The two codes of a compressed block. A cursor is the address of a bit.
-import {
-  BIT_COUNT,
-  buildCodes,
-  DISTANCE_BITS,
-  DISTANCES,
-  HEADER,
-  HEADER_BITS,
-  lookUp,
-  MAIN,
-  MAIN_BITS,
-  pairLiterals,
-} from "./codes";
+// The two codes of a compressed block.
+import { BIT_COUNT, buildCodes, INDEXED, lookUp, peek } from "../prefix-codes";
+import { buildBoth, pairLiterals } from "./codes";
 
+/** The code in which a header gives the other two. */
+const HEADER_BITS: u32 = 7;
+const HEADER: usize = memory.data(i32(INDEXED + (4 << HEADER_BITS) + 4 * 19), 16);
 const ORDER: usize = memory.data<u8>([16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15]);
 /** The length of each symbol's code, and room for the longest repeat past their end. */
 const LENGTHS: usize = memory.data(288 + 32 + 138);
@@ -20,24 +13,12 @@ const FEW_ZEROS: u32 = 17;
 
 export let areCodesValid = false;
 
-/** At least 57 bits from the cursor on, the first lowest. */
-export function peek(cursor: u64): u64 {
-  return load<u64>(usize(cursor >> 3)) >> (cursor & 7);
-}
-
-function buildBoth(mainCount: u32, distanceCount: u32): void {
-  areCodesValid =
-    load<u8>(LENGTHS + 256) !== 0 &&
-    buildCodes(MAIN, LENGTHS, mainCount, MAIN_BITS) &&
-    buildCodes(DISTANCES, LENGTHS + mainCount, distanceCount, DISTANCE_BITS);
-}
-
 export function useFixedCodes(): void {
   memory.fill(LENGTHS, 8, 288);
   memory.fill(LENGTHS + 144, 9, 112);
   memory.fill(LENGTHS + 256, 7, 24);
   memory.fill(LENGTHS + 288, 5, 32);
-  buildBoth(288, 32);
+  areCodesValid = buildBoth(LENGTHS, 288, 32);
 }
 
 /** Gives the cursor after the header, and sets `areCodesValid`. */
@@ -51,7 +32,8 @@ export function readCodes(cursor: u64): u64 {
   for (let i: u32 = 0; i < ((counts >> 10) & 15) + 4; i++, cursor += 3) {
     store<u8>(LENGTHS + load<u8>(ORDER + i), u32(peek(cursor)) & 7);
   }
-  if (mainCount > 286 || distanceCount > 30 || !buildCodes(HEADER, LENGTHS, 19, HEADER_BITS)) return cursor;
+  if (mainCount > 286 || distanceCount > 30 || !buildCodes(HEADER, LENGTHS, 19, HEADER_BITS, 0))
+    return cursor;
 
   let count: u32 = 0;
   while (count < mainCount + distanceCount) {
@@ -69,7 +51,7 @@ export function readCodes(cursor: u64): u64 {
     cursor += extraBits;
     count += repeats;
   }
-  if (count === mainCount + distanceCount) buildBoth(mainCount, distanceCount);
+  areCodesValid = count === mainCount + distanceCount && buildBoth(LENGTHS, mainCount, distanceCount);
   if (areCodesValid) pairLiterals();
   return cursor;
 }

@@ -1,20 +1,9 @@
 // Unpacks a zlib stream that is wholly in memory. It accepts and refuses what zlib does.
+
+import { BIT_COUNT, INVALID, LITERALS, LONG, lookUp, peek, search } from "../prefix-codes";
 import { adler32 } from "./adler";
-import { areCodesValid, peek, readCodes, useFixedCodes } from "./block-header";
-import {
-  amountOf,
-  BIT_COUNT,
-  DISTANCE_BITS,
-  DISTANCES,
-  END_OF_BLOCK,
-  INVALID,
-  LITERALS,
-  LONG,
-  lookUp,
-  MAIN,
-  MAIN_BITS,
-  search,
-} from "./codes";
+import { areCodesValid, readCodes, useFixedCodes } from "./block-header";
+import { amountOf, DISTANCE_BITS, DISTANCES, END_OF_BLOCK, MAIN, MAIN_BITS } from "./codes";
 
 // How it ends, also in inflate.ts.
 const DONE = 0;
@@ -77,11 +66,11 @@ function inflateBlock(end: u64, start: usize, limit: usize): i32 {
     if (entry & (END_OF_BLOCK | LONG | INVALID)) {
       if (entry & INVALID) status = BAD_CODE;
       if (entry !== LONG) break;
-      entry = search(MAIN, bits);
+      entry = search(MAIN, bits, MAIN_BITS);
       continue;
     }
     let second = lookUp(DISTANCES, rest, DISTANCE_BITS);
-    if (second === LONG) second = search(DISTANCES, rest);
+    if (second === LONG) second = search(DISTANCES, rest, DISTANCE_BITS);
     cursor += second & BIT_COUNT;
     const length = amountOf(entry, bits);
     const distance = amountOf(second, rest);

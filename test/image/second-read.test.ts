@@ -30,6 +30,7 @@ test.each([
   ["png", { adaptiveFiltering: true }],
   ["png", { compressionLevel: 0 }, (image) => image.ensureAlpha()],
   ["webp", { quality: 95 }],
+  ["webp", { lossless: true, effort: 1 }],
 ])("a second read of %s %o gives the first one's crops and pixels", async (...args) => {
   const [first, second, file] = await readTwice(...args.slice(0, 3));
   expect([isDeferred(first), isDeferred(second)]).toEqual([false, true]);
