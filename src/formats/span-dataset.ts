@@ -2,7 +2,7 @@ import { type Awaitable, andThen } from "../awaitable.ts";
 import { boundariesOf } from "../datasets/boundaries.ts";
 import type { Dataset } from "../datasets/dataset.ts";
 import type { FileSet } from "../io/file-set.ts";
-import { type ByteRange, CONCURRENT_READS, type FileInfo, mapLimited, type Source } from "../io/source.ts";
+import { type ByteRange, type FileInfo, mapLimited, type Source } from "../io/source.ts";
 import { portable } from "../portable.ts";
 import { locateRow } from "./locate-row.ts";
 
@@ -18,6 +18,8 @@ export interface Span<Row> {
 type ReadContext = { readonly signal?: AbortSignal };
 
 const MAX_JOINED_BYTES = 8 << 20;
+/** Fewer are under way as a batch nears its end, so this keeps the average at 16 or more for any batch size. */
+const CONCURRENT_RANGES = 32;
 
 /** A dataset whose every row is a range of a file. */
 export abstract class SpanDataset<Row> implements Dataset<Row> {
@@ -52,9 +54,9 @@ export abstract class SpanDataset<Row> implements Dataset<Row> {
       readSpans(await mapLimited(indices, (index) => this.spanOf(...this.locate(index))), context?.signal);
   }
 
-  /** How many batches a loader has under way at once, unless it is told. */
+  /** How many samples a loader has under way at once, unless it is told. */
   get concurrency(): number | undefined {
-    return this.files.isLocal ? undefined : CONCURRENT_READS;
+    return this.files.isLocal ? undefined : CONCURRENT_RANGES;
   }
 
   /** The row's file, and its place in it. */
@@ -76,12 +78,18 @@ async function readSpans<Row>(spans: readonly Span<Row>[], signal?: AbortSignal)
     if (follows && span.range[1] - run[0].range[0] <= MAX_JOINED_BYTES) run.push(span);
     else runs.push([span]);
   }
-  const rows = await mapLimited(runs, async (run) => {
-    const { source, info } = run[0];
-    const [start] = run[0].range;
-    const bytes = await source.read([start, run[run.length - 1].range[1]], info, signal);
-    return mapLimited(run, ({ range, decode }) => decode(bytes.subarray(range[0] - start, range[1] - start)));
-  });
+  const rows = await mapLimited(
+    runs,
+    async (run) => {
+      const { source, info } = run[0];
+      const [start] = run[0].range;
+      const bytes = await source.read([start, run[run.length - 1].range[1]], info, signal);
+      return mapLimited(run, ({ range, decode }) =>
+        decode(bytes.subarray(range[0] - start, range[1] - start)),
+      );
+    },
+    CONCURRENT_RANGES,
+  );
   return rows.flat(1) as Row[];
 }
 

@@ -47,6 +47,7 @@ export const CONCURRENT_READS = 16;
 export async function mapLimited<T, U>(
   items: readonly T[],
   task: (item: T, index: number) => Awaitable<U>,
+  limit = CONCURRENT_READS,
 ): Promise<U[]> {
   const results = new Array<U>(items.length);
   let next = 0;
@@ -58,6 +59,6 @@ export async function mapLimited<T, U>(
       throw error;
     }
   };
-  await Promise.all(Array.from({ length: Math.min(CONCURRENT_READS, items.length) }, work));
+  await Promise.all(Array.from({ length: Math.min(limit, items.length) }, work));
   return results;
 }

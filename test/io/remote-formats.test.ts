@@ -85,7 +85,7 @@ describe("over HTTP", () => {
     expect(requests.map(({ sent }) => sent < 200)).toEqual([true]);
   });
 
-  test("a shuffled batch has 16 requests in flight", async () => {
+  test.each([4, 32])("shuffled batches of %i have 16 requests in flight", async (batchSize) => {
     const folder = `${scratchFolder()}/set`;
     await formats.writeShards(
       range(200).map((cls) => ({ cls })),
@@ -103,8 +103,8 @@ describe("over HTTP", () => {
     });
     const shards = await TarDataset.open(`${gate}/a.tar`, { retries: 0, stallTimeoutMs: 10_000 });
     held = [];
-    for await (const { cls } of new DataLoader(shards, { batchSize: 32, shuffle: true, seed: 0 })) {
-      expect([cls.shape, held]).toEqual([[32], null]);
+    for await (const { cls } of new DataLoader(shards, { batchSize, shuffle: true, seed: 0 })) {
+      expect([cls.shape, held]).toEqual([[batchSize], null]);
       break;
     }
   });
