@@ -266,7 +266,10 @@ describe("pack", () => {
   test("says what the shards will not hold", async () => {
     const cwd = scratchFolder(await tinyCoco({ keypoints: [1, 1, 2] }));
     const { json } = await batchmill(cwd, "pack coco out --json -w 0");
-    expect(json.leftOut).toEqual(["segmentations, which --masks would store", "key points"]);
+    expect(json.leftOut).toEqual([
+      "segmentations, which --masks would store",
+      "the field keypoints of the annotations",
+    ]);
     const polygons = await dataset({ ...YOLO, "labels/train/a.txt": "1 0 0 1 0 1 1\n" });
     expect((await batchmill(polygons, "pack d out -w 0")).stdout).toMatch(/Left out\n +polygons/);
   });

@@ -36,6 +36,7 @@ function fromPython({ _type, ...rest }) {
     List: () => ({ type: "List", feature: fromPython(rest.feature), ...length }),
     Array2D: () => list(list(value(rest.dtype), rest.shape[1]), rest.shape[0]),
     Translation: () => struct(rest.languages.map((name) => [name, value("string")])),
+    Json: () => ({ type: "Json" }),
     Image: () => ({ type: "Image" }),
     Audio: () => ({ type: "Audio", sampleRate: rest.sampling_rate }),
     undefined: () =>

@@ -11,9 +11,25 @@ const INSTANCES = /^instances_(.+)\.json(\.gz)?$/;
 /** With more, they are a file for each image. */
 const MAX_CANDIDATES = 16;
 
-function hasAny(coco: CocoDetection<unknown, unknown>, field: "segmentation" | "keypoints"): boolean {
+/** The fields that a sample is made of. */
+const READ_FIELDS = ["id", "image_id", "category_id", "bbox", "area", "iscrowd"];
+
+/** The other fields that some annotation has, with anything in them. */
+function otherFields(coco: CocoDetection<unknown, unknown>): Set<string> {
+  const fields = new Set<string>();
   for (let index = 0; index < coco.length; index++) {
-    if (coco.annotations(index).some((entry) => Object.keys(entry[field] ?? {}).length > 0)) return true;
+    for (const [name, value] of coco.annotations(index).flatMap(Object.entries)) {
+      if (value && (typeof value !== "object" || Object.keys(value).length > 0)) fields.add(name);
+    }
+  }
+  for (const name of READ_FIELDS) fields.delete(name);
+  return fields;
+}
+
+function hasSegmentations(coco: CocoDetection<unknown, unknown>): boolean {
+  for (let index = 0; index < coco.length; index++) {
+    if (coco.annotations(index).some(({ segmentation }) => Object.keys(segmentation ?? {}).length > 0))
+      return true;
   }
   return false;
 }
@@ -30,7 +46,7 @@ function cocoSplit(name: string, images: string, annotationFile: string): FoundS
           jointTransform: transform as never,
         });
       let source = await open(wanted);
-      if (wanted && !hasAny(source, "segmentation")) source = await open(false);
+      if (wanted && !hasSegmentations(source)) source = await open(false);
       const message = `${source.unowned} of its annotations have an image_id that no image has`;
       return {
         source,
@@ -39,10 +55,12 @@ function cocoSplit(name: string, images: string, annotationFile: string): FoundS
         classes: new Map(source.categories.map(({ id, name }) => [id, String(name)])),
         declaredSize: (index) => source.imageInfo(index),
         flaws: () => (source.unowned > 0 ? [{ file: annotationFile, code: "UNKNOWN_IMAGE", message }] : []),
-        leftOut: () => [
-          ...(!wanted && hasAny(source, "segmentation") ? ["segmentations, which --masks would store"] : []),
-          ...(hasAny(source, "keypoints") ? ["key points"] : []),
-        ],
+        leftOut() {
+          const others = otherFields(source);
+          const masks =
+            others.delete("segmentation") && !wanted ? ["segmentations, which --masks would store"] : [];
+          return [...masks, ...[...others].map((field) => `the field ${field} of the annotations`)];
+        },
       };
     },
   };

@@ -21,7 +21,7 @@ const isInteger = (dtype: unknown) => DTYPES.some((each) => each === dtype && ea
 
 /** The reader's schema, with labels as int32. Those with gaps stay floats, for their NaN. */
 function withLabels(schema: Schema, feature: Feature): Schema {
-  if (schema === "list") return schema;
+  if (schema === "list") return feature.type === "ClassLabel" ? { dtype: "float64", nullable: true } : schema;
   if (feature.type === "Struct") {
     const fields = schema as Record<string, Schema>;
     return mapFields(fields, (field, name) =>
