@@ -39,18 +39,3 @@ export function stretchOf(
   }
   return stretch;
 }
-
-/** The mean of the channels. */
-export function mixDown(samples: Tensor<"float32">): Tensor<"float32"> {
-  const [channels, length] = samples.shape;
-  if (channels === 1) return samples;
-  const { data } = samples;
-  const mixed = silence(1, length);
-  const means = mixed.data;
-  for (let i = 0; i < length; i++) {
-    let sum = data[i];
-    for (let at = i + length; at < data.length; at += length) sum += data[at];
-    means[i] = sum / channels;
-  }
-  return mixed;
-}

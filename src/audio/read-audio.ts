@@ -2,7 +2,8 @@ import { checkOptions } from "../checks.ts";
 import { Fault, naming } from "../media/faults.ts";
 import { ACCESS_OPTIONS, type MediaInput, type MediaOptions, openMedia } from "../media/open-media.ts";
 import { portable } from "../portable.ts";
-import { type Audio, mixDown, samplesIn } from "./audio.ts";
+import { type Audio, samplesIn } from "./audio.ts";
+import { mixDown } from "./mix-down.ts";
 import { openTrack } from "./open-track.ts";
 import {
   checkReadOptions,

@@ -1,7 +1,8 @@
 import { checkInteger, checkNumber, checkOptions } from "../../checks.ts";
 import type { MediaInput } from "../../media/open-media.ts";
 import type { Tensor } from "../../tensor/tensor.ts";
-import { type Audio, mixDown } from "../audio.ts";
+import type { Audio } from "../audio.ts";
+import { mixDown } from "../mix-down.ts";
 import { loadAudio } from "../read-audio.ts";
 import { checkReadOptions, DECODE_OPTIONS, type DecodeAudioOptions } from "../read-options.ts";
 import { MAX_SAMPLE_RATE, type ResampleOptions, resampled } from "../resample.ts";

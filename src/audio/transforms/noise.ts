@@ -1,6 +1,7 @@
 import { checkNumber, checkOptions, invalid } from "../../checks.ts";
 import type { Rng } from "../../random/rng.ts";
-import { type Audio, channelsOf, isAudio, mixDown, silence } from "../audio.ts";
+import { type Audio, channelsOf, isAudio, silence } from "../audio.ts";
+import { mixDown } from "../mix-down.ts";
 import { resampled } from "../resample.ts";
 import { type AudioTransform, defineOnAudio, register } from "./define.ts";
 

@@ -1,10 +1,11 @@
 import { checkInteger, checkOptions } from "../../checks.ts";
 import type { Tensor } from "../../tensor/tensor.ts";
-import { type Audio, channelsOf, mixDown, samplesIn, stretchOf } from "../audio.ts";
+import { type Audio, channelsOf, samplesIn, stretchOf } from "../audio.ts";
 import { toLogScale } from "../features/decibels.ts";
 import { planMelFilters } from "../features/mel-filters.ts";
 import { Stft } from "../features/stft.ts";
 import { floatsAt, kernel } from "../kernel.ts";
+import { mixDown } from "../mix-down.ts";
 import { resampled } from "../resample.ts";
 import { type AudioTransform, defineOnAudio, register, resultIn } from "./define.ts";
 
