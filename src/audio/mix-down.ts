@@ -9,6 +9,9 @@ interface Exports {
 /** Samples of each channel that pass through the kernels' memory at a time. */
 const BLOCK = 2 ** 12;
 
+/** Replaces the first of some rows in the kernels' memory with their mean. */
+export const mixRows: Exports["mixDown"] = (...rows) => (kernel().exports as Exports).mixDown(...rows);
+
 /** The mean of the channels. */
 export function mixDown(samples: Tensor<"float32">): Tensor<"float32"> {
   const [count, length] = samples.shape;
@@ -21,7 +24,7 @@ export function mixDown(samples: Tensor<"float32">): Tensor<"float32"> {
     for (let done = 0; done < length; done += BLOCK) {
       for (const [at, channel] of channels.entries())
         block.set(channel.subarray(done, done + BLOCK), at * BLOCK);
-      (kernel().exports as Exports).mixDown(rows, 4 * BLOCK, count, BLOCK);
+      mixRows(rows, 4 * BLOCK, count, BLOCK);
       mixed.data.set(block.subarray(0, Math.min(BLOCK, length - done)), done);
     }
   });

@@ -27,7 +27,7 @@ export interface AudioInfo {
 }
 
 async function readTrack(track: Track, options: ReadAudioOptions): Promise<Audio> {
-  const { offsetMs = 0, durationMs = Infinity, maxSamples = DEFAULT_MAX_SAMPLES, mono } = options;
+  const { offsetMs = 0, durationMs = Infinity, maxSamples = DEFAULT_MAX_SAMPLES, mono = false } = options;
   const { channels, length, sampleRate: ownRate } = track;
   const { sampleRate = ownRate } = options;
   const seconds = (count: number) => `${(count / ownRate).toFixed(3)} s`;
@@ -52,7 +52,7 @@ async function readTrack(track: Track, options: ReadAudioOptions): Promise<Audio
     checkSize((mono ? 1 : channels) * resampledLength(count, ownRate, sampleRate), maxSamples);
   };
   if (count < Infinity) checkCount(count);
-  const samples = await track.read(start, count);
+  const samples = await track.read(start, count, mono);
   const [, found] = samples.shape;
   if (found < count && !(options.allowTruncated && found > 0)) {
     const whole = length < Infinity ? ` of ${seconds(length)}` : "";

@@ -7,8 +7,11 @@ export interface Track {
   readonly channels: number;
   /** Samples in each channel, by the header. Infinity if the file is cut short of the place that tells. */
   readonly length: number;
-  /** Decodes `count` samples from `start` on, or fewer if the file is cut short. */
-  read(start: number, count: number): Promise<Tensor<"float32">>;
+  /**
+   * Decodes `count` samples from `start` on, or fewer if the file is cut short. `mayMix` lets it give the mean of the
+   * channels, where that saves time.
+   */
+  read(start: number, count: number, mayMix: boolean): Promise<Tensor<"float32">>;
 }
 
 /** A stretch of a sound that is decoded in order. */

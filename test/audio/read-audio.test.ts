@@ -142,10 +142,13 @@ test("an address is fetched in one request, and a slice of a large one by ranges
   expect(ranges).toContain(large.length - 301 * 4);
 });
 
-test("sampleRate and mono do what the transforms do", async () => {
-  const expected = A.resample(11_025)(A.mono()(await readAudio(pathOf("stereo.wav"))));
-  expect(await readAudio(pathOf("stereo.wav"), { sampleRate: 11_025, mono: true })).toEqual(expected);
-});
+test.each(["stereo.wav", "6-channels.flac"])(
+  "sampleRate and mono do to %s what the transforms do",
+  async (name) => {
+    const expected = A.resample(11_025)(A.mono()(await readAudio(pathOf(name))));
+    expect(await readAudio(pathOf(name), { sampleRate: 11_025, mono: true })).toEqual(expected);
+  },
+);
 
 test.each(["stereo.wav", "long.flac", "piped.flac"])(
   "%s cut short is an error, unless that is allowed",

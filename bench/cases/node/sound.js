@@ -5,6 +5,6 @@ import { job } from "./marks.js";
 
 await runEpochs(async () => {
   const { root, batchSize, numWorkers } = job;
-  const sounds = await AudioFolder.open(root, { transform: A.whisperLogMel() });
+  const sounds = await AudioFolder.open(root, { mono: true, transform: A.whisperLogMel() });
   return new DataLoader(sounds, { batchSize, shuffle: true, seed: 0, numWorkers });
 });

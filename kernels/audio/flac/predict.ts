@@ -1,4 +1,6 @@
 const MAX_ORDER = 32;
+/** Taps up to here are unrolled. It is the most that an encoder uses unless it is told otherwise. */
+const UNROLLED: u32 = 12;
 
 /** The predictor's weights as i64, the latest sample's first. Those past its order are zero. */
 export const WEIGHTS = memory.data(MAX_ORDER * 8, 16);
@@ -7,27 +9,35 @@ export function clearWeights(): void {
   memory.fill(WEIGHTS, 0, MAX_ORDER * 8);
 }
 
-function term(at: usize, tap: u32): i64 {
-  return load<i64>(WEIGHTS + (tap << 3)) * load<i64>(at - 8 - (tap << 3));
+function weight(tap: u32): i64 {
+  return load<i64>(WEIGHTS + (tap << 3));
 }
 
-function fourTerms(at: usize, tap: u32): i64 {
-  return term(at, tap + 3) + term(at, tap + 2) + term(at, tap + 1) + term(at, tap);
-}
-
-/** `taps` is a constant wherever speed matters, which unrolls the sum. */
+/** `taps` is a constant wherever speed matters, which removes the tests. */
 function restoreWith(first: usize, end: usize, shift: i64, taps: u32): void {
-  // Each sample waits for the one before it, so that one stays in a register and is added last.
-  const weight = load<i64>(WEIGHTS);
+  // Each sample waits for the two before it, so those stay in registers and are added last, after the residual too.
+  let previous = load<i64>(first - 16);
   let latest = load<i64>(first - 8);
-  for (let at = first; at < end; at += 8) {
-    let sum: i64 = 0;
-    if (taps > 12) for (let tap: u32 = 12; tap < taps; tap += 4) sum += inline.always(fourTerms(at, tap));
-    if (taps > 8) sum += inline.always(fourTerms(at, 8));
-    if (taps > 4) sum += inline.always(fourTerms(at, 4));
-    sum += term(at, 3) + term(at, 2) + term(at, 1);
-    latest = load<i64>(at) + ((sum + weight * latest) >> shift);
-    store<i64>(at, latest);
+  // The others are read at fixed offsets from the oldest, which cost no instruction.
+  const last = end - UNROLLED * 8;
+  for (let at = first - UNROLLED * 8; at < last; at += 8) {
+    let sum = (load<i64>(at, 96) << shift) + weight(3) * load<i64>(at, 64) + weight(2) * load<i64>(at, 72);
+    if (taps > 4) {
+      sum += weight(7) * load<i64>(at, 32) + weight(6) * load<i64>(at, 40);
+      sum += weight(5) * load<i64>(at, 48) + weight(4) * load<i64>(at, 56);
+    }
+    if (taps > 8) {
+      sum += weight(11) * load<i64>(at) + weight(10) * load<i64>(at, 8);
+      sum += weight(9) * load<i64>(at, 16) + weight(8) * load<i64>(at, 24);
+    }
+    if (taps > UNROLLED) {
+      for (let tap: u32 = UNROLLED; tap < taps; tap++)
+        sum += weight(tap) * load<i64>(at - ((tap + 1 - UNROLLED) << 3));
+    }
+    const next = (sum + weight(1) * previous + weight(0) * latest) >> shift;
+    previous = latest;
+    latest = next;
+    store<i64>(at, latest, 96);
   }
 }
 

@@ -11,43 +11,53 @@ import {
   readUnsigned,
 } from "./bits";
 
+/** Four codes of this size nearly always fit in one load. */
+const MAX_PARAMETER_FOR_FOUR: u32 = 10;
+
 function unfold(folded: u32): i64 {
   return (((folded >> 1) as i32) ^ -((folded & 1) as i32)) as i64;
 }
 
-/** The value of a Rice code of `length` bits at the top of `word`. Its stop bit is counted, then taken off. */
-function riceValue(word: u64, zeros: u32, length: u32, parameter: u32): i64 {
-  return unfold(((word >> (64 - length)) as u32) + ((zeros - 1) << parameter));
+/** Stores the Rice code at the top of `word`, and gives its length. Its stop bit is counted in, then taken off. */
+function takeCode(word: u64, parameter: u32, target: usize): u32 {
+  const zeros = clz(word) as u32;
+  const length = zeros + (parameter + 1);
+  store<i64>(target, unfold(((word >> (64 - length)) as u32) + ((zeros - 1) << parameter)));
+  return length;
 }
 
-/** Reads two codes from each load while they fit in it, and gives the address that it reached. */
-function readRicePairs(first: usize, end: usize, parameter: u32): usize {
+/** Reads 2 or 4 codes from each load for as long as they fit in it, and gives the address that it reached. */
+function readGroups(first: usize, end: usize, parameter: u32, codes: u32): usize {
   const start = origin;
   const last = limit;
   let bit = position;
   let at = first;
-  for (; at + 8 < end && bit <= last; at += 16) {
-    const word = peekAt(start, bit);
-    const zeros = clz(word) as u32;
-    const length = zeros + parameter + 1;
-    const next = word << length;
-    const nextZeros = clz(next) as u32;
-    const nextLength = nextZeros + parameter + 1;
-    if (length + nextLength > PEEK_BITS) break;
-    store<i64>(at, riceValue(word, zeros, length, parameter));
-    store<i64>(at, riceValue(next, nextZeros, nextLength, parameter), 8);
-    bit += length + nextLength;
+  for (; at + (codes << 3) <= end && bit <= last; at += codes << 3) {
+    let word = peekAt(start, bit);
+    let length = takeCode(word, parameter, at);
+    let total = length;
+    word <<= length;
+    length = takeCode(word, parameter, at + 8);
+    total += length;
+    if (codes === 4) {
+      word <<= length;
+      length = takeCode(word, parameter, at + 16);
+      total += length + takeCode(word << length, parameter, at + 24);
+    }
+    if (total > PEEK_BITS) break;
+    bit += total;
   }
   moveTo(bit);
   return at;
 }
 
 function readRice(first: usize, end: usize, parameter: u32): void {
-  let at = readRicePairs(first, end, parameter);
-  while (at < end && !isOverrun()) {
+  for (let at = first; ; at += 8) {
+    if (parameter <= MAX_PARAMETER_FOR_FOUR) at = inline.always(readGroups(at, end, parameter, 4));
+    else at = inline.always(readGroups(at, end, parameter, 2));
+    if (at >= end || isOverrun()) return;
     const high = readUnary() << parameter;
     store<i64>(at, unfold(high | readUnsigned(parameter)));
-    at = readRicePairs(at + 8, end, parameter);
   }
 }
 

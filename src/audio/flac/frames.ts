@@ -1,4 +1,5 @@
 import { copyIn, floatsAt, kernel } from "../kernel.ts";
+import { mixRows } from "../mix-down.ts";
 import { type FlacStream, type FrameHeader, MAX_FRAME_HEADER_BYTES, parseFrameHeader } from "./headers.ts";
 
 interface Exports {
@@ -18,6 +19,8 @@ export interface Frame extends FrameHeader {
   readonly end: number;
   /** One channel's samples, valid until the next frame is decoded. */
   channel(index: number): Float32Array;
+  /** Makes the first channel the mean of all. */
+  mixDown(): void;
 }
 
 /** The frame at a place in the bytes, or why there is none. A frame has passed both its checksums. */
@@ -45,6 +48,7 @@ export function withFrames<T>(bytes: Uint8Array, stream: FlacStream, use: (frame
         coding,
         end,
         channel: (index) => floatsAt(target + index * stride, count),
+        mixDown: () => mixRows(target, stride, stream.channels, count),
       };
     });
   });

@@ -15,8 +15,9 @@ async function decode(
   length: number,
   start: number,
   count: number,
+  mixes: boolean,
 ): Promise<Tensor<"float32">> {
-  const samples = silence(stream.channels, count);
+  const samples = silence(mixes ? 1 : stream.channels, count);
   const targets = channelsOf(samples);
   const end = start + count;
   let { byte, sample } = await seek(file, stream, length, start);
@@ -31,6 +32,7 @@ async function decode(
         const frame = frameAt(byte - base);
         if (frame === "cut short") return;
         if (frame === "invalid" || frame.first !== sample) throw invalid();
+        if (mixes) frame.mixDown();
         const from = Math.max(0, start - sample);
         for (const [at, target] of targets.entries()) {
           target.set(frame.channel(at).subarray(from, end - sample), Math.max(0, sample - start));
@@ -52,5 +54,5 @@ export async function openFlac(file: MediaFile, start: number): Promise<Track> {
   const length = stream.length || (await measure(file, stream));
   if (length === undefined) throw damaged("its header states no length, and it does not end with a frame");
   const { sampleRate, channels } = stream;
-  return { sampleRate, channels, length, read: (first, count) => decode(file, stream, length, first, count) };
+  return { sampleRate, channels, length, read: (...part) => decode(file, stream, length, ...part) };
 }
