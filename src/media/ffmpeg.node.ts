@@ -59,7 +59,8 @@ export async function* ffmpegOutput(file: MediaFile, job: FfmpegJob): AsyncGener
     const complaint = complaintIn(cause.stderr);
     // Killed, or not an ffmpeg that works: the file may be sound.
     if (!complaint || /Unrecognized option|No such filter|shared libraries/.test(complaint)) throw error;
-    if (/matches no streams/.test(cause.stderr)) throw new Fault("EMPTY", "it has no track of that kind");
+    if (/matches no streams/.test(cause.stderr))
+      throw new Fault("EMPTY", "it has no track of the kind that is being read");
     if (/Decoder .* not found|no decoder found|not on whitelist/i.test(cause.stderr)) {
       throw new Fault("UNSUPPORTED", `ffmpeg says "${complaint}"`, "Convert it, or remove it.");
     }

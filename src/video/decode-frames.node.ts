@@ -62,10 +62,8 @@ export async function decodeFrames(
   checkBytes(frames.length, size ?? [video.info.height, video.info.width], maxBytes);
   const places = frames.map((_, place) => place).sort((a, b) => frames[a] - frames[b]);
   const distinct = [...new Set(places.map((place) => frames[place]))];
-  const feed = await video.feed(file, distinct);
-  const args = argumentsFor(feed, distinct.length, size);
-  const output = new ByteReader(ffmpegOutput(file, { ...options, args, input: feed.input }));
-  try {
+
+  async function receive(output: ByteReader): Promise<Tensor<"uint8">> {
     let clip: Tensor<"uint8"> | undefined;
     let next = 0;
     for (const [done, frame] of distinct.entries()) {
@@ -82,7 +80,17 @@ export async function decodeFrames(
     // Waits for the exit code, by which ffmpeg reports a frame that it had to patch up.
     await output.take(1);
     return clip as Tensor<"uint8">;
-  } finally {
-    await output.close();
+  }
+
+  for (let feed = await video.feed(file, distinct); ; feed = feed.fallback) {
+    const args = argumentsFor(feed, distinct.length, size);
+    const output = new ByteReader(ffmpegOutput(file, { ...options, args, input: feed.input }));
+    try {
+      return await receive(output);
+    } catch (error) {
+      if (!(feed.fallback && error instanceof Fault && error.kind === "DAMAGED")) throw error;
+    } finally {
+      await output.close();
+    }
   }
 }

@@ -94,7 +94,8 @@ export async function probeVideo(
 
   function feed(source: MediaFile, frames: readonly number[]): Feed {
     const input = inputArguments(source, DEMUXERS);
-    if (!byTime) return { args: input, filters: [`select='${oneOf("n", frames, frames)}'`] };
+    const counting = { args: input, filters: [`select='${oneOf("n", frames, frames)}'`] };
+    if (!byTime) return counting;
     const keyTimeOf = (frame: number) => keys[lastAtMost(keys, times[frame])];
     const runs = runsOf(
       frames,
@@ -106,6 +107,8 @@ export async function probeVideo(
         ? ["-seek_timestamp", "1", "-noaccurate_seek", "-ss", `${Math.ceil((1e6 * time) / ticksPerSecond)}us`]
         : [];
     return {
+      // With gradual refresh, the picture is not whole until well after a key frame.
+      fallback: counting,
       args: runs.flatMap((run) => [...seekTo(keyTimeOf(run[0])), ...input]),
       filters: runs.map((run) => {
         const stamps = run.map((frame) => times[frame]);

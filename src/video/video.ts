@@ -22,6 +22,8 @@ export interface Feed {
   readonly filters: readonly string[];
   /** What goes to the standard input, in place of the file. */
   readonly input?: Uint8Array;
+  /** A slower way to the same frames, should this one fail. */
+  readonly fallback?: Feed;
 }
 
 /** A video whose frames have been listed. It keeps no hold on its file, so it can be cached. */

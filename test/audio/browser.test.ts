@@ -17,8 +17,10 @@ const PAGE = `<input type="file"><script type="module">
 /** Runs in Node, and as text in the page. */
 async function featuresOf({ Pipeline }, { transforms: A }, paths, numWorkers) {
   const steps = A.compose([A.decode(), A.randomGain(), A.addNoise(), A.whisperLogMel({ durationMs: 500 })]);
-  const features = await Pipeline.from(paths, { seed: 1, numWorkers }).map(steps).toArray();
-  return features.map(({ data }) => [...data]);
+  const features = [];
+  for await (const { data } of Pipeline.from(paths, { seed: 1, numWorkers }).map(steps))
+    features.push([...data]);
+  return features;
 }
 
 testNeeding("chromium", CHROMIUM)(

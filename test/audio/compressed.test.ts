@@ -33,6 +33,14 @@ describe.each([
     });
   }
 
+  test("tags after an MP3 file's sound are passed over", async () => {
+    const tagged = Buffer.concat([
+      bytesOf("mono.mp3"),
+      Buffer.from("APETAGEX".padEnd(300) + "TAG".padEnd(128)),
+    ]);
+    expect((await readAudio(tagged, options)).samples.shape).toEqual(SOUNDFILE["mono.mp3"].shape);
+  });
+
   test("a file that is cut short or has a bad page is an error", async () => {
     const spoilt = bytesOf("stereo.opus").fill(7, 900, 910);
     const files = [spoilt, ...["mono.mp3", "stereo.ogg"].map((name) => bytesOf(name).subarray(0, -700))];

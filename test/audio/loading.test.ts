@@ -30,13 +30,14 @@ const augment = async () =>
     A.timeMasking(9),
   ]);
 
-async function batchesOf(source, options) {
-  const batches = [];
-  const loader = new DataLoader(source, { batchSize: 2, seed: 3, ...options });
-  for await (const batch of loader) batches.push(batch);
+async function collect(loader) {
+  const items = [];
+  for await (const item of loader) items.push(item);
   await loader.close();
-  return batches;
+  return items;
 }
+
+const batchesOf = (source, options) => collect(new DataLoader(source, { batchSize: 2, seed: 3, ...options }));
 
 test("AudioFolder gives each sound with its folder's label", async () => {
   const root = soundFolder();
@@ -92,8 +93,8 @@ test("a pipeline of sound transforms is rebuilt from its JSON", async () => {
     A.amplitudeToDb(),
   ]);
   const pipeline = Pipeline.from(paths, { seed: 1 }).map(steps);
-  const rebuilt = await Pipeline.fromJSON(JSON.parse(JSON.stringify(pipeline)), { source: paths });
-  expect(await rebuilt.toArray()).toEqual(await pipeline.toArray());
+  const rebuilt = Pipeline.fromJSON(JSON.parse(JSON.stringify(pipeline)), { source: paths });
+  expect(await collect(rebuilt)).toEqual(await collect(pipeline));
 });
 
 test("no entry point loads another's sound or video code", async () => {

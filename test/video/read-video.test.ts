@@ -42,6 +42,7 @@ test("the length and the rate", async () => {
 
 for (const [name, source, options] of [
   ["open-gop.mp4", "b-frames", "-c:v libx264 -x264-params open-gop=1:keyint=20:b-adapt=0:scenecut=0"],
+  ["gradual-refresh.mp4", "b-frames", "-c:v libx264 -x264-params intra-refresh=1:keyint=15"],
   ["fragments.mp4", "b-frames", "-c copy -movflags frag_keyframe+empty_moov"],
   ["negative-delays.mp4", "b-frames", "-c copy -movflags negative_cts_offsets"],
   [

@@ -12,6 +12,8 @@ export interface Stated {
   readonly channels?: number;
 }
 
+/** For the tags that follow the sound. */
+const TAG_ROOM = 512;
 const MPEG_RATES = [44_100, 48_000, 32_000];
 /** The fields of a Xing header, by their flag: frames, bytes, a seek table and a quality. */
 const XING_FIELD_BYTES = [4, 4, 100, 4];
@@ -29,9 +31,9 @@ async function describeMp3(file: MediaFile): Promise<Stated> {
   if (!/^(Xing|Info)$/.test(tagAt(frame, xing)) || (flags & 3) !== 3) return known;
   const view = viewOf(frame);
   const encoder = XING_FIELD_BYTES.reduce((at, size, bit) => at + (flags & (1 << bit) ? size : 0), xing + 8);
-  // Files joined end to end keep the first one's header.
-  const isJoined = file.size - start > view.getUint32(xing + 12) * (17 / 16);
-  if (isJoined || !/^(LAME|Lav[cf])$/.test(tagAt(frame, encoder))) return known;
+  // Files joined end to end keep the first one's header, and may change their rate, which only ffmpeg follows.
+  if (file.size - start > view.getUint32(xing + 12) * (17 / 16) + TAG_ROOM) return {};
+  if (!/^(LAME|Lav[cf])$/.test(tagAt(frame, encoder))) return known;
   const gaps = view.getUint32(encoder + 20);
   const length = view.getUint32(xing + 8) * (isMpeg1 ? 1152 : 576) - ((gaps >> 12) & 0xfff) - (gaps & 0xfff);
   const sampleRate = MPEG_RATES[(frame[2] >> 2) & 3] / (isMpeg1 ? 1 : version === 2 ? 2 : 4);

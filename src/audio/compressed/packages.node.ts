@@ -20,7 +20,7 @@ interface Decoded {
   readonly channelData: Float32Array[];
   readonly samplesDecoded: number;
   readonly sampleRate: number;
-  readonly errors: { message: string }[];
+  readonly errors: { message: string; outputSamples: number }[];
 }
 
 export const PACKAGES = {
@@ -51,15 +51,7 @@ async function* mp3Chunks(file: MediaFile): AsyncGenerator<Uint8Array> {
   }
 }
 
-async function checked(decode: () => Awaitable<Decoded | undefined>): Promise<Decoded | undefined> {
-  try {
-    const decoded = await decode();
-    if (decoded?.errors.length) throw decoded.errors[0].message;
-    return decoded;
-  } catch (error) {
-    throw damaged(`its decoder says "${messageOf(error)}"`);
-  }
-}
+const refusal = (error: unknown) => damaged(`its decoder says "${messageOf(error)}"`);
 
 export async function* decodeWithPackage(
   Decoder: DecoderClass,
@@ -69,17 +61,24 @@ export async function* decodeWithPackage(
   const decoder = new Decoder();
   await decoder.ready;
   let start = 0;
-  function* piecesOf(decoded: Decoded | undefined): Generator<Piece> {
+  let fault: Decoded["errors"][number] | undefined;
+  async function* piecesOf(decode: () => Awaitable<Decoded | undefined>): AsyncGenerator<Piece> {
+    const decoded = await Promise.resolve()
+      .then(decode)
+      .catch((error) => Promise.reject(refusal(error)));
+    fault ??= decoded?.errors[0];
     if (!decoded?.samplesDecoded) return;
+    // A fault with no sound after it is a tag at the end of the file.
+    if (fault && fault.outputSamples < start + decoded.samplesDecoded) throw refusal(fault.message);
     // mpg123-decoder gives two channels for one.
     yield { start, sampleRate: decoded.sampleRate, channels: decoded.channelData.slice(0, stated.channels) };
     start += decoded.channelData[0].length;
   }
   try {
     for await (const bytes of stated.codec === "mp3" ? mp3Chunks(file) : oggPages(file)) {
-      yield* piecesOf(await checked(() => decoder.decode(bytes)));
+      yield* piecesOf(() => decoder.decode(bytes));
     }
-    yield* piecesOf(await checked(() => decoder.flush?.()));
+    yield* piecesOf(() => decoder.flush?.());
   } finally {
     decoder.free();
   }

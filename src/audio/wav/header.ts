@@ -44,14 +44,15 @@ function parseFormat(body: Uint8Array, littleEndian: boolean): WavFormat {
 /** The true length of the data, where its writer did not know it or counted the header in. */
 async function mendLength(file: MediaFile, start: number, stated: number, is64: boolean): Promise<number> {
   const rest = file.size - start;
-  if (stated === 0) {
-    const next = await file.read(start, start + 8);
-    const isChunk = next.length === 8 && /^[\w ]{4}$/.test(tagAt(next, 0));
-    return isChunk && viewOf(next).getUint32(4, true) <= rest - 8 ? 0 : rest;
-  }
-  if (stated === 2 ** 32 - 1 && !is64) return rest;
-  const isPlaceholder = stated >= (is64 ? 2 ** 53 : MIN_PLACEHOLDER);
-  return isPlaceholder || stated === file.size || stated === file.size - 8 ? Math.min(stated, rest) : stated;
+  if (stated === file.size || stated === file.size - 8) return rest;
+  if (stated > 0 && stated < (is64 ? 2 ** 53 : MIN_PLACEHOLDER)) return stated;
+  // It may be true after all, if another chunk follows.
+  const end = start + stated + (stated % 2);
+  const next = await file.read(end, end + 8);
+  const isChunk = next.length === 8 && /^[\w ]{4}$/.test(tagAt(next, 0));
+  return end === file.size || (isChunk && end + 8 + viewOf(next).getUint32(4, true) <= file.size)
+    ? stated
+    : rest;
 }
 
 export async function readWavHeader(file: MediaFile): Promise<WavHeader> {
