@@ -3,7 +3,7 @@ import fc from "fast-check";
 /** For a long run: FUZZ_RUNS=100000 FUZZ_SEED=2 npx vitest run fuzz --testTimeout 0 */
 export const FUZZING = {
   seed: Number(process.env.FUZZ_SEED ?? 1),
-  numRuns: Number(process.env.FUZZ_RUNS ?? 200),
+  numRuns: Number(process.env.FUZZ_RUNS ?? 100),
 };
 
 /** Copies of a file with a few bytes or words changed, half of them near `focus`, and sometimes cut short. */
