@@ -140,7 +140,7 @@ describe("over HTTP", () => {
       const source = await open(signed(name), options);
       const rows = source.open?.(0);
       await (rows?.next() ?? source.get(0));
-      shown.push(source, source.files?.toJSON(), source.describe?.(0), rows?.state?.());
+      shown.push(source, source.files?.toJSON?.(), source.describe?.(0), rows?.state?.());
       await rows?.return();
       shown.push(await rowsOf(open(signed("gone"), options)).catch((error) => error));
     }
