@@ -4,10 +4,11 @@ const copied = new WeakSet<object>();
 
 /**
  * Makes a function or class travel as a copy, with the present values of the variables it uses, even though
- * workers could import it. Returns `fn` itself.
+ * the other side could import it. Returns `fn` itself. Workers get copies of your own modules' functions anyway, so
+ * this is for a package's, and for {@link serialize}.
  *
  * @example
- * setVocabulary(words); // changes a variable of tokenizer.js, in this thread only
+ * setVocabulary(words); // changes a variable of the package, in this thread only
  * const dataset = { length: lines.length, get: (i) => encode(lines[i]) };
  * byValue(encode);
  */

@@ -1,5 +1,5 @@
 // Decides how each value travels. Only user code that no light rule covers loads the inspector and the parser.
-import { type HasRecipe, hasRecipe, RECIPE, referenceTo } from "../portable.ts";
+import { type HasRecipe, hasRecipe, RECIPE, type Recipe, referenceTo } from "../portable.ts";
 import { isByValue } from "./by-value.ts";
 import type { ClosureReader } from "./closures/reader.node.ts";
 import { privateAccess } from "./compile.ts";
@@ -12,6 +12,7 @@ import {
   type PrivateFields,
 } from "./describe-data.ts";
 import { Description, type Destination, madeFrom, Refusal, refuseInstance } from "./description.ts";
+import { buildExport } from "./from-module.ts";
 import { isFileHandle, isPointer, isProxy } from "./host.node.ts";
 import { type ClassFacts, type Lineage, traceLineage } from "./lineage.ts";
 import { importedModules } from "./modules.ts";
@@ -122,8 +123,9 @@ export class Describer implements ClassFacts {
     return description;
   }
 
-  #describeRecipe(value: HasRecipe): Description {
+  #describeRecipe(value: HasRecipe): Described {
     const recipe = value[RECIPE]({ sharesMemory: this.#destination.sharesMemory });
+    if (recipe[0] === buildExport && this.#destination.forWorker) return this.#describeModuleRef(recipe);
     const prototype = Object.getPrototypeOf(value);
     const owner = prototype && classOf(prototype);
     const isUserSubclass =
@@ -131,6 +133,14 @@ export class Describer implements ClassFacts {
     if (!isUserSubclass) return madeFrom("call", ...recipe);
     const shape = { kind: "call", needs: recipe.length + 1, derived: true } as const;
     return addProperties(new Description(shape, [prototype, ...recipe]), value, Object.keys(value));
+  }
+
+  /** The modules that it shares with the program are brought up to date before it is built. */
+  async #describeModuleRef([build, specifier, ...rest]: Recipe): Promise<Description> {
+    const shared = await (await import("./closures/reader.node.ts")).sharedWithProgram(specifier as string);
+    const reader = shared.length > 0 ? await this.#read().catch(() => undefined) : undefined;
+    const states = (await reader?.state?.modules.describeState(shared)) ?? [];
+    return madeFrom("call", build, madeFrom("call", String, specifier).with(states), ...rest);
   }
 
   #describeInstance(value: object, { base, prototype, owners, foreign }: Lineage): Described {

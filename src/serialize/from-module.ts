@@ -63,7 +63,8 @@ export function buildModuleRef(ref: unknown): Promise<unknown> {
   return (ref as { [BUILD](): Promise<unknown> })[BUILD]();
 }
 
-async function buildExport(specifier: string, name: string, ...args: unknown[]): Promise<unknown> {
+/** @internal */
+export async function buildExport(specifier: string, name: string, ...args: unknown[]): Promise<unknown> {
   const { useExport } = await import("./modules.ts");
   const arrivesBuilt = (arg: unknown) => typeof arg === "function" && ARRIVES_BUILT in arg;
   const built = await Promise.all(args.map((arg) => (arrivesBuilt(arg) ? buildModuleRef(arg) : arg)));

@@ -25,3 +25,5 @@ export const resolveModule = async (specifier: string): Promise<string> =>
 export const atProgramEnd = (): (() => void) => () => {};
 
 export const prepareToLoad = async (url: string): Promise<string> => url;
+
+export async function importAllParts(): Promise<void> {}

@@ -86,3 +86,11 @@ function runAtEnd(): void {
   atEnd.clear();
   for (const listener of listeners) listener();
 }
+
+/** Loads the entry points that have portable values. */
+export const importAllParts = (): Promise<unknown> =>
+  Promise.all(
+    ["index", "vision", "formats", "audio"].map(
+      (name) => import(new URL(`./${name}.js`, import.meta.url).href),
+    ),
+  );

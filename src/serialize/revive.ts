@@ -1,8 +1,8 @@
 // Makes one node of a packet in two steps, so that cycles can close: `create` from its needs, then `fill`.
 import { SerializationError } from "../errors.ts";
-import { resolveReference } from "../portable.ts";
+import { type Reference, resolveReference } from "../portable.ts";
 import { type Compiled, compile, privateAccess } from "./compile.ts";
-import { nodeBufferOn } from "./host.node.ts";
+import { importAllParts, nodeBufferOn } from "./host.node.ts";
 import { importModule, requireModule } from "./modules.ts";
 import { type Code, Flag, ORDINARY, type Packet, type Shape } from "./packet.ts";
 import {
@@ -91,7 +91,7 @@ export class Reviver {
       case "global":
         return found(globalThis, needs, "this runtime");
       case "portable":
-        return new Later(async () => [await resolveReference({ url: first, name: rest[0] })]);
+        return new Later(async () => [await findPortable({ url: first, name: rest[0] })]);
       case "import":
         return new Later(async () => [found(await importModule(first), rest, first)]);
       case "require":
@@ -184,6 +184,13 @@ function fillProperties(node: object, shape: Shape, slots: Slots, start: number)
   }
   if (shape.closed) (shape.closed === "frozen" ? Object.freeze : Object.preventExtensions)(node);
 }
+
+/** Bytes that an earlier version wrote name files that this one does not have. */
+const findPortable = (reference: Reference): Promise<object> =>
+  resolveReference(reference).catch(async () => {
+    await Promise.allSettled([importAllParts(), import("./closures/reader.node.ts")]);
+    return resolveReference(reference);
+  });
 
 function found(root: unknown, path: readonly unknown[], where: string): unknown {
   const value = valueAt(root, path);

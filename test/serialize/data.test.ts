@@ -2,8 +2,10 @@ import { deepStrictEqual } from "node:assert";
 import { readFileSync } from "node:fs";
 import { runInNewContext } from "node:vm";
 import { deserialize, serialize, tensor } from "batchmill";
+import { Image } from "batchmill/vision";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { runScript } from "../support/scratch.ts";
 import { roundTrip } from "./round-trip.ts";
 
 describe("generated values", () => {
@@ -183,6 +185,15 @@ describe("stored bytes", () => {
     const { rows, triple } = await deserialize(stored);
     expect(rows).toEqual(new Map([["a", [1n, new Date(0), Float32Array.of(0.5)]]]));
     expect(triple(2)).toBe(6);
+  });
+
+  test("find batchmill's classes though its files have been renamed", async () => {
+    const bytes = Buffer.from(await serialize(new Image({ width: 2, height: 1, channels: 1 })));
+    const renamed = Buffer.from(bytes.toString("latin1").replaceAll("/chunk-", "/older-"), "latin1");
+    expect(renamed.equals(bytes)).toBe(false);
+    const script = `import { readFileSync } from "node:fs"; import { deserialize } from "batchmill";
+      console.log((await deserialize(readFileSync("image.bin"))).width);`;
+    expect(await runScript(script, { "image.bin": renamed })).toBe("2");
   });
 
   test("are refused when cut short, foreign, or newer", async () => {

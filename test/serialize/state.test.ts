@@ -148,14 +148,20 @@ test("a connection that the main thread opened is reported, unless the worker op
 
 test("a module that workers import by themselves stays one module, and is brought up to date", async () => {
   const registry = `export const names = new Set(); export const list = () => [...names].sort();`;
+  const lister = `import { list } from "./registry.js"; export const make = () => list;`;
   const register = `import { names } from "./registry.js"; names.add("worker");`;
   const main = program(
-    `import { list, names } from "./registry.js";`,
+    `import { fromModule } from "batchmill"; import { list, names } from "./registry.js";`,
     `names.add("main");
      await show(() => list(), { workerModules: ["./register.js"] });
-     await show(async () => (await import("./registry.js")).list());`,
+     await show(async () => (await import("./registry.js")).list());
+     await show(fromModule("./lister.js", "make"));`,
   );
-  expect(await run({ main, registry, register })).toEqual(['["main","worker"]', '["main"]']);
+  expect(await run({ main, registry, register, lister })).toEqual([
+    '["main","worker"]',
+    '["main"]',
+    '["main"]',
+  ]);
 });
 
 test("an imported variable follows the module's assignments in a worker", async () => {
@@ -180,6 +186,18 @@ test("what a module works out from its thread stays the worker's own", async () 
     `setSuffix("!"); await show(() => describe());`,
   );
   expect(await run({ main, place })).toEqual(['"worker 0!"']);
+});
+
+test("a method that was added to a built-in travels, and a replaced one is reported", async () => {
+  const main = program(
+    "",
+    `String.prototype.shout = function () { return this + "!"; }; Math.random = () => 2;
+    await show(() => ["a".shout(), Math.random() < 1]);`,
+  );
+  expect(await run({ main })).toEqual([
+    expect.stringMatching(/^warning: .*replaced Math\.random.*perWorker/),
+    '["a!",true]',
+  ]);
 });
 
 test("a file descriptor in the entry script is reported to process workers", async () => {

@@ -26,7 +26,10 @@ const COMPARE = `
     console.log("\\n" + JSON.stringify({ expected, found, warnings }));
   }`;
 
-const packagesIn = ({ imports }) => [...imports.matchAll(/"((?:@[^/]+\/)?[^/"]+)/g)].map(([, name]) => name);
+const packagesIn = ({ imports }) =>
+  [...imports.matchAll(/"((?:@[^/]+\/)?[^/"]+)/g)]
+    .map(([, name]) => name)
+    .filter((name) => !name.startsWith("node:"));
 
 async function compare(packages, files) {
   const cwd = projectWith(packages, { ...files, "compare.mjs": COMPARE });

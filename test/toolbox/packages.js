@@ -29,6 +29,11 @@ export const PACKAGES = {
     setup: `const Row = z.object({ id: z.number().min(1).describe("key"), tags: z.array(z.enum(["a", "b"])).default(["a"]), mail: z.email().transform((s) => s.length) });`,
     use: `[Row.safeParse({ id: i, mail: "a@b.org" })].map(({ data, error }) => [data, error?.issues, error instanceof z.ZodError, Row.shape.id.description])`,
   },
+  "zod, required": {
+    imports: `import { createRequire } from "node:module"; const require = createRequire(import.meta.url); const { z } = require("zod");`,
+    setup: `const Row = z.object({ id: z.number().min(1) });`,
+    use: `[Row.safeParse({ id: i }).error?.issues, Row.extend({}).safeParse({ id: i }).success]`,
+  },
   ajv: {
     imports: `import Ajv from "ajv";`,
     setup: `const validate = new Ajv({ allErrors: true }).compile({ type: "object", properties: { id: { minimum: 1, type: "number" }, name: { type: "string", minLength: 2, pattern: "^a" } } });`,

@@ -55,10 +55,19 @@ export async function ownName(value: object): Promise<Name | undefined> {
   return ownIndex.get(value);
 }
 
+/** A copy of one is as good as a built-in one, and most closures are then spared the index. */
+function isSmallRecord(value: object): boolean {
+  const keys = Object.getPrototypeOf(value) === Object.prototype ? Reflect.ownKeys(value) : undefined;
+  const isData = (key: PropertyKey) => !/function|undefined/.test(typeof ownValue(value, key));
+  return (
+    keys !== undefined && keys.length < 16 && keys.every((key) => typeof key === "string" && isData(key))
+  );
+}
+
 /** Looks among the standard globals and the built-in modules that are loaded. */
 export function builtInName(value: object): Name | undefined {
   // Such as process.argv, which is data, and differs in a worker.
-  if (isProxy(value) || Array.isArray(value)) return undefined;
+  if (isProxy(value) || Array.isArray(value) || isSmallRecord(value)) return undefined;
   if (ownValue(Object.getPrototypeOf(value) ?? {}, Symbol.toStringTag) === "Crypto" && value === crypto)
     return ["global", "crypto"];
   const index = builtInIndex();

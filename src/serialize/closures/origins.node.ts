@@ -46,20 +46,28 @@ const describeBuiltIn = (specifier: string, path: readonly string[]) =>
     .filter((key, depth) => depth > 0 || key !== "default")
     .reduce((holder, key) => madeFrom("member", holder, key), madeFrom("require", specifier));
 
+/** The scripts that have been looked at. */
+export class Shelf {
+  readonly libraries = new Map<Script, Library | undefined>();
+  /** By object of a package: where it is at home. It is described only if it is met. */
+  readonly homes = new Map<unknown, Library>();
+}
+
 export class Origins {
   /** Absent unless the packet sets a worker up. Without it, the user's own modules go by name like any others. */
   readonly #own: OwnModules | undefined;
   readonly #onImport: (script: Script | undefined) => void;
   readonly #named = new Map<unknown, Description>();
   readonly #narrowed = new Map<unknown, object>();
-  readonly #libraries = new Map<Script, Library | undefined>();
-  /** By object of a package: where it is at home. It is described only if it is met. */
-  readonly #homes = new Map<unknown, Library>();
+  readonly #libraries: Shelf["libraries"];
+  readonly #homes: Shelf["homes"];
   readonly #passedOn = new Map<string, Index>();
   #commonJs: Index | undefined;
 
   /** `onImport` is told of each of the user's modules that a captured value was imported from. */
-  constructor(own: OwnModules | undefined, onImport: (script: Script | undefined) => void) {
+  constructor(shelf: Shelf, own: OwnModules | undefined, onImport: (script: Script | undefined) => void) {
+    this.#libraries = shelf.libraries;
+    this.#homes = shelf.homes;
     this.#own = own;
     this.#onImport = onImport;
   }
@@ -136,7 +144,7 @@ export class Origins {
       (await this.#mayName(url)) &&
       (await exportsOf(script, Boolean(this.#own)));
     const library = exported ? new Library(script, exported) : undefined;
-    this.#libraries.set(script, library);
+    if (library || this.#own) this.#libraries.set(script, library);
     if (library && isInPackage(url)) for (const value of library.objects()) this.#homes.set(value, library);
     return library;
   }

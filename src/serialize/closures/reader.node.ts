@@ -28,12 +28,14 @@ import { connect, internalsOf, privateFieldsOf, release } from "./inspector.node
 import { describeIntrinsic } from "./intrinsics.node.ts";
 import { makerOf, scriptBehind } from "./makers.node.ts";
 import { builtInName, builtInValues } from "./names.node.ts";
-import { Origins } from "./origins.node.ts";
+import { Origins, Shelf } from "./origins.node.ts";
 import { keysToCopy, privateFieldNames, privateMembers } from "./rewrite-class.node.ts";
 import { scriptOf, stopListening } from "./scripts.node.ts";
 import { shareVariables } from "./shared-variables.node.ts";
 import { entriesFor } from "./weak.node.ts";
 import { writtenBuffers } from "./writes.node.ts";
+
+export { sharedWithProgram } from "../state/import-graph.node.ts";
 
 /** Some seconds' work. An object that leads to a whole library is built faster than it is copied. */
 const MAX_PACKAGE_COST = 2_000_000;
@@ -43,6 +45,9 @@ export function openReader(destination: Destination): ClosureReader {
   connect();
   return new ClosureReader(destination);
 }
+
+/** Kept for good: a worker meets the same scripts in every batch. */
+const shelfOfReplies = new Shelf();
 
 export class ClosureReader {
   /** Present if the packet sets a worker up. */
@@ -63,7 +68,9 @@ export class ClosureReader {
   constructor(destination: Destination) {
     this.#isReply = destination.known !== undefined;
     this.state = destination.forWorker && new WorkerState(destination);
-    this.#origins = new Origins(this.state?.modules, (script) => this.state?.program.noteUse(script));
+    this.#origins = new Origins(this.#isReply ? shelfOfReplies : new Shelf(), this.state?.modules, (script) =>
+      this.state?.program.noteUse(script),
+    );
   }
 
   /** How the other side gets this value for itself, as far as that is known without a search. */
@@ -99,7 +106,9 @@ export class ClosureReader {
     if (named) {
       if (!script || isOurs || script.url.startsWith("node:")) return named;
       const entries = this.#isReply ? [] : (await this.#origins.libraryOf(script))?.weakEntries();
-      return Object.assign(named.with(entries ?? []), { listed: fn });
+      return Object.assign(named.with([...(entries ?? []), ...(this.state?.lateMembersOf(fn) ?? [])]), {
+        listed: fn,
+      });
     }
     if (internals.wraps) return describeBound(fn, internals.wraps);
     const around = holders().flatMap((holder) =>

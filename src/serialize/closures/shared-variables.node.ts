@@ -1,6 +1,7 @@
 // Each function gets its own copy of a variable, unless one assigns it: then all that shared it must still share it.
 import type { Blueprint, Capture } from "./blueprint.node.ts";
 import { type Heap, heapBytes } from "./heap.node.ts";
+import { isInPackage } from "./importable.node.ts";
 import {
   internalsOf,
   outermost,
@@ -34,6 +35,7 @@ export function shareVariables(
     .filter(mayShare)
     .flatMap((group) => {
       if (isOneScope(group)) return [group];
+      if (isPackages(group) && placesOf(group) === 1 && group.every(isInnermost)) return [];
       const { name } = group[0].capture;
       const snapshot = heap(
         `assigns "${name}", which other closures may share (keep it in an object)`,
@@ -67,19 +69,30 @@ function byLookOfScope(users: User[]): User[][] {
     const { scopes } = readInternals(blueprint.fn);
     const scope = scopeWith(scopes, capture.name);
     if (!scope || scope.description === "Script") return "global";
-    if (scope.description === "Module") return (capture.home ?? blueprint).script;
+    if (scope.description === "Module")
+      return `${(capture.home ?? blueprint).script.id} ${numberOf(variableIn(scope, capture.name))}`;
     const values = Object.keys(scope.object).map((name) => `${name} ${numberOf(variableIn(scope, name))}`);
     return `${blueprint.script.id} ${scope.description} ${values}`;
   });
 }
 
+/** A package's closures are many, and their scopes seldom look alike by chance, so likelihood may settle them. */
+const isPackages = (users: User[]) => isInPackage(users[0].blueprint.script.url);
+
+const isInnermost = ({ blueprint, capture }: User) => capture.scope === internalsOf(blueprint.fn).scopes[0];
+
+/** In how many places these functions were written. Two from one place mostly come from two calls. */
+const placesOf = (users: User[]) =>
+  new Set(users.map(({ blueprint }) => JSON.stringify(internalsOf(blueprint.fn).location))).size;
+
 /** Scopes that look alike may still come from two calls, as those of two new counters do. */
 function isOneScope(users: User[]): boolean {
   if (users.every(({ capture }) => capture.scope && isTopLevel(capture.scope))) return true;
-  const places = new Set(users.map(({ blueprint }) => JSON.stringify(internalsOf(blueprint.fn).location)));
   const { scopes } = internalsOf(users[0].blueprint.fn);
   const scope = scopeWith(scopes, users[0].capture.name);
   // The top level of a CommonJS module is a function with no name.
   const isWrapper = scope === outermost(scopes) && scope?.description === "Closure";
-  return places.size === users.length && (isWrapper || heapBytes() > SMALL_HEAP_BYTES);
+  return (
+    placesOf(users) === users.length && (isWrapper || isPackages(users) || heapBytes() > SMALL_HEAP_BYTES)
+  );
 }

@@ -48,6 +48,9 @@ const UNSEEN = Symbol();
 const partNumber = (held: Held) =>
   Array.isArray(held) && held[0] === "part" ? (held[1] as number) : undefined;
 
+const hasInside = (part: Part | undefined) =>
+  Boolean(part && (part.entries?.length || part.hidden?.length || part.size || part.type === "Array"));
+
 class Comparison {
   readonly #snapshot: Snapshot;
   readonly #sources: readonly unknown[];
@@ -139,7 +142,7 @@ class Comparison {
       const value = read(live, key);
       const name = () => (this.#isCalled ? label : label + keyLabel(String(key)));
       if (this.#isAlike(member, value)) {
-        if (this.#part(member)) inside.push([member, value, name]);
+        if (hasInside(this.#part(member))) inside.push([member, value, name]);
         continue;
       }
       const copy = this.#build(member);

@@ -23,13 +23,8 @@ export function warnIfUnset(value: unknown, text: string): void {
   if (value === undefined || value === null) warnInWorker(text);
 }
 
-/** `workerGlobals`, `workerInit` and the worker's own modules have the last word. */
-export function offerGlobal(name: string, value: unknown): void {
-  if (!(name in globalThis)) Reflect.set(globalThis, name, value);
-}
-
 export function setInGlobal(key: string | symbol, field: string, value: unknown): void {
   Reflect.set(Object(Reflect.get(globalThis, key)), field, value);
 }
 
-portable(import.meta.url, { setInGlobal, warnInWorker, runForEffects, warnIfUnset, offerGlobal });
+portable(import.meta.url, { setInGlobal, warnInWorker, runForEffects, warnIfUnset });

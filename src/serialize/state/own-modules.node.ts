@@ -1,23 +1,23 @@
 // A worker gets copies of what the user's own modules hold, so that it sees them as they are now. It imports such a
 // module again only for what cannot be copied, such as an open database, or when it was told to import it anyway.
-import { existsSync, readFileSync } from "node:fs";
 import { relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Capture, Home } from "../closures/blueprint.node.ts";
 import { exportsOf } from "../closures/exports.node.ts";
 import { importsOf, isUsersFile, resolveImport } from "../closures/importable.node.ts";
 import { scopeWith, variableIn } from "../closures/inspector.node.ts";
-import { isPath, loadsIn, resolveLoad } from "../closures/loads.node.ts";
+import { findImportable, isPath } from "../closures/loads.node.ts";
 import { describeVariable, findNeighbour } from "../closures/module-variable.node.ts";
 import type { Index, Name } from "../closures/names.node.ts";
 import { OF_THREAD, outlineOf } from "../closures/outline.node.ts";
-import { loadedUrls, type Script, scriptAt, sourceOf } from "../closures/scripts.node.ts";
+import { entryUrl, loadedUrls, type Script, scriptAt, sourceOf } from "../closures/scripts.node.ts";
 import { Deferred, type Description, type Destination, madeFrom } from "../description.ts";
 import { namedModules } from "../from-module.ts";
-import { isProxy, resolveModule, workingDirectoryUrl } from "../host.node.ts";
+import { isProxy } from "../host.node.ts";
 import { classOf, isObject, prototypesOf } from "../reflect.ts";
 import { carryState } from "./carry.node.ts";
 import { warnIfUnset } from "./effects.node.ts";
+import { importedFrom } from "./import-graph.node.ts";
 import { isConstant, SnapshotTaker } from "./take-snapshot.node.ts";
 
 const fileOf = (url: string) => relative(".", fileURLToPath(url));
@@ -51,6 +51,17 @@ export class OwnModules {
     return (await this.#imported).has(url);
   }
 
+  /** What brings the worker's own copies of these modules up to date. */
+  async describeState(urls: readonly string[]): Promise<Description[]> {
+    const states: Description[] = [];
+    for (const url of urls) {
+      const loaded = await findImportable({ specifier: url, isRequired: false }, url);
+      if (loaded)
+        states.push(withOwnState(madeFrom(...loaded.name), await loaded.exports(), fileOf(url), url));
+    }
+    return states;
+  }
+
   /** Where an ES import comes from, if that module is copied. */
   async homeOf({ name, scope }: Capture, importer: Script): Promise<Home | undefined> {
     const statements = scope?.description === "Module" ? importsOf(importer) : [];
@@ -70,7 +81,8 @@ export class OwnModules {
   async noteVariable({ script, name }: Home, { value, uses }: Capture): Promise<Description | undefined> {
     const isAssigned = uses.some((use) => use.isWrite);
     if (isAssigned) this.#assigned.add(name);
-    if (!this.#variables.has(value) || isAssigned) this.#variables.set(value, { script, name });
+    if (script.url !== entryUrl() && (isAssigned || !this.#variables.has(value)))
+      this.#variables.set(value, { script, name });
     if (OF_THREAD.test(sourceOf(script)) && outlineOf(script).ofThread.has(name)) {
       const exported = await exportsOf(script, true);
       const own = exported && describeOwn(value, name, exported, script);
@@ -152,20 +164,3 @@ const isReassigned = (name: string, source: string) =>
   new RegExp(`(?<!\\b(?:let|var)\\s+|[\\w$.])${name.replaceAll("$", "\\$")}\\s*(\\?\\?|\\|\\|)?=[^=>]`).test(
     source,
   );
-
-/** The user's files that importing `specifiers` runs. They may not be loaded here, so they are read from disk. */
-async function importedFrom(specifiers: readonly string[]): Promise<Set<string>> {
-  const urls = new Set<string>();
-  for (const specifier of specifiers) {
-    const url = await resolveImport(await resolveModule(specifier).catch(() => ""), workingDirectoryUrl());
-    if (url) urls.add(url);
-  }
-  for (const url of urls) {
-    if (!isUsersFile(url) || !existsSync(new URL(url))) continue;
-    for (const load of loadsIn(readFileSync(new URL(url), "utf8"))) {
-      const dependency = isPath(load.specifier) && (await resolveLoad(load, url));
-      if (dependency) urls.add(dependency);
-    }
-  }
-  return urls;
-}

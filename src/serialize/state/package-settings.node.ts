@@ -11,7 +11,7 @@ import { isProxy } from "../host.node.ts";
 import { isObject, ownValue, prototypesOf } from "../reflect.ts";
 import { carryState } from "./carry.node.ts";
 import { setInGlobal } from "./effects.node.ts";
-import { exportAt, type Root, setterAt } from "./snapshot.ts";
+import { exportAt, isNamespace, type Root, setterAt } from "./snapshot.ts";
 import { SnapshotTaker } from "./take-snapshot.node.ts";
 
 /** One of the package's entry points that the user's scripts load. */
@@ -31,9 +31,8 @@ export async function describeSettings(
   const taker = new SnapshotTaker();
   const sources = await Promise.all(entries.map((entry) => entry.exports()));
   for (const [source, { label }] of entries.entries()) {
-    // A default export is what the user knows by the package's name.
-    const paths = "default" in Object(sources[source]) ? [["default"], []] : [[]];
-    for (const path of paths) taker.add({ label, source, path }, exportAt(sources[source], path), "public");
+    for (const path of rootsOf(Object(sources[source])))
+      taker.add({ label, source, path }, exportAt(sources[source], path), "public");
   }
   const singletons = Reflect.ownKeys(globalThis).filter((key) => taker.has(ownValue(globalThis, key)));
   taker.forget();
@@ -50,6 +49,17 @@ export async function describeSettings(
   return madeFrom("call", carryState, name, json, ...entries.map((entry) => madeFrom(...entry.name))).with(
     singletons.flatMap((key) => describeSingleton(key, mayTravel)),
   );
+}
+
+/** A default export comes first, since it is what the user knows by the package's name. */
+function rootsOf(exports: object): string[][] {
+  const main = isNamespace(exports) && Reflect.get(exports, "default");
+  if (!isObject(main)) return [[]];
+  // Which members of a CommonJS module are named exports too depends on who loaded it.
+  const repeatsMain = Object.keys(exports).every(
+    (key) => /^(default|module\.exports)$/.test(key) || ownValue(main, key) === Reflect.get(exports, key),
+  );
+  return repeatsMain ? [["default"]] : [["default"], []];
 }
 
 function addSetter(

@@ -153,7 +153,8 @@ function entriesOf(value: object, most: number, withMethods: boolean): [unknown,
   const isPrototype = classOf(value) !== undefined;
   const keys = isPrototype ? Object.getOwnPropertyNames(value) : Object.keys(value);
   if (keys.length > most) return undefined;
-  if (withMethods && typeof value === "function" && Object.hasOwn(value, "prototype")) keys.push("prototype");
+  const methods = withMethods && typeof value === "function" && ownValue(value, "prototype");
+  if (methods && Reflect.ownKeys(methods).length > 1) keys.push("prototype");
   const runsGetters = isNamespace(value);
   return keys.flatMap((key): [string, unknown][] => {
     try {

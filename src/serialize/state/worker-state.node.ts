@@ -4,9 +4,7 @@ import { exportsOf } from "../closures/exports.node.ts";
 import { Handles, isDescriptor, isDisposable } from "../closures/handles.node.ts";
 import { isInPackage, isUsersFile } from "../closures/importable.node.ts";
 import { findImportable, isPath } from "../closures/loads.node.ts";
-import { assignedGlobal } from "../closures/module-context.node.ts";
 import type { Script } from "../closures/scripts.node.ts";
-import { memberName } from "../closures/syntax.node.ts";
 import {
   Deferred,
   type Description,
@@ -15,8 +13,10 @@ import {
   PER_WORKER,
   Refusal,
 } from "../description.ts";
-import { ownValue, textOf } from "../reflect.ts";
-import { offerGlobal, warnInWorker } from "./effects.node.ts";
+import { addProperties } from "../properties.ts";
+import { type Callable, ownValue, textOf } from "../reflect.ts";
+import { warnInWorker } from "./effects.node.ts";
+import { describeGlobals } from "./globals.node.ts";
 import { OwnModules, withOwnState } from "./own-modules.node.ts";
 import { describeAssignments } from "./package-settings.node.ts";
 import { Program } from "./program.node.ts";
@@ -75,21 +75,10 @@ export class WorkerState {
   }
 
   /** What a function reaches in other ways than by its variables: globals that the program set, and `import()`. */
-  async extrasFor({ syntax, captures, script }: Blueprint): Promise<Description[]> {
+  async extrasFor(blueprint: Blueprint): Promise<Description[]> {
+    const { syntax, captures, script } = blueprint;
     if (!isUsersFile(script.url)) return [];
-    const extras: Description[] = [];
-    const names = new Set(
-      [...syntax.free.keys()].filter((name) => !captures.some((capture) => capture.name === name)),
-    );
-    for (const { node } of ["globalThis", "global"].flatMap((name) => syntax.free.get(name) ?? [])) {
-      const user = syntax.parents.get(node);
-      if (user?.type === "MemberExpression") names.add(memberName(user) ?? "");
-    }
-    for (const name of names) {
-      const found = assignedGlobal(name);
-      if (found && this.modules.noteOptional(found[0]))
-        extras.push(madeFrom("call", offerGlobal, name, found[0]));
-    }
+    const extras = describeGlobals(blueprint, (value) => this.modules.noteOptional(value));
     for (const { name, value } of captures) extras.push(...describeAssignments(name, value, script));
     for (const node of syntax.parents.keys()) {
       if (node.type !== "ImportExpression" || node.source.type !== "Literal") continue;
@@ -113,6 +102,19 @@ export class WorkerState {
       isImportable,
       isDisposable: isPackages && isDisposable(prototype),
     });
+  }
+
+  /**
+   * A factory of classes, which shows by renaming them, may fill a prototype only when the first instance is made.
+   * The worker makes none, so it is offered the members that it lacks.
+   */
+  lateMembersOf(fn: Callable): Description[] {
+    const written = /^function\s+([\w$]+)/.exec(textOf(fn))?.[1];
+    const { prototype } = fn;
+    if (!written || written === fn.name || !this.#classes.has(prototype) || !this.modules.noteOptional(fn))
+      return [];
+    const keys = Reflect.ownKeys(prototype).filter((key) => key !== "constructor");
+    return [addProperties(madeFrom("call", Object, prototype), prototype, keys)];
   }
 
   /** Refuses an instance whose copy would look whole, and be wrong. */
