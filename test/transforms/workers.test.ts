@@ -60,3 +60,18 @@ test("SimCLR's recipe gives two different views, the same from a worker as step 
   expect(views).toEqual([0, 1].map((side) => summary(stack(pairs.map((pair) => pair[side])))));
   expect(views[0]).not.toEqual(views[1]);
 });
+
+test("a joint transform writes the image and its mask of classes into the batch", () => {
+  const places = [];
+  const slot = {
+    allocate(dtype, shape) {
+      places.push(picture(dtype, shape));
+      return places.at(-1);
+    },
+  };
+  const sample = { image: picture("image", [30, 40, 3]), masks: picture("uint8", [30, 40]) };
+  const transform = T.compose([T.randomCrop(48, { padIfNeeded: true, maskFill: 255 }), T.toTensor()]);
+  const result = transform(sample, sampleContext({ seed: 0 }), slot);
+  expect([places.indexOf(result.image), places.indexOf(result.masks)]).toEqual([0, 1]);
+  expect(summary(result)).toEqual(summary(transform(sample, sampleContext({ seed: 0 }))));
+});
