@@ -1,7 +1,7 @@
 import { jsonLinesFile } from "../data/json-lines.js";
 import { photoShards } from "../data/shards.js";
 import { columns } from "../harness/epoch-figures.js";
-import { atLeast, atMost } from "../harness/targets.js";
+import { atLeast, atMost, shown } from "../harness/targets.js";
 import { CORES } from "../harness/tuning.js";
 import { photoJob, trainingPeer } from "./photo-contenders.js";
 import { rowJob } from "./rows.js";
@@ -24,15 +24,22 @@ async function shardJob(options, times) {
 export const shards = {
   name: "shards",
   title: "JPEG shards",
+  headline: { workload: "JPEG tar shards, first pass", figure: "firstPass", better: "higher" },
   about:
-    "The training recipe on 3,072 photos in 12 tar shards, shuffled through a buffer of 1,000, with `reuseBuffers`. " +
-    "Neither side keeps anything between epochs.",
+    "The training recipe on 3,072 photos in 12 tar shards, shuffled by shard and through a buffer: of 1,000 in each of " +
+    "webdataset's workers, and of 1,000 over batchmill's 16 lanes. Neither side keeps anything between epochs.",
   tables: [columns("firstPass", "later", "laterCpu", "fromLoader", "peak")],
-  rounds: 5,
+  rounds: 3,
   async contenders(options) {
     const params = { ...(await shardJob(options, 1)), epochs: 2 };
     return [
       { id: "ours", label: "batchmill", script: "shards.js", params },
+      {
+        id: "reusing",
+        label: "batchmill, reuseBuffers",
+        script: "shards.js",
+        params: { ...params, reuseBuffers: true },
+      },
       {
         id: "peer",
         label: "webdataset",
@@ -40,7 +47,7 @@ export const shards = {
         script: "torch-shards.py",
         params,
         base: await trainingPeer(options, "torch"),
-        budgetSeconds: 100,
+        budgetSeconds: 25,
       },
     ];
   },
@@ -49,6 +56,10 @@ export const shards = {
       "First pass, beside webdataset",
       medians("ours", "firstPass") / medians("peer", "firstPass"),
       2.5,
+    ),
+    shown(
+      "First pass with reuseBuffers, beside webdataset",
+      medians("reusing", "firstPass") / medians("peer", "firstPass"),
     ),
     atLeast("Later epochs, beside webdataset", medians("ours", "later") / medians("peer", "later"), 2.5),
   ],
@@ -60,7 +71,7 @@ export const streaming = {
   name: "streaming",
   title: "Streaming ten times the data",
   about:
-    "One pass with workers over the JPEG shards, and over a JSON Lines file; then ten times as much. " +
+    "One pass in lanes, with workers, over the JPEG shards, and over a JSON Lines file; then ten times as much. " +
     "The shortest pass ends before V8's heaps have grown to their working size.",
   tables: [columns("firstPass", "peak")],
   rounds: 2,

@@ -4,10 +4,11 @@ import { runEpochs } from "./epochs.js";
 import { job } from "./marks.js";
 
 const { file, numWorkers, bufferSize, batchSize } = job;
+const LANES = 16;
 
 await runEpochs(() =>
-  Pipeline.from(jsonLinesStream(file), { numWorkers, seed: 0 })
+  Pipeline.from(jsonLinesStream(file), { shuffle: true, numWorkers, seed: 0 })
     .map(({ value, text }) => ({ value: value / 100, length: text.length }))
-    .shuffle({ bufferSize })
+    .shuffle({ bufferSize: bufferSize / LANES })
     .batch(batchSize),
 );

@@ -5,11 +5,17 @@ import { runEpochs } from "./epochs.js";
 import { job } from "./marks.js";
 import { stepsOf } from "./recipe.js";
 
-const { files, numWorkers, bufferSize, batchSize } = job;
+const { files, numWorkers, bufferSize, batchSize, reuseBuffers } = job;
+const LANES = 16;
 
 await runEpochs(() =>
-  Pipeline.from(tarStream(files, { columns: ["jpg", "cls"] }), { numWorkers, seed: 0, reuseBuffers: true })
-    .shuffle({ bufferSize })
+  Pipeline.from(tarStream(files, { columns: ["jpg", "cls"] }), {
+    shuffle: true,
+    numWorkers,
+    seed: 0,
+    reuseBuffers,
+  })
+    .shuffle({ bufferSize: Math.ceil(bufferSize / LANES) })
     .map(T.compose([T.decode(), ...stepsOf(job)]), { input: "jpg" })
     .batch(batchSize),
 );

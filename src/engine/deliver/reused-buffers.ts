@@ -1,8 +1,11 @@
-import { isTensor, lend, lendBuffer, recall, type Tensor } from "../../tensor/tensor.ts";
+import { isTensor, lend, lendBuffer, recall } from "../../tensor/tensor.ts";
 import type { Loaded } from "../work/loaded.ts";
 
 /** Tensors deeper in a batch than this are not told that they are stale. It also ends cycles. */
 const MAX_DEPTH = 6;
+
+/** The live batches on each buffer: those that arrive together from a process share one. */
+const holders = new WeakMap<ArrayBufferLike, number>();
 
 /** With `reuseBuffers`: the memory that the consumer has borrowed, and what it has given back. */
 export class ReusedBuffers {
@@ -19,7 +22,6 @@ export class ReusedBuffers {
   /** Gives the function that takes the batch's memory back. */
   lend({ batch, buffers }: Loaded): () => void {
     const lent = new Set<ArrayBufferLike>(buffers);
-    const copies: Tensor[] = [];
     for (const buffer of buffers) lendBuffer(buffer);
     const visit = (value: unknown, depth: number): void => {
       if (typeof value !== "object" || value === null || ArrayBuffer.isView(value) || depth > MAX_DEPTH)
@@ -29,18 +31,17 @@ export class ReusedBuffers {
           visit(field, depth + 1);
         return;
       }
-      if (this.#copied) copies.push(value);
-      else if (lent.has(value.data.buffer)) lend(value);
+      if (this.#copied) lent.add(value.data.buffer);
+      if (lent.has(value.data.buffer)) lend(value);
     };
     visit(batch, 0);
+    for (const buffer of lent) holders.set(buffer, (holders.get(buffer) ?? 0) + 1);
     return () => {
-      // Batches that arrived together share a buffer, so each tensor is lent only as it is recalled.
-      for (const tensor of new Set(copies)) {
-        const { buffer } = tensor.data;
-        lend(tensor);
-        recall(buffer);
+      for (const buffer of lent) {
+        const left = (holders.get(buffer) ?? 1) - 1;
+        holders.set(buffer, left);
+        if (left === 0) recall(buffer);
       }
-      for (const buffer of lent) recall(buffer);
       if (!this.#copied && this.#returned.length < this.#limit) this.#returned.push(buffers);
     };
   }

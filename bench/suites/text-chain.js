@@ -1,0 +1,87 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { corpus, VOCABULARY_SIZE } from "../data/corpus.js";
+import { columns, epochFigures } from "../harness/epoch-figures.js";
+import { atLeast, shown, under } from "../harness/targets.js";
+import { CORES } from "../harness/tuning.js";
+
+const MIN_SCORE = 0.2;
+const LENGTH = 1024;
+
+function countRows(files) {
+  const documents = files
+    .flatMap((file) => readFileSync(file, "utf8").trim().split("\n"))
+    .map((line) => JSON.parse(line));
+  const kept = documents.filter(({ score }) => score >= MIN_SCORE);
+  return kept.reduce((tokens, { text }) => tokens + text.split(" ").length + 1, 0) / LENGTH;
+}
+
+export const textChain = {
+  name: "text-chain",
+  title: "Filter, tokenise, shuffle, pack and batch",
+  headline: { workload: "Streaming text into packed batches", figure: "later", better: "higher" },
+  about:
+    "32,000 made-up documents in 8 JSON Lines files become batches of 8 rows of 1,024 tokens; rates are such rows a " +
+    "second. Both sides split at spaces and look each word up, so the figures compare loaders and not tokenisers. " +
+    "Each lane, and each of the peer's workers, has a buffer of 1,000 documents.",
+  tables: [columns("firstPass", "later", "laterCpu", "mainBusy", "peak")],
+  rounds: 2,
+  async contenders({ quick }) {
+    const data = await corpus(quick ? 8000 : 32_000);
+    const job = {
+      ...data,
+      rows: countRows(data.files),
+      minScore: MIN_SCORE,
+      length: LENGTH,
+      batchSize: 8,
+      bufferSize: 1000,
+      epochs: 3,
+      // Every packer leaves a short row out, so the count is checked below and not exactly.
+      maxSeconds: 600,
+      expected: { shape: [LENGTH], dtype: "int32", range: [0, VOCABULARY_SIZE] },
+    };
+    const ours = (id, label, params) => ({
+      id,
+      label,
+      script: "text-chain.js",
+      params: { ...job, ...params },
+    });
+    return [
+      ours("ours", `batchmill, ${CORES} workers`, { inLanes: true, numWorkers: CORES }),
+      ours("alone", "batchmill, no workers", { inLanes: true, numWorkers: 0 }),
+      ours("noLanes", `batchmill, ${CORES} workers, no lanes`, {
+        inLanes: false,
+        numWorkers: CORES,
+        epochs: 2,
+      }),
+      {
+        id: "peer",
+        label: "Hugging Face datasets, streaming",
+        peer: "datasets",
+        script: "datasets-text-chain.py",
+        params: { ...job, epochs: 2 },
+        choices: { workers: [CORES, 0] },
+        trial: { epochs: 1, maxSeconds: 2 },
+        budgetSeconds: 12,
+      },
+    ];
+  },
+  figures(run, job) {
+    for (const { samples } of run.all("epoch"))
+      assert(
+        samples <= job.rows && samples > 0.98 * job.rows,
+        `an epoch had ${samples} rows, not about ${job.rows}`,
+      );
+    return epochFigures(run, job);
+  },
+  targets(medians) {
+    const beside = (id, figure = "later") => medians("ours", figure) / medians(id, figure);
+    return [
+      atLeast("With workers, beside none", beside("alone"), 1.6),
+      under("Main thread busy", medians("ours", "mainBusy"), 15, "%"),
+      atLeast("Beside Hugging Face datasets", beside("peer"), 3),
+      shown("First pass, beside Hugging Face datasets", beside("peer", "firstPass")),
+      shown("Beside the same workers without lanes", beside("noLanes")),
+    ];
+  },
+};
