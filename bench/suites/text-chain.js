@@ -22,7 +22,8 @@ export const textChain = {
   headline: { workload: "Streaming text into packed batches", figure: "later", better: "higher" },
   about:
     "32,000 made-up documents in 8 JSON Lines files become batches of 8 rows of 1,024 tokens; rates are such rows a " +
-    "second. Both sides split at spaces and look each word up, so the figures compare loaders and not tokenisers. " +
+    "second. A token is a word's place in a vocabulary. Python finds it with split and a dict, its fastest way; " +
+    "JavaScript scans the characters, since split and a Map are slow there, as one row shows. " +
     "Each lane, and each of the peer's workers, has a buffer of 1,000 documents.",
   tables: [columns("firstPass", "later", "laterCpu", "mainBusy", "peak")],
   rounds: 2,
@@ -54,15 +55,20 @@ export const textChain = {
         numWorkers: CORES,
         epochs: 2,
       }),
+      ours("splits", `batchmill, ${CORES} workers, split and a Map`, {
+        inLanes: true,
+        numWorkers: CORES,
+        splits: true,
+        epochs: 2,
+      }),
       {
         id: "peer",
         label: "Hugging Face datasets, streaming",
         peer: "datasets",
         script: "datasets-text-chain.py",
         params: { ...job, epochs: 2 },
-        choices: { workers: [CORES, 0] },
-        trial: { epochs: 1, maxSeconds: 2 },
-        budgetSeconds: 12,
+        choices: { workers: [CORES] },
+        budgetSeconds: 8,
       },
     ];
   },
@@ -81,6 +87,10 @@ export const textChain = {
       under("Main thread busy", medians("ours", "mainBusy"), 15, "%"),
       atLeast("Beside Hugging Face datasets", beside("peer"), 3),
       shown("First pass, beside Hugging Face datasets", beside("peer", "firstPass")),
+      shown(
+        "With split and a Map, beside Hugging Face datasets",
+        medians("splits", "later") / medians("peer", "later"),
+      ),
       shown("Beside the same workers without lanes", beside("noLanes")),
     ];
   },

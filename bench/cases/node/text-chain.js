@@ -1,22 +1,19 @@
 import { readFileSync } from "node:fs";
-import { Pipeline } from "batchmill";
+import { Pipeline, perWorker } from "batchmill";
 import { jsonLinesStream } from "batchmill/formats";
 import { runEpochs } from "./epochs.js";
 import { job } from "./marks.js";
+import { scanning, splitting } from "./word-ids.js";
 
-const { files, vocabulary, numWorkers, inLanes, minScore, bufferSize, length, batchSize } = job;
-const words = readFileSync(vocabulary, "utf8");
-let ids;
-
-function tokenize({ text }) {
-  ids ??= new Map(words.split("\n").map((word, id) => [word, id]));
-  return { ids: text.split(" ").map((word) => ids.get(word)) };
-}
+const { files, vocabulary, numWorkers, inLanes, splits, minScore, bufferSize, length, batchSize } = job;
+const tokenizer = perWorker(() =>
+  (splits ? splitting : scanning)(readFileSync(vocabulary, "utf8").split("\n")),
+);
 
 await runEpochs(() =>
   Pipeline.from(jsonLinesStream(files), { shuffle: inLanes, numWorkers, seed: 0 })
     .filter(({ score }) => score >= minScore)
-    .map(tokenize)
+    .map(({ text }) => ({ ids: tokenizer()(text) }))
     .shuffle({ bufferSize })
     .pack(length, { column: "ids", separator: 0, dropLast: true })
     .batch(batchSize),
