@@ -31,6 +31,8 @@ let neverAborted: AbortSignal | undefined;
 /**
  * A context for calling a dataset or transform outside a loader. With a seed, its draws are those of the
  * sample at that epoch and position in a loader of that seed.
+ *
+ * @example dataset.get(7, sampleContext({ seed: 0, indexInEpoch: 7 }));
  */
 export function sampleContext({
   seed = randomSeed(),

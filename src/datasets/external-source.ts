@@ -11,6 +11,7 @@ import { isOneShot } from "./one-shot.ts";
 import { snapshot } from "./snapshot.ts";
 import { type AnyIterable, isIterable, isResumable, type Resumable, type ShardedStream } from "./stream.ts";
 
+/** The options of `externalSource`. */
 export interface ExternalSourceOptions {
   /** The source gives finished batches, not samples. Default false. */
   readonly batch?: boolean;

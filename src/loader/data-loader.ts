@@ -30,6 +30,7 @@ type DefaultBatch<Sample, Size> = unknown extends Sample
       ? Sample
       : Batch<Sample>;
 
+/** The options of a `DataLoader`. */
 export interface DataLoaderOptions<
   Sample = unknown,
   Key = number,

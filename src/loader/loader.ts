@@ -35,7 +35,11 @@ function closer(stop: AbortController, engines: ReadonlySet<Engine>, signal: Abo
   };
 }
 
-/** What a `DataLoader` and a `Pipeline` have in common. Each `for await` is one epoch. */
+/**
+ * What a `DataLoader` and a `Pipeline` have in common. Each `for await` is one epoch.
+ *
+ * @example const checkpoint = (loader: Loader<unknown>) => JSON.stringify(loader.state());
+ */
 export abstract class Loader<Batch> implements AsyncIterable<Batch> {
   readonly #program: Program;
   readonly #settings: LoaderSettings;

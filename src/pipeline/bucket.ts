@@ -11,6 +11,7 @@ import { type Flow, lengthIfEndless, type Scope } from "./flow.ts";
 import { materialize, shardOf } from "./materialize.ts";
 import { chunksOf, type Place, replayed } from "./replay.ts";
 
+/** The options of `Pipeline.bucketByLength`. */
 export interface BucketOptions<Row = never> extends PadOptions {
   /** Rising lengths. A row goes in the first bucket whose boundary is above its length, or in a last one. */
   readonly boundaries: readonly number[];

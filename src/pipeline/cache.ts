@@ -14,6 +14,7 @@ import { materialize, ungrouped } from "./materialize.ts";
 import { preloadSome, readRow } from "./read-row.ts";
 import { chunksOf, replayed } from "./replay.ts";
 
+/** The options of `Pipeline.cache`. */
 export interface CacheOptions {
   /** Rows past this budget are made anew each epoch. Default 1 GiB; memory is used only as it fills. */
   readonly maxBytes?: number;

@@ -7,7 +7,7 @@ import { deriveKeys } from "../engine/plan/epoch-keys.ts";
 import { type Feed, type Plan, type Progress, planGroups, planKeys, START } from "../engine/plan/plan.ts";
 import type { Collate, Joining, Reading, Stage } from "../engine/work/stage.ts";
 import type { Order, Shard } from "../samplers/sampler.ts";
-import { chunkSize, type Flow, type FlowBatching, lengthIfEndless, type Scope } from "./flow.ts";
+import { chunkSize, type Flow, type FlowBatching, isEndless, lengthIfEndless, type Scope } from "./flow.ts";
 import { collating, type Grouping, isBuiltIn } from "./grouping.ts";
 import { type Mark, replayed } from "./replay.ts";
 import { canShareTasks, SharedTasks } from "./shared-tasks.ts";
@@ -65,6 +65,7 @@ export function deliverer(flow: Flow, scope: Scope, guard = (plan: Plan, _: Run)
       stage,
       shard: shardOf(flow, scope),
       batchSize: grouping?.size ?? 1,
+      endless: isEndless(flow),
     };
     const shares = small && run === planned && canShareTasks(run, delivery.shard);
     return shares ? new SharedTasks(run, delivery) : new Delivery(run, delivery);
@@ -101,7 +102,14 @@ export function materialize(input: Flow, scope: Scope, { lists = false } = {}): 
   const batchSize = chunkSize(flow);
   const deliver: Deliver = (run, options, planned = run) => {
     const plan = planKeys(flow.open(planned, options.from.cursor), batchesOf(batchSize), options.from);
-    return new Delivery(run, { ...options, plan, stage, shard: UNSHARDED, batchSize });
+    return new Delivery(run, {
+      ...options,
+      plan,
+      stage,
+      shard: UNSHARDED,
+      batchSize,
+      endless: isEndless(flow),
+    });
   };
   const rowsOf = (batch: unknown) => (lists ? (batch as unknown[][]).flat() : (batch as unknown[]));
   return { ...made(flow, deliver, rowsOf), length: lists ? lengthIfEndless(flow) : flow.length };

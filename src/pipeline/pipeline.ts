@@ -48,7 +48,11 @@ export class Pipeline<Row> extends ChainLoader<Row> {
     this.#call = call;
   }
 
-  /** Starts a chain on an indexed dataset, an iterable or a generator function. */
+  /**
+   * Starts a chain on an indexed dataset, a stream of shards, an iterable or a generator function.
+   *
+   * @example Pipeline.from(tarStream(files), { shuffle: true, lanes: 16, shard: "auto", stepsPerEpoch: 5000 });
+   */
   static from<
     Item,
     const Names extends PipelineOptions["columns"] = undefined,

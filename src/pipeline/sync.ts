@@ -2,6 +2,7 @@ import { checkFunction, checkInteger, checkOptions, invalid } from "../checks.ts
 import type { Run } from "../engine/deliver/run.ts";
 import type { Plan } from "../engine/plan/plan.ts";
 
+/** The options of `Pipeline.syncWait`. */
 export interface SyncWaitOptions {
   /** Batches that may be made before the first `syncUpdate` of each epoch. Default 1. */
   readonly batches?: number;
@@ -11,6 +12,7 @@ export interface SyncWaitOptions {
   onUpdate?(data: unknown): void;
 }
 
+/** The options of `Pipeline.syncUpdate`. */
 export interface SyncUpdateOptions {
   /** Further batches that may be made. Default: as in `syncWait`. */
   readonly batches?: number;

@@ -194,6 +194,17 @@ test("pack numbers the positions and the sequences of each row", async () => {
   ]);
 });
 
+test("an endless epoch in which every sample fails is an error too", async () => {
+  warnings();
+  const batches = Pipeline.from(
+    failing(5, () => "a bug"),
+    { onError: "skip" },
+  )
+    .repeat()
+    .batch(500);
+  expect((await failureOf(batches)).code).toBe("ALL_SAMPLES_FAILED");
+});
+
 test("an endless repeat outlasts a pass that a random filter leaves empty", async () => {
   const thin = Pipeline.from([1, 2], { seed: 0 }).filter((_, { rng }) => rng.random() < 0.3);
   expect(await read(thin.repeat().take(100))).toHaveLength(100);

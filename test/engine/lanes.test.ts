@@ -105,6 +105,29 @@ test.each([
   },
 );
 
+test.each([true, false])(
+  "counted shards give equal lanes that resume, if they can be cut or not: %s",
+  async (cuttable) => {
+    const starts = [0, 3, 40, 40, 61];
+    const stream = {
+      shards: 4,
+      open: (shard) => sharded(starts[shard + 1] - starts[shard], 1, starts[shard]).open(0),
+      countRows: () => [[3], [20, 17], [], [21]],
+      cuttable,
+      openPart: ({ shard, start, end }) => range(end - start, starts[shard] + start),
+    };
+    const make = (options) =>
+      Pipeline.from(stream, { shuffle: true, lanes: 4, seed: 5, ...options }).batch(3);
+    const ranks = await readAll(ranksOf(4, "pad").map(make));
+    expect(ranks.map((batches) => batches.flat().length)).toEqual([16, 16, 16, 16]);
+    expect(sorted([...new Set(ranks.flat(2))])).toEqual(range(61));
+    const pipeline = make();
+    const head = await read(pipeline, 9);
+    expect([...head, ...(await read(resumed(make(), pipeline.state())))]).toEqual(await read(make()));
+    expect(await make().count()).toBe(21);
+  },
+);
+
 test("stepsPerEpoch gives every rank as many whole batches, and a lane starts again only when it has run out", async () => {
   const make = (options, stepsPerEpoch) =>
     Pipeline.from(sharded(200, 8), { shuffle: true, lanes: 4, seed: 0, stepsPerEpoch, ...options })

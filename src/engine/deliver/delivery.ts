@@ -6,7 +6,7 @@ import type { Failure, Loaded } from "../work/loaded.ts";
 import type { Stage } from "../work/stage.ts";
 import { isFatal, toleranceOf } from "../work/tolerance.ts";
 import type { Run } from "./run.ts";
-import { sampleError } from "./sample-errors.ts";
+import { allFailed, MAX_FAILURES, sampleError } from "./sample-errors.ts";
 import { loadSpread } from "./spread.ts";
 import type { Ahead } from "./state.ts";
 
@@ -31,6 +31,7 @@ export interface PlannedDelivery extends DeliveryOptions {
   readonly shard: Shard;
   /** The usual number of keys in a batch. */
   readonly batchSize: number;
+  readonly endless?: boolean;
 }
 
 export interface Delivered {
@@ -74,6 +75,7 @@ export class Delivery {
   #planning = false;
   #exhausted = false;
   #until: number;
+  #failures = 0;
   /** The first failure, until a sample loads. */
   #onlyFailure: Failure | null | undefined;
   #wake = () => {};
@@ -114,6 +116,18 @@ export class Delivery {
     this.#entries[0]?.release?.();
     if ("error" in outcome) throw outcome.error;
     const { loaded } = outcome;
+    if (loaded.failures.length > 0 || this.#onlyFailure !== null) await this.#judge(loaded, before);
+    if (loaded.ended) this.#abandon();
+    this.#until = Math.max(this.#until, step.iteration + 1);
+    const progress = this.#entries[0]?.before ?? this.#planned;
+    const last = loaded.ended || (this.#sawLast && this.#entries.length === 0);
+    const delivered = { loaded, progress, ahead: this.#ahead(progress), last };
+    if (this.#readsAhead) this.#fill();
+    return delivered;
+  }
+
+  /** Throws, or skips. A fatal failure waits for the samples before it. */
+  async #judge(loaded: Loaded, before: Progress): Promise<void> {
     const { engine, skips, seed, shared } = this.#run;
     for (const failure of loaded.failures) {
       if (this.#isFatal(failure)) {
@@ -125,17 +139,14 @@ export class Delivery {
         await engine.skip(failure);
       if (this.#onlyFailure === undefined) shared.onlyFailure = this.#onlyFailure = failure;
     }
+    this.#failures += loaded.failures.length;
+    const hopeless =
+      this.#options.endless && this.#failures >= MAX_FAILURES && engine.settings.onError === "skip";
+    if (hopeless && this.#onlyFailure && loaded.count === 0) throw allFailed(this.#onlyFailure);
     if (loaded.count > 0) {
       if (shared.onlyFailure === this.#onlyFailure) shared.onlyFailure = undefined;
       this.#onlyFailure = null;
     }
-    if (loaded.ended) this.#abandon();
-    this.#until = Math.max(this.#until, step.iteration + 1);
-    const progress = this.#entries[0]?.before ?? this.#planned;
-    const last = loaded.ended || (this.#sawLast && this.#entries.length === 0);
-    const delivered = { loaded, progress, ahead: this.#ahead(progress), last };
-    if (this.#readsAhead) this.#fill();
-    return delivered;
   }
 
   #isFatal({ thrown }: Failure): boolean {

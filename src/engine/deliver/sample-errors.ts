@@ -28,6 +28,9 @@ export function firstSkip({ name, thrown }: Failure): string {
   return `Skipping ${name}: ${messageOf(thrown)}\nFurther skips are only counted, in stats().skipped. An onError function sees each.`;
 }
 
+/** An epoch that has no end is given up after this many failures with no sample among them. */
+export const MAX_FAILURES = 10_000;
+
 export function allFailed({ index, name, thrown }: Failure): SampleError {
   const message = `Every sample failed, so the fault is likely in the code or the source. The first, ${name}: ${messageOf(thrown)}`;
   return withUserStack(new SampleError("ALL_SAMPLES_FAILED", message, { index, cause: thrown }));

@@ -1,16 +1,13 @@
 import type { Batches, DeliveryOptions } from "../deliver/delivery.ts";
 import { closedError, Engine } from "../deliver/engine.ts";
 import { Run } from "../deliver/run.ts";
-import { allFailed } from "../deliver/sample-errors.ts";
+import { allFailed, MAX_FAILURES } from "../deliver/sample-errors.ts";
 import { Counters } from "../deliver/stats.ts";
 import type { EpochKeys } from "../plan/epoch-keys.ts";
 import type { Settings } from "../settings.ts";
 import type { LaneChunk, LaneMark, LaneRequest, OpenLane } from "../work/lane-task.ts";
 import type { Failure } from "../work/loaded.ts";
 import type { Payload } from "../work/payload.ts";
-
-/** A lane may go round for ever, so it gives up after this many failures with no batch between them. */
-const MAX_FAILURES = 10_000;
 
 export interface LaneProgram {
   readonly payload: Payload;
