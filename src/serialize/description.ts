@@ -50,9 +50,12 @@ export interface Destination {
 export interface Substitute {
   /** Absent if the value is left out. */
   readonly description?: Description;
-  /** It stands only for this variable of this file, which may be unset in the worker. */
-  readonly variable?: string;
-  readonly file?: string;
+  /** It stands only for this variable, which may be unset in the worker. `companions` are set along with it. */
+  readonly variable?: {
+    readonly name: string;
+    readonly url: string;
+    readonly companions: ReadonlySet<string>;
+  };
 }
 
 const simpleShapes = new Map<string, Shape>();
@@ -63,6 +66,13 @@ export function madeFrom(kind: Kind, ...needs: unknown[]): Description {
   if (!simpleShapes.has(key)) simpleShapes.set(key, { kind, needs: needs.length });
   return new Description(simpleShapes.get(key) as Shape, needs);
 }
+
+/** A node that only has `steps` made, in order. */
+export const allOf = (steps: readonly unknown[]): Description => madeFrom("array", 0).with(steps);
+
+/** Follows `path` from `root`. Unlike a name, this may come out undefined. */
+export const memberAt = (root: Description, path: readonly string[]): Description =>
+  path.reduce((holder, key) => madeFrom("member", holder, key), root);
 
 export const PER_WORKER = "make it inside perWorker(() => …), so that each worker builds its own";
 

@@ -1,4 +1,4 @@
-// tsx hooks itself into the main thread only. A worker thread does so when it first needs one of the user's files.
+// On Node 20, tsx hooks itself into the main thread only. A worker thread does so when it first needs one of the user's files.
 import { pathToFileURL } from "node:url";
 
 /** Where tsx's API for ES modules is, if this program runs under tsx. */
@@ -17,10 +17,19 @@ let hooked: Promise<void> | undefined;
 export function hookTsx(api: string): Promise<void> {
   hooked ??= (async () => {
     if ((await import("node:worker_threads")).isMainThread) return;
-    (await import(api)).register();
+    if (!isHooked(api)) (await import(api)).register();
     (await import(new URL("../../cjs/api/index.mjs", api).href)).register();
   })();
   return hooked;
+}
+
+/** On newer Nodes tsx does this by itself, and twice would compile each file twice. Only tsx adds a missing ending. */
+function isHooked(api: string): boolean {
+  try {
+    return import.meta.resolve(new URL("../../../package", api).href).endsWith(".json");
+  } catch {
+    return false;
+  }
 }
 
 /** The files that a TypeScript program may mean by `url`, the likeliest first. */

@@ -141,7 +141,7 @@ test("what a browser cannot do fails with the way out", async () => {
   });
 });
 
-test("images decode to Node's pixels, except TIFF, and CMYK by one level", async () => {
+test("images decode to Node's pixels, except palette and CMYK TIFF, and CMYK JPEG by one level", async () => {
   const names = readdirSync(IMAGES);
   const page = await visit(plain);
   const found = await page.evaluate((names) => {
@@ -154,7 +154,7 @@ test("images decode to Node's pixels, except TIFF, and CMYK by one level", async
   }, names);
   const tolerances = { "cmyk.jpg": 1 };
   for (const [i, name] of names.entries()) {
-    if (name.endsWith(".tif")) {
+    if (/^(cmyk|palette).*\.tif$/.test(name)) {
       expect(found[i], name).toBe("IMAGE_UNSUPPORTED");
       continue;
     }

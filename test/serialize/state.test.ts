@@ -75,8 +75,8 @@ describe.each(Object.entries(TOOLCHAINS))("under %s", (_, toolchain) => {
       import { lookup } from "./vocab.js";
       const socket = new Socket();
       export const query = (word) => [socket.bytesRead, lookup(word)];
-      let lazy;
-      export const connect = () => (lazy ??= new Socket()).bytesRead;
+      let lazy, isOpen = false;
+      export function connect() { if (!isOpen) { lazy = new Socket(); isOpen = true; } return lazy.bytesRead; }
       export class Table { socket = new Socket(); rows = new Map(); size() { return this.rows.size; } }
       export const table = new Table();
       const file = openSync("package.json", "r");

@@ -1,10 +1,10 @@
 // Which modules a script loads, and where they are. Found by pattern, which spares parsing the script: a match inside
 // a string or a comment does no harm, since only modules that are loaded count.
-import { existsSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { requireFrom } from "../host.node.ts";
 import { commonJsModules, importsIn, isImportable, isLibrary, resolveImport } from "./importable.node.ts";
+import { fromVitePath } from "./module-context.node.ts";
 import type { Name } from "./names.node.ts";
 import { scriptAt } from "./scripts.node.ts";
 
@@ -46,11 +46,7 @@ export function loadsIn(source: string): Load[] {
 export const isPath = (specifier: string): boolean => /^(\.|\/|#|file:)/.test(specifier);
 
 export async function resolveLoad(load: Omit<Load, "isBare">, parent: string): Promise<string | undefined> {
-  // Vitest's paths start at the project's root, or at "/@fs".
-  const isInRoot = load.specifier.startsWith("/") && existsSync(`.${load.specifier}`);
-  const specifier = isInRoot
-    ? pathToFileURL(`.${load.specifier}`).href
-    : load.specifier.replace(/^\/@fs/, "");
+  const specifier = fromVitePath(load.specifier);
   if (!load.isRequired || isBuiltin(specifier)) return resolveImport(specifier, parent);
   try {
     return pathToFileURL(requireFrom(parent).resolve(specifier)).href;

@@ -33,14 +33,15 @@ export function requireFor(url: string): NodeJS.Require {
   return withRecipe(requireFrom(orWorkingDirectory(url)), requireFor, orWorkingDirectory(url));
 }
 
-/** Vitest turns `import()` into a call whose paths start at the project's root, or at "/@fs". */
+/** Vitest's paths start at the project's root, or at "/@fs". */
+export function fromVitePath(specifier: string): string {
+  const isInRoot = specifier.startsWith("/") && existsSync(`.${specifier}`);
+  return isInRoot ? pathToFileURL(`.${specifier}`).href : specifier.replace(/^\/@fs/, "");
+}
+
+/** Vitest turns `import()` into a call. */
 export function viteImport(url: string): (specifier: string) => Promise<unknown> {
-  const load = (specifier: string) => {
-    const isInRoot = specifier.startsWith("/") && existsSync(`.${specifier}`);
-    return moduleContext(url).import(
-      isInRoot ? pathToFileURL(`.${specifier}`) : specifier.replace(/^\/@fs/, ""),
-    );
-  };
+  const load = (specifier: string) => moduleContext(url).import(fromVitePath(specifier));
   return withRecipe(load, viteImport, url);
 }
 

@@ -3,7 +3,7 @@ import { isBuiltin } from "node:module";
 import { pathToFileURL } from "node:url";
 import { hasRecipe, referenceTo } from "../../portable.ts";
 import { isByValue } from "../by-value.ts";
-import { Description, madeFrom } from "../description.ts";
+import { Description, madeFrom, memberAt } from "../description.ts";
 import { isProxy, requireHere } from "../host.node.ts";
 import { type Callable, classOf, isObject, ownValue, valueAt } from "../reflect.ts";
 import { type OwnModules, withOwnState } from "../state/own-modules.node.ts";
@@ -40,11 +40,8 @@ const isRequire = (value: object): value is NodeJS.Require =>
   Boolean(ownValue(value, "cache")) &&
   "paths" in Object(ownValue(value, "resolve"));
 
-/** Unlike a name, this may come out undefined. */
 const describeBuiltIn = (specifier: string, path: readonly string[]) =>
-  path
-    .filter((key, depth) => depth > 0 || key !== "default")
-    .reduce((holder, key) => madeFrom("member", holder, key), madeFrom("require", specifier));
+  memberAt(madeFrom("require", specifier), path[0] === "default" ? path.slice(1) : path);
 
 /** The scripts that have been looked at. */
 export class Shelf {

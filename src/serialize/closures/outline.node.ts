@@ -156,3 +156,16 @@ function threadVariables(parents: Map<Node, Node>, source: string): Set<string> 
   }
   return names;
 }
+
+/** The variables that are assigned in a function that assigns `name` too. */
+export function assignedWith(name: string, script: Script): Set<string> {
+  const parents = nodesOf(sourceOf(script), script.isModule);
+  const assignments = [...parents.keys()].flatMap((node) => {
+    if (node.type !== "AssignmentExpression" || node.left.type !== "Identifier") return [];
+    let owner: Node = node;
+    while (owner.type !== "Program" && !/Function/.test(owner.type)) owner = parents.get(owner) as Node;
+    return [{ owner, variable: node.left.name }];
+  });
+  const owners = assignments.filter(({ variable }) => variable === name).map(({ owner }) => owner);
+  return new Set(assignments.filter(({ owner }) => owners.includes(owner)).map(({ variable }) => variable));
+}

@@ -1,6 +1,6 @@
 // A weak collection travels with the entries whose keys travel. No other entry could be asked for.
 import { portable } from "../../portable.ts";
-import { Deferred, madeFrom } from "../description.ts";
+import { allOf, Deferred, madeFrom } from "../description.ts";
 import { types } from "../host.node.ts";
 import { weakEntriesOf } from "./inspector.node.ts";
 
@@ -26,7 +26,7 @@ export function entriesFor(
         Object.assign(madeFrom("call", addWeakEntry, target, ...entry), {
           label: (slot: number) => (slot === 3 ? ".get(…)" : undefined),
         });
-      return madeFrom("array", 0).with([...Array.from(due, add), next()]);
+      return allOf([...Array.from(due, add), next()]);
     });
   return next();
 }

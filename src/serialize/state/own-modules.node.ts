@@ -9,9 +9,9 @@ import { scopeWith, variableIn } from "../closures/inspector.node.ts";
 import { findImportable, isPath } from "../closures/loads.node.ts";
 import { describeVariable, findNeighbour } from "../closures/module-variable.node.ts";
 import type { Index, Name } from "../closures/names.node.ts";
-import { OF_THREAD, outlineOf } from "../closures/outline.node.ts";
+import { assignedWith, OF_THREAD, outlineOf } from "../closures/outline.node.ts";
 import { entryUrl, loadedUrls, type Script, scriptAt, sourceOf } from "../closures/scripts.node.ts";
-import { Deferred, type Description, type Destination, madeFrom } from "../description.ts";
+import { Deferred, type Description, type Destination, madeFrom, memberAt } from "../description.ts";
 import { namedModules } from "../from-module.ts";
 import { isProxy } from "../host.node.ts";
 import { classOf, isObject, prototypesOf } from "../reflect.ts";
@@ -83,15 +83,21 @@ export class OwnModules {
     if (isAssigned) this.#assigned.add(name);
     if (script.url !== entryUrl() && (isAssigned || !this.#variables.has(value)))
       this.#variables.set(value, { script, name });
-    if (OF_THREAD.test(sourceOf(script)) && outlineOf(script).ofThread.has(name)) {
+    // A flag that says that something has been opened must not come without it.
+    const isFlag =
+      value === true &&
+      [...this.#uncopyable.values()].some(
+        ({ variable }) => variable?.url === script.url && variable.companions.has(name),
+      );
+    if (isFlag || (OF_THREAD.test(sourceOf(script)) && outlineOf(script).ofThread.has(name))) {
       const exported = await exportsOf(script, true);
       const own = exported && describeOwn(value, name, exported, script);
       if (own) return own;
     }
     const instead = this.#uncopyable.get(value);
-    if (instead?.variable !== name || !instead.description) return undefined;
+    if (instead?.variable?.name !== name || !instead.description) return undefined;
     const text =
-      `"${name}" cannot be copied, and workers find it unset when they import ${instead.file} again. ` +
+      `"${name}" cannot be copied, and workers find it unset when they import ${fileOf(instead.variable.url)} again. ` +
       "Make it with perWorker(() => …).";
     const check = async () =>
       this.#assigned.has(name) ? undefined : madeFrom("call", warnIfUnset, instead.description, text);
@@ -136,7 +142,7 @@ export class OwnModules {
       this.#uncopyable.set(
         value,
         mayBeUnset
-          ? { description, variable: name, file: fileOf(script.url) }
+          ? { description, variable: { name, url: script.url, companions: assignedWith(name, script) } }
           : { description: withOwnState(description, value, name || "its export", script.url) },
       );
       return true;
@@ -154,10 +160,7 @@ function describeOwn(value: unknown, name: string, exported: Index, script: Scri
     : undefined;
 }
 
-/** Unlike a name, this may come out undefined. */
-function describeExport([kind, address, ...path]: Name): Description {
-  return path.reduce((holder, key) => madeFrom("member", holder, key), madeFrom(kind, address));
-}
+const describeExport = ([kind, address, ...path]: Name) => memberAt(madeFrom(kind, address), path);
 
 const isReassigned = (name: string, source: string) =>
   !isConstant(name, source) &&

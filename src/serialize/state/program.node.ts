@@ -11,7 +11,7 @@ import {
 } from "../closures/loads.node.ts";
 import { GLOBAL_CHANGE, outlineOf, type Touch } from "../closures/outline.node.ts";
 import { entryUrl, type Script, scriptAt, sourceOf } from "../closures/scripts.node.ts";
-import { Deferred, type Description, madeFrom } from "../description.ts";
+import { allOf, Deferred, type Description, madeFrom } from "../description.ts";
 import { runForEffects, warnInWorker } from "./effects.node.ts";
 import { describeSettings, type Entry } from "./package-settings.node.ts";
 
@@ -112,7 +112,7 @@ export class Program {
       }
     }
     const due = [...steps.values()].filter(Boolean);
-    return due.length > 0 ? madeFrom("array", 0).with(due) : undefined;
+    return due.length > 0 ? allOf(due) : undefined;
   }
 
   /** A module of the user's runs again only for a reason, since it may as well start a server, or be the program. */

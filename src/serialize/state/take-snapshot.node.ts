@@ -42,6 +42,10 @@ const MAX_SETTER_FUNCTIONS = 24;
 const HANDLE =
   /^_*(fd|pid|ptr|handle|isMainThread|threadId|workerData|parentPort|std(in|out|err))$|(Fd|Ptr|Handle)$/;
 
+/** `x ??= …`, or a test that `x` is unset followed by `x = …`. */
+const SET_AT_FIRST_USE =
+  /([#\w$]+)\s*(?:\?\?=|\|\|=)|(?:!|\b)(?:this\.)?([#\w$]+)\s*(?:===?\s*(?:null|undefined|void 0)\s*)?(?:\)|\|\||&&)\s*[{(]?\s*(?:this\.)?\2\s*=[^=]/g;
+
 interface Visit {
   readonly value: object;
   readonly part: Part;
@@ -132,10 +136,7 @@ export class SnapshotTaker {
   }
 
   #noteLazy(text: string): void {
-    for (const match of text.matchAll(
-      /([#\w$]+)\s*(?:\?\?=|\|\|=)|(?:!|\b)(?:this\.)?([#\w$]+)\s*(?:===?\s*(?:null|undefined|void 0)\s*)?(?:\)|\|\||&&)\s*[{(]?\s*(?:this\.)?\2\s*=[^=]/g,
-    ))
-      this.#lazy.add(match[1] ?? match[2]);
+    for (const match of text.matchAll(SET_AT_FIRST_USE)) this.#lazy.add(match[1] ?? match[2]);
   }
 }
 

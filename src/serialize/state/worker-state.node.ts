@@ -6,6 +6,7 @@ import { isInPackage, isUsersFile } from "../closures/importable.node.ts";
 import { findImportable, isPath } from "../closures/loads.node.ts";
 import type { Script } from "../closures/scripts.node.ts";
 import {
+  allOf,
   Deferred,
   type Description,
   type Destination,
@@ -33,7 +34,7 @@ export class WorkerState {
   readonly #warnings = new Set<string>();
   readonly #reported = new Deferred(async () =>
     this.#warnings.size > 0
-      ? madeFrom("array", 0).with([...this.#warnings].map((text) => madeFrom("call", warnInWorker, text)))
+      ? allOf([...this.#warnings].map((text) => madeFrom("call", warnInWorker, text)))
       : undefined,
   );
 
