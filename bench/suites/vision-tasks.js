@@ -33,6 +33,7 @@ function taskSuite(task, { workload, side, count, folderOf }) {
           params: { ...job, epochs: 1 },
           choices: { ...TORCH_DECODERS, workers: [CORES, CORES + 1] },
           trial: quick ? {} : await sized(TRIAL_IMAGES),
+          budgetSeconds: 12,
         },
       ];
     },

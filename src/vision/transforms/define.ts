@@ -1,17 +1,17 @@
 // The one way to define a transform. A factory checks its options, then describes a step:
 //
-//   export function randomInvert(options: { p?: number } = {}): RandomTransform<{ invert: boolean }> {
-//     checkOptions("randomInvert", options, ["p"]);
-//     const p = checkNumber("randomInvert", "p", options.p ?? 0.5, 0, 1);
-//     return defineRandomTransform("randomInvert", [randomInvert, options], {
-//       draw: (_size, rng) => ({ invert: rng.random() < p }),
-//       check: (where, params) => checkBoolean(where, "invert", params.invert),
-//       apply(canvas, { invert }) {
-//         if (invert) invertInPlace(canvas.planes());
+//   export function randomDarken(options: { p?: number } = {}): RandomTransform<{ darken: boolean }> {
+//     checkOptions("randomDarken", options, ["p"]);
+//     const p = checkNumber("randomDarken", "p", options.p ?? 0.5, 0, 1);
+//     return defineRandomTransform("randomDarken", [randomDarken, options], {
+//       draw: (_size, rng) => ({ darken: rng.random() < p }),
+//       check: (where, params) => checkBoolean(where, "darken", params.darken),
+//       apply(canvas, { darken }) {
+//         if (darken) darkenInPlace(canvas.planes());
 //       },
 //     });
 //   }
-//   portable(import.meta.url, { randomInvert });
+//   portable(import.meta.url, { randomDarken });
 //
 // A step never sees its input. It works on a Canvas (canvas.ts), which holds the image or tensor, and any
 // annotations, for a whole run of built-in steps, inside one kernel scope. So pixels stay in kernel
