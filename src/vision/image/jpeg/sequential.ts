@@ -6,6 +6,7 @@ import { useEntryPoints } from "./entry-points.ts";
 import { jpegKernels } from "./exports.ts";
 import { type RegionDecoder, startFrame, type Window } from "./frame.ts";
 import type { Header } from "./header.ts";
+import { standardHuffmanTable } from "./standard-tables.ts";
 import { endsEarly, lengthOfContents, unstuff } from "./stream.ts";
 
 // The bits of `jpegDamage`.
@@ -26,8 +27,8 @@ export function sequentialDecoder(
   if (scan[0] !== components.length || components.some(({ id }, i) => scan[1 + 2 * i] !== id))
     return undefined;
   const codes = components.map((_, i) => ({
-    dc: tables.huffman("DC", scan[2 + 2 * i] >> 4),
-    ac: tables.huffman("AC", scan[2 + 2 * i] & 15),
+    dc: tables.huffman("DC", scan[2 + 2 * i] >> 4, standardHuffmanTable),
+    ac: tables.huffman("AC", scan[2 + 2 * i] & 15, standardHuffmanTable),
   }));
   const mcus = columns * rows;
   const interval = tables.restartInterval || mcus;

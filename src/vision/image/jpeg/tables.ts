@@ -1,6 +1,5 @@
 import { damaged } from "../decode-errors.ts";
 import { HUFFMAN_TABLES, QUANTIZATION_TABLES, RESTART_INTERVAL, type Segment, uint16 } from "./segments.ts";
-import { standardHuffmanTable } from "./standard-tables.ts";
 
 const AC_CLASS = 0x10;
 const MAX_TABLE_NUMBER = 3;
@@ -57,9 +56,9 @@ export class Tables {
   }
 
   /** The counts of codes by length, then the symbols. The kernel relies on these checks. */
-  huffman(kind: "DC" | "AC", number: number): Uint8Array {
+  huffman(kind: "DC" | "AC", number: number, standard?: (id: number) => Uint8Array | undefined): Uint8Array {
     const id = kind === "AC" ? AC_CLASS | number : number;
-    const table = this.#huffman[id] ?? standardHuffmanTable(id);
+    const table = this.#huffman[id] ?? standard?.(id);
     if (!table) throw damaged(`${kind} Huffman table ${number} is used but not defined`);
     let unused = 1;
     for (let i = 0; i < MAX_CODE_LENGTH; i++) unused = unused * 2 - table[i];
