@@ -1,7 +1,7 @@
 import { cutInHeader, damaged } from "../decode-errors.ts";
 import type { FileNotes } from "../file-index.ts";
+import { Image } from "../image.ts";
 import { kernel } from "../kernel.ts";
-import { sourceOfPlanes } from "../planar-source.ts";
 import { splitRows } from "../planes.ts";
 import type { Raster } from "../raster.ts";
 import { checkSize, type ResolvedImageOptions } from "../read-options.ts";
@@ -10,7 +10,7 @@ import type { StoredSource } from "../source.ts";
 import { type PngChunks, readChunks } from "./chunks.ts";
 import { type Header, readHeader } from "./header.ts";
 import { readPngOrientation } from "./orientation.ts";
-import { readPasses, unfilter } from "./rows.ts";
+import { type Pass, readPasses, unfilter } from "./rows.ts";
 
 /** A source where the file's bytes are the pixels that are wanted, as in photos and masks. Otherwise a raster. */
 export function openPng(
@@ -30,14 +30,25 @@ export function openPng(
   if (depth !== 8 || interlaced || needsColors)
     return { ...readRaster(chunks, header, options), orientation };
 
-  const source = sourceOfPlanes(width, height, channels, (region) => {
-    const bottom = region.top + region.height;
-    const [pass] = readPasses(chunks.data, header, options, notes, bottom);
-    unfilter(pass, header, bottom, region.left + region.width);
-    const start = pass.pointer + region.top * pass.stride + region.left * channels;
-    return splitRows(start, pass.stride, region, channels);
-  });
-  return Object.assign(source, { orientation });
+  return {
+    width,
+    height,
+    channels,
+    orientation,
+    toPlanes(region) {
+      const bottom = region.top + region.height;
+      const [pass] = readPasses(chunks.data, header, options, notes, bottom);
+      unfilter(pass, header, bottom, region.left + region.width);
+      const start = pass.pointer + region.top * pass.stride + region.left * channels;
+      return splitRows(start, pass.stride, region, channels);
+    },
+    toImage() {
+      const data = kernel().scoped(() =>
+        readSamples(readPasses(chunks.data, header, options, notes), header),
+      );
+      return new Image({ width, height, channels, data: data as Uint8Array });
+    },
+  };
 }
 
 function readRaster(
@@ -46,7 +57,7 @@ function readRaster(
   options: ResolvedImageOptions,
 ): Raster {
   const { width, height, channels, depth } = header;
-  const data = kernel().scoped(() => readSamples(parts, header, options));
+  const data = kernel().scoped(() => readSamples(readPasses(parts, header, options), header));
   const raster = { width, height, channels, data };
   if (header.indexed && PLTE) {
     const palette = readPalette(PLTE, 3, "rgb");
@@ -64,13 +75,8 @@ function readRaster(
   return { ...raster, colorKey };
 }
 
-function readSamples(
-  parts: readonly Uint8Array[],
-  header: Header,
-  options: ResolvedImageOptions,
-): Raster["data"] {
+function readSamples(passes: readonly Pass[], header: Header): Raster["data"] {
   const { width, height, channels, depth } = header;
-  const passes = readPasses(parts, header, options);
   const Samples = depth === 16 ? Uint16Array : Uint8Array;
   const data = new Samples(width * height * channels);
   for (const pass of passes) {
