@@ -2,6 +2,7 @@ export * from "./augment/index";
 export * from "./fingerprint";
 export * from "./jpeg/index";
 export * from "./layout";
+export * from "./lzw";
 export * from "./memory";
 export * from "./png/index";
 export * from "./resample/index";

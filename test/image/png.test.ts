@@ -125,3 +125,26 @@ test("damage below a crop is an error all the same", () => {
     "unknown filter 5",
   );
 });
+
+test.each([1, 2, 4])("any region of %i-bit grey has libvips's pixels", async (depth) => {
+  const options = resolveImageOptions("test", { mode: "gray" });
+  for (const width of [1, 7, 16, 17, 63, 64, 65, 200]) {
+    const byteAt = (y, i) => (i === 0 ? y % 5 : y * 89 + i * 151);
+    const rows = Array.from({ length: 20 }, (_, y) =>
+      Buffer.alloc(1 + Math.ceil((width * depth) / 8)).map((_, i) => byteAt(y, i)),
+    );
+    const file = png({ width, depth, rows });
+    const whole = {
+      width,
+      height: 20,
+      channels: 1,
+      data: await sharp(file).extractChannel(0).raw().toBuffer(),
+    };
+    expect(sha256(withImageSource(file, options, (source) => source.toImage()).data)).toBe(
+      sha256(whole.data),
+    );
+    const region = regionIn(whole, [3, 37, 9, 101]);
+    const found = withImageSource(file, options, (source) => decodeCrop(source, region));
+    expect(sha256(found.data)).toBe(sha256(cropOf(whole, region).data));
+  }
+});

@@ -10,7 +10,7 @@ import type { StoredSource } from "../source.ts";
 import { type PngChunks, readChunks } from "./chunks.ts";
 import { type Header, readHeader } from "./header.ts";
 import { readPngOrientation } from "./orientation.ts";
-import { type Pass, readPasses, unfilter } from "./rows.ts";
+import { type Pass, readPasses, scaleOf, unfilter, widened } from "./rows.ts";
 
 /** A source where the file's bytes are the pixels that are wanted, as in photos and masks. Otherwise a raster. */
 export function openPng(
@@ -27,8 +27,7 @@ export function openPng(
   if (indexed && !chunks.PLTE) throw damaged("it has indices but no palette");
   const orientation = options.exifOrientation ? readPngOrientation(chunks) : 1;
   const needsColors = indexed ? options.mode !== "palette" : chunks.tRNS && options.mode === "rgba";
-  if (depth !== 8 || interlaced || needsColors)
-    return { ...readRaster(chunks, header, options), orientation };
+  if (depth > 8 || interlaced || needsColors) return { ...readRaster(chunks, header, options), orientation };
 
   return {
     width,
@@ -39,8 +38,8 @@ export function openPng(
       const bottom = region.top + region.height;
       const [pass] = readPasses(chunks.data, header, options, notes, bottom);
       unfilter(pass, header, bottom, region.left + region.width);
-      const start = pass.pointer + region.top * pass.stride + region.left * channels;
-      return splitRows(start, pass.stride, region, channels);
+      const { pointer, stride } = widened(pass, header, bottom);
+      return splitRows(pointer + region.top * stride + region.left * channels, stride, region, channels);
     },
     toImage() {
       const data = kernel().scoped(() =>
@@ -65,12 +64,10 @@ function readRaster(
     return { ...raster, palette, nativeChannels: tRNS ? 4 : 3 };
   }
   const largest = 2 ** depth - 1;
-  const scale = depth < 8 ? 255 / largest : 1;
-  if (scale > 1) for (let i = 0; i < data.length; i++) data[i] *= scale;
   if (channels % 2 === 0 || !tRNS || tRNS.length < 2 * channels) return raster;
   const colorKey = Array.from(
     { length: channels },
-    (_, c) => (viewOf(tRNS).getUint16(2 * c) & largest) * scale,
+    (_, c) => (viewOf(tRNS).getUint16(2 * c) & largest) * scaleOf(header),
   );
   return { ...raster, colorKey };
 }
@@ -80,12 +77,13 @@ function readSamples(passes: readonly Pass[], header: Header): Raster["data"] {
   const Samples = depth === 16 ? Uint16Array : Uint8Array;
   const data = new Samples(width * height * channels);
   for (const pass of passes) {
-    const { left, top, across, down, columns, rows, pointer, stride } = pass;
+    const { left, top, across, down, columns, rows } = pass;
     unfilter(pass, header, rows, columns);
+    const { pointer, stride } = widened(pass, header, rows);
     const sparse = across > 1 ? new Samples(columns * channels) : undefined;
     for (let row = 0, y = top; row < rows; row++, y += down) {
       const target = data.subarray((y * width + left) * channels, (y + 1) * width * channels);
-      unpack(kernel().bytes, pointer + row * stride, depth, sparse ?? target);
+      unpack(kernel().bytes, pointer + row * stride, Math.max(depth, 8), sparse ?? target);
       if (sparse) spread(sparse, target, channels, across);
     }
   }

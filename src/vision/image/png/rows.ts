@@ -8,6 +8,7 @@ import type { Header } from "./header.ts";
 import { inflate } from "./inflate.ts";
 
 interface FilterKernels {
+  pngWiden(source: number, target: number, count: number, depth: number, scale: number): void;
   pngUnfilter(
     rows: number,
     stride: number,
@@ -45,6 +46,7 @@ const LAST_FILTER = 4;
 // As in kernels/png/unfilter.ts.
 const STRIP_ROWS = 16;
 const MARGIN = 136;
+const VECTOR_BYTES = 16;
 
 /**
  * The passes, still filtered, in the caller's kernel scope. All the data is checked, so that no error depends on
@@ -102,4 +104,25 @@ export function unfilter({ pointer, stride }: Pass, header: Header, rows: number
       scratch,
     );
   });
+}
+
+/** What stretches a sample to 8 bits. Indices stay as they are. */
+export const scaleOf = ({ depth, indexed }: Header) => (depth < 8 && !indexed ? 255 / (2 ** depth - 1) : 1);
+
+/** Unfiltered rows, with at least a byte for each sample. */
+export function widened(pass: Pass, header: Header, rows: number): Pass {
+  if (header.depth >= 8) return pass;
+  const stride = pass.columns + 2 * VECTOR_BYTES;
+  const pointer = kernel().allocate(stride * rows);
+  const { pngWiden } = kernel().exports as FilterKernels;
+  for (let y = 0; y < rows; y++) {
+    pngWiden(
+      pass.pointer + y * pass.stride,
+      pointer + y * stride,
+      pass.columns,
+      header.depth,
+      scaleOf(header),
+    );
+  }
+  return { ...pass, pointer, stride };
 }
