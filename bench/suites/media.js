@@ -3,6 +3,7 @@ import { columns } from "../harness/epoch-figures.js";
 import { atLeast } from "../harness/targets.js";
 
 const WORKERS = { numWorkers: 2, workers: 2, epochs: 2 };
+const RATE = { figure: "later", better: "higher" };
 const TABLES = [columns("firstPass", "later", "laterCpu", "fromLoader", "peak")];
 
 export const sound = {
@@ -11,7 +12,7 @@ export const sound = {
   about:
     "Ten-second stereo FLAC files at 44.1 kHz become 80 × 3000 features, with 2 workers. Both sides mix down before " +
     "they resample, and transform only the frames that are not padding.",
-  headline: { figure: "later", better: "higher", workload: "FLAC at 44.1 kHz to Whisper's log-mel" },
+  headline: { ...RATE, workload: "FLAC at 44.1 kHz to Whisper's log-mel" },
   tables: TABLES,
   rounds: 2,
   async contenders({ quick }) {
@@ -46,7 +47,14 @@ function videoSuite(name, size, fullCount) {
       `8 frames spread over each ten-second ${size[0]}p video, scaled to 224 × 224, with 2 workers. PyAV seeks to each ` +
       "frame's key frame and decodes on from there. In its last row it also tells the decoder, packet by packet, " +
       "to skip frames that nothing refers to, as batchmill does.",
-    headline: { figure: "later", better: "higher", workload: `8 frames of ${size[0]}p H.264 to 224 × 224` },
+    headline: [
+      { ...RATE, peers: ["peer"], workload: `8 frames of ${size[0]}p H.264 to 224 × 224` },
+      {
+        ...RATE,
+        peers: ["skipping"],
+        workload: `The same at ${size[0]}p, with PyAV told which frames to skip`,
+      },
+    ],
     tables: TABLES,
     rounds: 1,
     async contenders({ quick }) {
