@@ -1,3 +1,4 @@
+export type { ListingOptions } from "../io/folders/list-classes.ts";
 export type { FfmpegOptions, MediaCell, MediaInput, MediaOptions } from "../media/open-media.ts";
 export type { Audio } from "./audio.ts";
 export { AudioFolder, type AudioFolderOptions } from "./audio-folder.ts";

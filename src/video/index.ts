@@ -1,3 +1,4 @@
+export type { ListingOptions } from "../io/folders/list-classes.ts";
 export type { FfmpegOptions, MediaCell, MediaInput, MediaOptions } from "../media/open-media.ts";
 export { type ClipSampler, type RandomClipOptions, randomClip, uniformClip } from "./clips.ts";
 export type { ClipOptions, ReadVideoOptions } from "./read-options.ts";
