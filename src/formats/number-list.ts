@@ -37,13 +37,14 @@ export class LineNumbersBuilder {
   #count = 0;
   #last = Number.NaN;
 
-  push(line: number): void {
+  /** For `count` rows on neighbouring lines. */
+  push(line: number, count = 1): void {
     if (line !== this.#last + 1) {
       this.#rows.push(this.#count);
       this.#lines.push(line);
     }
-    this.#last = line;
-    this.#count++;
+    this.#last = line + count - 1;
+    this.#count += count;
   }
 
   finish(): LineNumbers {

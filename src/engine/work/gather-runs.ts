@@ -1,3 +1,5 @@
+import { OWN_GATHER, type RunGather } from "../../datasets/run-gather.ts";
+import type { RowRun } from "../../datasets/stream.ts";
 import { defaultCollate } from "../../tensor/collate.ts";
 import { type DataOf, dtypeOf } from "../../tensor/dtype.ts";
 import type { Schema } from "../../tensor/schema.ts";
@@ -12,15 +14,28 @@ export function gatherRuns(
   schema: Schema | undefined,
   memory: BatchMemory,
 ): unknown {
-  if (!items.every((item) => item instanceof RunRow)) return undefined;
-  const runs = [...new Set(items.map(({ run }) => run))];
+  const places = new Map<RowRun, number>();
+  const [runOf, rowOf] = [new Int32Array(items.length), new Int32Array(items.length)];
+  let [last, place]: [RowRun | undefined, number] = [undefined, 0];
+  for (let row = 0; row < items.length; row++) {
+    const item = items[row];
+    if (!(item instanceof RunRow)) return undefined;
+    if (item.run !== last) {
+      last = item.run;
+      place = places.get(last) ?? places.size;
+      places.set(last, place);
+    }
+    runOf[row] = place;
+    rowOf[row] = item.at;
+  }
+  const runs = [...places.keys()];
+  const own = (runs[0] as { [OWN_GATHER]?: RunGather })[OWN_GATHER];
+  if (own && runs.every((run) => OWN_GATHER in run)) return own(runs, runOf, rowOf, schema, memory.allocate);
+
   const names = Object.keys(runs[0].columns);
   const tree = schema === undefined ? undefined : schemaTree(schema);
   if (tree && (tree.kind !== "group" || !(tree.open || `${tree.names}` === `${names}`))) return undefined;
   if (runs.some(({ columns }) => `${Object.keys(columns)}` !== `${names}`)) return undefined;
-
-  const places = runs.length === 1 ? undefined : new Map(runs.map((run, place) => [run, place]));
-  const runOf = items.map(({ run }) => places?.get(run) ?? 0);
   const gather = (name: string): unknown => {
     const columns = runs.map((run) => run.columns[name]);
     const field = tree?.names.includes(name) ? (schema as Record<string, Schema>)[name] : undefined;
@@ -29,7 +44,7 @@ export function gatherRuns(
     const dtype = node.kind === "any" ? "float64" : scalar;
     const direct = dtype && columns.every((column) => dtypeOf(column) === dtype);
     const values = (direct ? memory.allocate(dtype, items.length) : new Array(items.length)) as unknown[];
-    for (let row = 0; row < items.length; row++) values[row] = columns[runOf[row]][items[row].at];
+    for (let row = 0; row < items.length; row++) values[row] = columns[runOf[row]][rowOf[row]];
     if (direct) return new Tensor(values as unknown as DataOf, [items.length], dtype);
     return defaultCollate(values, { schema: field, memory });
   };

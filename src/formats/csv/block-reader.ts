@@ -2,7 +2,7 @@ import { type Awaitable, andThen } from "../../awaitable.ts";
 import type { RowRun } from "../../datasets/stream.ts";
 import type { Place } from "../../io/content.ts";
 import type { RecordReader } from "../file-stream.ts";
-import { runOf } from "../table/gather-columns.ts";
+import { runOf } from "../table/table-run.ts";
 import type { Piece } from "./piece.ts";
 import { type Block, rowOfBlock } from "./read-block.ts";
 

@@ -61,7 +61,9 @@ async function readFirst(files: CsvFiles, file: number, like?: Like): Promise<Fi
   let length = 0;
   await forPieces(opened, (piece) => {
     survey.add(piece);
-    for (let row = 0; row < piece.length; row++) lines.push(piece.lineOf(row));
+    if (piece.lineOf(piece.length) - piece.lineOf(0) === piece.length)
+      lines.push(piece.lineOf(0), piece.length);
+    else for (let row = 0; row < piece.length; row++) lines.push(piece.lineOf(row));
     const types = survey.findings.map((found) => settleType([found]));
     const likely = { names, types, styles: survey.numberStyles(types, { mayGuess: true }) };
     plan = length === 0 || isSame(plan, likely) ? likely : undefined;

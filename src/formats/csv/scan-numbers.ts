@@ -22,33 +22,24 @@ export interface Scan {
   readonly shapes: Uint8Array;
 }
 
-const [PLUS, COMMA, MINUS, POINT, ZERO, LOWER_E] = [43, 44, 45, 46, 48, 101];
+const [PLUS, MINUS, ZERO, LOWER_E] = [43, 45, 48, 101];
 const LOWER_CASE = 32;
 /** The powers of ten that a double holds exactly. */
 const POWERS = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
-/** Below this, one more digit keeps an integer exact. */
-const ROOM_FOR_A_DIGIT = 9e14;
-const MAX_EXACT_DIGITS = 15;
-const SPLITTER = 2 ** 27 + 1;
-
-/** What rounding took from `product`, which is `a * b` (Dekker). */
-function productError(a: number, b: number, product: number): number {
-  const aHigh = a * SPLITTER - (a * SPLITTER - a);
-  const bHigh = b * SPLITTER - (b * SPLITTER - b);
-  return aHigh * bHigh - product + aHigh * (b - bHigh) + (a - aHigh) * bHigh + (a - aHigh) * (b - bHigh);
-}
 
 /**
- * `(high * scale + low) / divisor`, worked out to twice a double's precision: Python writes floats with up to 17
- * digits, which no double holds. NaN if the result is too near a tie to round for sure.
+ * `(high + low) / divisor`, worked out to twice a double's precision: Python writes floats with up to 17 digits,
+ * which no double holds. NaN if the result is too near a tie to round for sure.
  */
-function divideLong(high: number, scale: number, low: number, divisor: number): number {
-  const product = high * scale;
-  const sum = product + low;
-  const rest = productError(high, scale, product) + (low - (sum - product));
+function divideLong(high: number, low: number, divisor: number): number {
+  const sum = high + low;
   const quotient = sum / divisor;
   const back = quotient * divisor;
-  const correction = (sum - back - productError(quotient, divisor, back) + rest) / divisor;
+  // Dekker's product: halves of 26 bits multiply exactly, which tells what rounding took from `back`.
+  const a = quotient * 134217729 - (quotient * 134217729 - quotient);
+  const b = divisor * 134217729 - (divisor * 134217729 - divisor);
+  const lost = a * b - back + a * (divisor - b) + (quotient - a) * b + (quotient - a) * (divisor - b);
+  const correction = (sum - back - lost + (low - (sum - high))) / divisor;
   const result = quotient + correction * (1 + 1e-9);
   return result === quotient + correction * (1 - 1e-9) ? result : Number.NaN;
 }
@@ -68,6 +59,13 @@ export function scanNumbers(
   { values, shapes }: Scan,
 ): void {
   const { bytes, bounds } = cells;
+  // Local, since a bundler turns a module's constants into variables, which are loaded at each use.
+  const comma = 44;
+  const minus = 45;
+  const point = 46;
+  const zero = 48;
+  const powers = POWERS;
+  const { integer, exponent } = Shape;
   for (let row = 0; row < rows.length; row++) {
     if (rows[row] < 0) {
       shapes[row] = Shape.skipped;
@@ -79,55 +77,54 @@ export function scanNumbers(
       shapes[row] = end === start ? Shape.empty : Shape.other;
       continue;
     }
-    const first = bytes[start] === MINUS ? start + 1 : start;
+    const first = start + +(bytes[start] === minus);
+    // Nine digits each, in 32 bits; `high` times a power of ten up to 1e9 is still exact.
     let high = 0;
     let low = 0;
-    let scale = 1;
+    let lowDigits = 0;
     let mark = -1;
     let at = first;
-    for (; at < end; at++) {
-      const digit = bytes[at] - ZERO;
+    for (; at < end; at = (at + 1) | 0) {
+      const digit = bytes[at] - zero;
       if (digit >>> 0 > 9) {
-        if (mark >= 0 || (digit !== POINT - ZERO && digit !== COMMA - ZERO)) break;
+        if (mark >= 0 || (digit !== point - zero && digit !== comma - zero)) break;
         mark = at;
-      } else if (high < ROOM_FOR_A_DIGIT) high = high * 10 + digit;
+      } else if (high < 100_000_000) high = (Math.imul(high, 10) + digit) | 0;
       else {
-        low = low * 10 + digit;
-        scale *= 10;
+        low = (Math.imul(low, 10) + digit) | 0;
+        lowDigits = (lowDigits + 1) | 0;
       }
     }
     const whole = (mark < 0 ? at : mark) - first;
     const decimals = mark < 0 ? 0 : at - mark - 1;
     if (whole + decimals === 0) {
       const isTrue = spells(bytes, start, end, "true");
-      values[row] = isTrue ? 1 : 0;
+      values[row] = +isTrue;
       shapes[row] = isTrue || spells(bytes, start, end, "false") ? Shape.boolean : Shape.other;
       continue;
     }
     const power = (at < end ? exponentAt(bytes, at, end) : 0) - decimals;
-    const startsWithZero = bytes[first] === ZERO;
-    let shape: number = at < end ? Shape.exponent : Shape.integer;
+    const startsWithZero = bytes[first] === zero;
+    let shape: number = at < end ? exponent : integer;
     if (mark >= 0) {
       const mayGroup = decimals === 3 && whole > 0 && whole <= 3 && !startsWithZero;
-      if (bytes[mark] === POINT) shape = mayGroup ? Shape.pointOrGroup : Shape.point;
+      if (bytes[mark] === point) shape = mayGroup ? Shape.pointOrGroup : Shape.point;
       else shape = mayGroup ? Shape.commaOrGroup : Shape.comma;
     }
     // What may be an id is looked at more closely.
-    if (
-      Number.isNaN(power) ||
-      (startsWithZero && whole > 1) ||
-      (shape === Shape.integer && whole > MAX_EXACT_DIGITS)
-    ) {
+    if (Number.isNaN(power) || (whole > 1 && startsWithZero) || (whole > 15 && shape === integer)) {
       shapes[row] = Shape.other;
       continue;
     }
     let value = Number.NaN;
-    if (power <= 0 && -power < POWERS.length) {
-      if (scale === 1) value = high / POWERS[-power | 0];
-      else if (scale < 1e8) value = divideLong(high, scale, low, POWERS[-power | 0]);
-    } else if (power > 0 && power < POWERS.length && scale === 1) value = high * POWERS[power | 0];
+    if (lowDigits <= 9 && power > -powers.length && power < powers.length) {
+      const upper = high * powers[lowDigits];
+      const scale = powers[Math.abs(power) | 0];
+      if (lowDigits <= 6) value = power > 0 ? (upper + low) * scale : (upper + low) / scale;
+      else if (power <= 0) value = divideLong(upper, low, scale);
+    }
     if (Number.isNaN(value)) value = Number(bytes.toString("latin1", first, end).replace(",", "."));
-    values[row] = first > start ? -value : value;
+    values[row] = value * (1 - 2 * (first - start));
     shapes[row] = shape;
   }
 }

@@ -4,7 +4,6 @@ import { Buffer } from "node:buffer";
 import { spaceAt, spaceBefore } from "./white-space.ts";
 
 export const [LF, CR] = [10, 13];
-const SPACE = 32;
 const DOS_END_OF_FILE = 0x1a;
 
 export interface Dialect {
@@ -119,25 +118,33 @@ export class Splitter {
     const delimiter = this.#delimiter;
     const quote = this.#quote.length > 0 ? this.#quote[0] : -1;
     const end = bytes.length;
+    const separator = delimiter[0];
+    const step = delimiter.length;
+    // Bytes outside these may be white space.
+    const least = trim ? 33 : 0;
+    const most = trim ? 127 : 255;
+    let { bounds } = this;
     let slot = 2 * this.firstCells[this.count];
-    for (let at = from; ; at += delimiter.length, slot += 2) {
-      if (slot + 2 > this.bounds.length) this.bounds = grown(this.bounds);
-      if (trim && at < end && (bytes[at] <= SPACE || bytes[at] > 127)) at = this.#skipSpace(at);
-      if (at < end && bytes[at] === quote && startsAt(bytes, at, this.#quote)) {
+    for (let at = from; ; at += step, slot += 2) {
+      if (slot + 2 > bounds.length) bounds = this.bounds = grown(bounds);
+      let byte = at < end ? bytes[at] : separator;
+      if (byte < least || byte > most) {
+        at = this.#skipSpace(at);
+        byte = at < end ? bytes[at] : separator;
+      }
+      if (byte === quote && startsAt(bytes, at, this.#quote)) {
         at = this.#quoted(at, slot);
         if (at < 0) return at;
       } else {
         const start = at;
-        while (at < end && stops[bytes[at]] === 0) at++;
-        if (delimiter.length > 1) at = this.#cellEnd(at);
-        this.bounds[slot] = start;
-        this.bounds[slot + 1] =
-          trim && at > start && (bytes[at - 1] <= SPACE || bytes[at - 1] > 127)
-            ? this.#trimEnd(start, at)
-            : at;
+        while (at < end && stops[bytes[at]] === 0) at = (at + 1) | 0;
+        if (step > 1) at = this.#cellEnd(at);
+        if (at > start) byte = bytes[at - 1];
+        bounds[slot] = start;
+        bounds[slot + 1] = byte < least || byte > most ? this.#trimEnd(start, at) : at;
       }
-      if (at >= end || bytes[at] !== delimiter[0]) {
-        this.firstCells[this.count + 1] = slot / 2 + 1;
+      if (at >= end || bytes[at] !== separator) {
+        this.firstCells[this.count + 1] = (slot >> 1) + 1;
         return at;
       }
     }
@@ -161,7 +168,9 @@ export class Splitter {
   #quoted(start: number, slot: number): number {
     const { bytes } = this;
     const quote = this.#quote;
-    const [mark, end, line] = [quote[0], bytes.length, this.#breaks];
+    const mark = quote[0];
+    const end = bytes.length;
+    const line = this.#breaks;
     let isPlain = true;
     let at = start + quote.length;
     for (; ; at++) {
@@ -193,7 +202,8 @@ export class Splitter {
   /** Copies a cell's own bytes to `target[to]` on, and gives where they end. */
   copyCell(cell: number, target: Uint8Array, to: number): number {
     const { bytes } = this;
-    const [start, end] = [this.bounds[2 * cell], this.bounds[2 * cell + 1]];
+    const start = this.bounds[2 * cell];
+    const end = this.bounds[2 * cell + 1];
     let at = to;
     if (end - start > 48) return to + bytes.copy(target, to, start, end);
     for (let from = start; from < end; from++) target[at++] = bytes[from];

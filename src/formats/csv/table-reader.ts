@@ -172,17 +172,15 @@ export class TableReader {
     }
     if (!headerCells || names.length === 1) return undefined;
     // Nearly every row is told from the header by one byte.
-    const [second, letter] = [records.firstCells[record] + 1, headerCells[1].charCodeAt(0)];
+    const second = records.firstCells[record] + 1;
+    const letter = headerCells[1].charCodeAt(0);
     if (
       letter < 128 &&
       records.bounds[2 * second + 1] >= 0 &&
       records.bytes[records.bounds[2 * second]] !== letter
     )
       return undefined;
-    const isHeader = headerCells.every(
-      (cell, at) => at < width && cell === records.textOf(second - 1 + at).replace(/^\ufeff/, ""),
-    );
-    return isHeader
+    return repeats(headerCells, records.cellsOf(record))
       ? "the header is repeated, as when files are joined. Remove it, or pass the files as a list"
       : undefined;
   }
@@ -216,4 +214,8 @@ function cutInsideCell(place: string): FormatError {
     `${place}: a quoted cell holds lines that look like rows, and the file was cut for lanes inside it. ` +
       "Read it with CsvDataset or without lanes, or compress it, so that it is not cut.",
   );
+}
+
+function repeats(header: readonly string[], cells: readonly string[]): boolean {
+  return header.every((cell, at) => cell === cells[at]?.replace(/^\ufeff/, ""));
 }

@@ -95,13 +95,15 @@ export function decodeLeaf(
   const lists = leaf.maxRepetition > 0 ? new ListRows(leaf, rows) : undefined;
   let nulls: Uint8Array | undefined;
   let filled = 0;
+  // Numbers are copied out of their pages at once.
+  const open: Unpack = (bytes, size) => unpack(bytes, size, leaf.element.type !== "BYTE_ARRAY");
   for (const page of pages) {
     const { dictionary_page_header: dictionary, uncompressed_page_size: size } = page.header;
     if (dictionary) {
-      decoder.readDictionary(unpack(page.body(), size), dictionary.num_values);
+      decoder.readDictionary(open(page.body(), size), dictionary.num_values);
       continue;
     }
-    const opened = openPage(page, leaf, unpack);
+    const opened = openPage(page, leaf, open);
     const definitions = lists ? lists.add(opened, filled) : opened.definitions;
     const count = definitions?.length ?? page.count;
     const present = definitions ? countDefined(definitions, leaf.maxDefinition) : count;

@@ -3,14 +3,17 @@ import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import { allocateBytes } from "../../io/local-source.node.ts";
 import { loadZstd } from "../../io/zstd.node.ts";
 import { lz4Block, lz4Frames, lz4Hadoop } from "./lz4.ts";
+import { snappyBlock } from "./snappy.ts";
 
-/** Gives exactly `size` bytes, or fails. */
-export type Unpack = (input: Uint8Array, size: number) => Uint8Array;
+/** Gives exactly `size` bytes, or fails. With `isBrief`, they may last only until the next call. */
+export type Unpack = (input: Uint8Array, size: number, isBrief?: boolean) => Uint8Array;
+
+const brief = new Uint8Array(2 << 20);
 
 const into =
   (unpack: (input: Uint8Array, output: Uint8Array) => number): Unpack =>
-  (input, size) => {
-    const output = allocateBytes(size);
+  (input, size, isBrief) => {
+    const output = isBrief && size <= brief.length ? brief.subarray(0, size) : allocateBytes(size);
     return output.subarray(0, unpack(input, output));
   };
 
@@ -24,12 +27,10 @@ const byZlib =
     return new Uint8Array(buffer, byteOffset, length);
   };
 
-const library = () => import("hyparquet-compressors");
-
 /** For each codec, the most that a byte can unpack to, and a way to its decoder. */
 const CODECS: Readonly<Record<string, [mostPerByte: number, load: () => Unpack | Promise<Unpack>]>> = {
   UNCOMPRESSED: [1, () => (input) => input],
-  SNAPPY: [22, async () => (await library()).compressors.SNAPPY as Unpack],
+  SNAPPY: [22, () => into(snappyBlock)],
   ZSTD: [
     2 ** 15,
     async () => {
@@ -49,11 +50,11 @@ export async function unpackerFor(codec: string): Promise<Unpack> {
   if (!Object.hasOwn(CODECS, codec)) throw new Error(`its compression, ${codec}, is not supported`);
   const [mostPerByte, load] = CODECS[codec];
   const unpack = await load();
-  return (input, size) => {
+  return (input, size, isBrief) => {
     if (size === 0) return new Uint8Array(0);
     if (!(size > 0 && size <= input.length * mostPerByte))
       throw new Error(`it claims that ${input.length} bytes unpack to ${size}`);
-    const output = unpack(input, size);
+    const output = unpack(input, size, isBrief);
     if (output.length !== size)
       throw new Error(`${size} bytes were expected, and ${output.length} were unpacked`);
     return output;

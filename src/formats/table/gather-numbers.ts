@@ -3,8 +3,6 @@ import { Tensor } from "../../tensor/tensor.ts";
 import type { Lists, Numbers } from "./column.ts";
 import type { Picks } from "./picks.ts";
 
-const WORD = 2 ** 32;
-
 // Numbers move as 32-bit words: a loop that sees many kinds of array runs far slower.
 const views = new WeakMap<DataOf, Int32Array>();
 const wordsOf = (data: DataOf) => new Int32Array(data.buffer, data.byteOffset, data.byteLength / 4);
@@ -36,13 +34,15 @@ function copyValues(parts: readonly Numbers[], { partOf, rowOf }: Picks, target:
   }
 }
 
-/** False if a value would be rounded. */
+/** False if a value might be rounded. */
 function int64ToFloat64(source: Int32Array, target: Float64Array): boolean {
+  let highest = 0;
   for (let at = 0; at < target.length; at++) {
-    target[at] = source[2 * at + 1] * WORD + (source[2 * at] >>> 0);
-    if (!Number.isSafeInteger(target[at])) return false;
+    const high = source[2 * at + 1];
+    target[at] = high * 2 ** 32 + (source[2 * at] >>> 0);
+    highest |= high ^ (high >> 31);
   }
-  return true;
+  return highest < 2 ** 20;
 }
 
 /** False if a value is no integer. */
@@ -50,9 +50,14 @@ function float64ToInt64(source: Float64Array, target: Int32Array): boolean {
   for (let at = 0; at < source.length; at++) {
     if (!Number.isSafeInteger(source[at])) return false;
     target[2 * at] = source[at];
-    target[2 * at + 1] = Math.floor(source[at] / WORD);
+    target[2 * at + 1] = Math.floor(source[at] / 2 ** 32);
   }
   return true;
+}
+
+function markMissing(parts: readonly Numbers[], { partOf, rowOf }: Picks, data: DataOf): void {
+  const nulls = parts.map((part) => part.nulls);
+  for (let at = 0; at < rowOf.length; at++) if (nulls[partOf[at]]?.[rowOf[at]]) data[at] = Number.NaN;
 }
 
 /** One number from each picked row. Undefined where collation must look at the values themselves. */
@@ -62,33 +67,32 @@ export function gatherNumbers(
   dtype: DType,
   allocate: Allocate,
 ): Tensor | undefined {
-  const { partOf, rowOf } = picks;
+  const { rowOf } = picks;
   const held = parts[0].dtype;
   const hasNulls = parts.some(({ nulls }) => nulls);
   const converts = held !== "uint64" && (dtype === "float64" || (held === "float64" && dtype === "int64"));
   if (parts.some((part) => part.dtype !== held) || (hasNulls && !isFloat(dtype))) return undefined;
   if (held !== dtype && !converts) return undefined;
   const data = allocate(dtype, rowOf.length);
-  const copied = held === dtype ? data : allocateFresh(held, rowOf.length);
-  copyValues(parts, picks, copied);
-  if (held !== dtype) {
-    if (held === "int64") {
-      if (!int64ToFloat64(wordsOf(copied), data as Float64Array)) return undefined;
-    } else if (dtype === "int64") {
-      if (!float64ToInt64(copied as Float64Array, wordsOf(data))) return undefined;
-    } else data.set(copied as never);
+  let picked: DataOf;
+  if (picks.isRun) picked = parts[0].values.subarray(rowOf[0], rowOf[0] + rowOf.length);
+  else {
+    picked = held === dtype ? data : allocateFresh(held, rowOf.length);
+    copyValues(parts, picks, picked);
   }
-  if (hasNulls) {
-    const nulls = parts.map((part) => part.nulls);
-    for (let at = 0; at < rowOf.length; at++) if (nulls[partOf[at]]?.[rowOf[at]]) data[at] = Number.NaN;
-  }
+  if (held === "int64" && dtype === "float64") {
+    if (!int64ToFloat64(wordsOf(picked), data as Float64Array)) return undefined;
+  } else if (held === "float64" && dtype === "int64") {
+    if (!float64ToInt64(picked as Float64Array, wordsOf(data))) return undefined;
+  } else if (picked !== data) data.set(picked as never);
+  if (hasNulls) markMissing(parts, picks, data);
   return new Tensor(data, [rowOf.length], dtype);
 }
 
 /** The picked lists as the rows of a matrix. Undefined if they differ in length, or anything in them is missing. */
 export function gatherLists(
   parts: readonly Lists[],
-  { partOf, rowOf }: Picks,
+  { partOf, rowOf, isRun }: Picks,
   dtype: DType,
   allocate: Allocate,
 ): Tensor | undefined {
@@ -99,9 +103,10 @@ export function gatherLists(
     if (offsets[rowOf[at] + 1] - offsets[rowOf[at]] !== width || nulls?.[rowOf[at]]) return undefined;
   }
   const data = allocate(dtype, rowOf.length * width);
-  for (let at = 0; at < rowOf.length; at++) {
+  const step = isRun ? rowOf.length : 1;
+  for (let at = 0; at < rowOf.length; at += step) {
     const { offsets, items } = parts[partOf[at]];
-    data.set(items.values.subarray(offsets[rowOf[at]], offsets[rowOf[at] + 1]) as never, at * width);
+    data.set(items.values.subarray(offsets[rowOf[at]], offsets[rowOf[at] + step]) as never, at * width);
   }
   return new Tensor(data, [rowOf.length, width], dtype);
 }

@@ -5,12 +5,37 @@ import type { Picks } from "./picks.ts";
 /** Above this, a text is worth a call to the decoder, and its bytes are not worth a loop. */
 const SHORT_BYTES = 64;
 
-let scratch = Buffer.alloc(0);
+/** A column with no more bytes than this is most likely a dictionary, so each of its strings is decoded once. */
+const FEW_BYTES = 4096;
 
-/** The picked strings. The short ones are decoded together, since a call costs more than a word does. */
-export function gatherText(parts: readonly Spans[], { partOf, rowOf }: Omit<Picks, "groups">): unknown[] {
+let scratch = Buffer.alloc(0);
+/** By where each starts. */
+const decoded = new WeakMap<Spans, unknown[]>();
+
+export function gatherText(parts: readonly Spans[], picks: Picks): unknown[] {
+  const repeats = parts.every(({ step, bytes }) => step === 2 && bytes.length <= FEW_BYTES);
+  return repeats ? gatherRepeated(parts, picks) : gatherJoined(parts, picks);
+}
+
+function gatherRepeated(parts: readonly Spans[], { partOf, rowOf }: Picks): unknown[] {
+  for (const part of parts) if (!decoded.has(part)) decoded.set(part, new Array(part.bytes.length + 1));
+  const known = parts.map((part) => decoded.get(part) as unknown[]);
+  const strings = new Array<unknown>(rowOf.length);
+  for (let at = 0; at < rowOf.length; at++) {
+    const part = parts[partOf[at]];
+    // A missing value starts at 0, where no other does.
+    const start = part.bounds[2 * rowOf[at]];
+    if (start > 0) known[partOf[at]][start] ??= valueAt(part, rowOf[at]);
+    strings[at] = start > 0 ? known[partOf[at]][start] : valueAt(part, rowOf[at]);
+  }
+  return strings;
+}
+
+/** The short strings are decoded together, since a call costs more than a word does. */
+function gatherJoined(parts: readonly Spans[], { partOf, rowOf }: Picks): unknown[] {
   const count = rowOf.length;
-  if (scratch.length < count * SHORT_BYTES) scratch = Buffer.allocUnsafeSlow(count * SHORT_BYTES);
+  const short = SHORT_BYTES;
+  if (scratch.length < count * short) scratch = Buffer.allocUnsafeSlow(count * short);
   const joined = scratch;
   const ends = new Int32Array(count);
   let size = 0;
@@ -18,7 +43,7 @@ export function gatherText(parts: readonly Spans[], { partOf, rowOf }: Omit<Pick
     const { bytes, bounds, step } = parts[partOf[at]];
     const start = bounds[rowOf[at] * step];
     const end = bounds[rowOf[at] * step + 1];
-    if (end - start <= SHORT_BYTES) for (let from = start; from < end; from++) joined[size++] = bytes[from];
+    if (end - start <= short) for (let from = start; from < end; from++) joined[size++] = bytes[from];
     ends[at] = size;
   }
   const ascii = isAscii(joined.subarray(0, size)) ? joined.toString("latin1", 0, size) : undefined;

@@ -5,9 +5,9 @@ import { checkState, fileNameOf, otherFile } from "../../io/content.ts";
 import { CONCURRENT_READS } from "../../io/source.ts";
 import { type RecordReader, resumableRows } from "../file-stream.ts";
 import { type Column, rowAt } from "./column.ts";
-import { runOf } from "./gather-columns.ts";
 import type { TableFile } from "./table-file.ts";
 import type { TableFiles } from "./table-files.ts";
+import { runOf } from "./table-run.ts";
 
 /** Remote groups are fetched ahead while they take no more than this together. */
 const BYTES_AHEAD = 32 << 20;

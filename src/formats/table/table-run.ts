@@ -1,0 +1,71 @@
+import { OWN_GATHER, type RunGather } from "../../datasets/run-gather.ts";
+import type { RowRun } from "../../datasets/stream.ts";
+import { type Column, valueAt } from "./column.ts";
+import { gatherColumns } from "./gather-columns.ts";
+import { gatherText } from "./gather-text.ts";
+import { Picks } from "./picks.ts";
+
+interface Origin {
+  readonly names: readonly string[];
+  readonly columns: readonly Column[];
+  readonly start: number;
+}
+
+const origins = new WeakMap<RowRun, Origin>();
+
+/** Neighbouring rows, for a stream. They may share memory with the columns, which no stream reads twice. */
+export function runOf(
+  names: readonly string[],
+  columns: readonly Column[],
+  start: number,
+  end: number,
+): RowRun {
+  let slices: RowRun["columns"] | undefined;
+  const run = {
+    length: end - start,
+    // Made late, since rows that go straight into a batch need none.
+    get columns() {
+      slices ??= Object.fromEntries(names.map((name, at) => [name, sliceColumn(columns[at], start, end)]));
+      return slices;
+    },
+  };
+  origins.set(run, { names, columns, start });
+  return Object.defineProperty(run, OWN_GATHER, { value: gatherFromRuns });
+}
+
+const gatherFromRuns: RunGather = (runs, runOf, rowOf, schema, allocate) => {
+  const from = runs.flatMap((run) => origins.get(run) ?? []);
+  const { names } = from[0];
+  if (from.length < runs.length || from.some((each) => `${each.names}` !== `${names}`)) return undefined;
+  const groups = [...new Set(from.map(({ columns }) => columns))];
+  const parts = from.map(({ columns }) => groups.indexOf(columns));
+  for (let at = 0; at < rowOf.length; at++) {
+    rowOf[at] += from[runOf[at]].start;
+    runOf[at] = parts[runOf[at]];
+  }
+  return gatherColumns(names, schema, groups, new Picks(runOf, rowOf), allocate);
+};
+
+function sliceColumn(column: Column, start: number, end: number): ArrayLike<unknown> {
+  const isWhole = !column.nulls?.subarray(start, end).includes(1);
+  if (column.kind === "numbers" && column.dtype !== "bool" && isWhole)
+    return column.values.subarray(start, end);
+  if (column.kind === "text") {
+    const rowOf = new Int32Array(end - start);
+    for (let row = start; row < end; row++) rowOf[row - start] = row;
+    return gatherText([column], new Picks(new Int32Array(end - start), rowOf));
+  }
+  const values = new Array<unknown>(end - start);
+  if (
+    column.kind === "lists" &&
+    column.typed &&
+    isWhole &&
+    !column.items.nulls &&
+    column.items.dtype !== "bool"
+  ) {
+    const { items, offsets } = column;
+    for (let row = start; row < end; row++)
+      values[row - start] = items.values.subarray(offsets[row], offsets[row + 1]);
+  } else for (let row = start; row < end; row++) values[row - start] = valueAt(column, row);
+  return values;
+}
