@@ -1,7 +1,7 @@
-import { OWN_GATHER, type RunGather } from "../../datasets/run-gather.ts";
 import type { RowRun } from "../../datasets/stream.ts";
 import { defaultCollate } from "../../tensor/collate.ts";
 import { type DataOf, dtypeOf } from "../../tensor/dtype.ts";
+import { OWN_GATHER, type RunGather } from "../../tensor/run-gather.ts";
 import type { Schema } from "../../tensor/schema.ts";
 import { ANY, schemaTree } from "../../tensor/schema-tree.ts";
 import { Tensor } from "../../tensor/tensor.ts";

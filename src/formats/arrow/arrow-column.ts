@@ -37,6 +37,15 @@ export function checkBatch(batch: Values): void {
   for (const child of children ?? []) checkBatch(child);
 }
 
+/** The library divides decimals in two steps, which makes 1.3599999999999999 of 1.36. */
+export function roundDecimalsOnce(batch: Values): void {
+  const type = batch.type as DataType;
+  const { decimal } = batch as { decimal?: (values: unknown, row: number) => bigint };
+  if (type.typeId === Type.Decimal && decimal)
+    batch.value = (row) => Number(decimal(batch.values, row)) / 10 ** type.scale;
+  for (const child of batch.children ?? []) roundDecimalsOnce(child);
+}
+
 function offsetsOf({ offsets, length, type }: Values): Int32Array | undefined {
   const { typeId, stride } = type as DataType & { stride: number };
   if (typeId === Type.FixedSizeList) return new Int32Array(length + 1).map((_, row) => row * stride);

@@ -5,7 +5,7 @@ import type { Column } from "../table/column.ts";
 import type { ColumnType } from "../table/column-type.ts";
 import { chosenOf, rangeReader, reading, type TableFile, type TableOptions } from "../table/table-file.ts";
 import { gapKeys } from "../table/table-schema.ts";
-import { arrowColumn, checkBatch } from "./arrow-column.ts";
+import { arrowColumn, checkBatch, roundDecimalsOnce } from "./arrow-column.ts";
 import { arrowType, childrenOf } from "./arrow-types.ts";
 import { type Message, type Messages, readMessages } from "./messages.ts";
 
@@ -104,6 +104,7 @@ export class ArrowFile implements TableFile {
         if (batch.length !== message.rows)
           throw new Error(`the column ${name} has ${batch.length} of ${message.rows} rows`);
         checkBatch(batch);
+        roundDecimalsOnce(batch);
         return arrowColumn(batch, this.#typed);
       });
     };

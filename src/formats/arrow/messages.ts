@@ -70,6 +70,8 @@ function describeBatch(found: Awaited<ReturnType<typeof headerAt>>): Message {
   const batch = isDictionary ? header?.table(DICTIONARY.data) : header;
   if (!found || !header || !batch || !(isDictionary || found.type === RECORD_BATCH))
     throw new Error("it holds a message that is no batch");
+  if (Buffer.from(found.bytes).includes("ARROW:experimental_compression"))
+    throw new Error("it is compressed as only Arrow 0.17 did");
   const { start, end } = found;
   const bodyStart = start + found.bytes.length;
   const rows = batch.long(BATCH.length);

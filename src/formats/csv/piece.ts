@@ -37,6 +37,7 @@ export class Piece {
   /** Each row's record, and then the record that follows. */
   readonly #rows: readonly number[];
   readonly #settings: CsvSettings;
+  readonly #key = Symbol();
   readonly #scans: Scan[] = [];
 
   constructor(
@@ -94,7 +95,7 @@ export class Piece {
       values: new Float64Array(this.allocate(this.length * 8)),
       shapes: new Uint8Array(this.length),
     };
-    scanNumbers(this.records, this.firstCells, this.places[column], scan);
+    scanNumbers(this.records, this.firstCells, this.places[column], this.#key, scan);
     // A number such as -999 may stand for no value, which only the cell's text can tell.
     for (const cell of this.#settings.missing ?? []) {
       const value = Number(parseBoolean(cell) ?? (cell.replace(",", ".") || Number.NaN));

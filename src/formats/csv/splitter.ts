@@ -1,9 +1,12 @@
 // Splits UTF-8 into records and cells. It notes only where each lies: making a string of every cell is what
 // keeps the libraries on npm several times slower than pandas.
 import { Buffer } from "node:buffer";
+import { withKernel } from "./kernel.ts";
 import { spaceAt, spaceBefore } from "./white-space.ts";
 
 export const [LF, CR] = [10, 13];
+/** The kernel takes no more than this, since it needs room for a cell at every byte. */
+const KERNEL_BYTES = 9 << 20;
 const DOS_END_OF_FILE = 0x1a;
 
 export interface Dialect {
@@ -72,7 +75,7 @@ export class Splitter {
     this.multiline = [];
     this.problem = undefined;
     const end = bytes.length;
-    for (let at = 0; ; ) {
+    for (let at = most === Infinity && !this.#lenient ? this.#splitPlain() : 0; ; ) {
       const { count } = this;
       const line = this.#breaks;
       if (count + 2 > this.starts.length)
@@ -97,6 +100,38 @@ export class Splitter {
       at = Math.min(end, at + (bytes[at] === CR && bytes[at + 1] === LF ? 2 : 1));
       this.#breaks++;
     }
+  }
+
+  /** Has the kernel find the records before the first unusual one, and gives where that starts. */
+  #splitPlain(): number {
+    const [delimiter, quote] = [this.#delimiter, this.#quote];
+    if (delimiter.length > 1 || quote.length > 1) return 0;
+    const text = this.bytes.subarray(0, KERNEL_BYTES);
+    return withKernel([text], undefined, (kernels, memory, [start]) => {
+      const [bounds, firstCells, starts] = [8, 4, 4].map((size) => memory.allocate(size * (text.length + 1)));
+      const marks = [delimiter[0], quote[0] ?? -1, this.#comment[0] ?? -1] as const;
+      const count = kernels.splitPlain(
+        start,
+        text.length,
+        ...marks,
+        this.dialect.trim,
+        bounds,
+        firstCells,
+        starts,
+      );
+      const take = (pointer: number, length: number, old: Int32Array) => {
+        const array = old.length > length ? old : new Int32Array(length + (length >> 2) + 2);
+        array.set(new Int32Array(memory.bytes.buffer, pointer, length));
+        return array;
+      };
+      this.firstCells = take(firstCells, count + 1, this.firstCells);
+      this.starts = take(starts, count + 1, this.starts);
+      this.bounds = take(bounds, 2 * this.firstCells[count], this.bounds);
+      if (this.lines.length < this.starts.length) this.lines = new Int32Array(this.starts.length);
+      for (let record = 0; record < count; record++) this.lines[record] = record;
+      this.count = this.#breaks = count;
+      return this.starts[count];
+    });
   }
 
   #skipSpace(from: number): number {

@@ -1,5 +1,5 @@
-import { OWN_GATHER, type RunGather } from "../../datasets/run-gather.ts";
 import type { RowRun } from "../../datasets/stream.ts";
+import { OWN_GATHER, type RunGather } from "../../tensor/run-gather.ts";
 import { type Column, valueAt } from "./column.ts";
 import { gatherColumns } from "./gather-columns.ts";
 import { gatherText } from "./gather-text.ts";
@@ -11,7 +11,7 @@ interface Origin {
   readonly start: number;
 }
 
-const origins = new WeakMap<RowRun, Origin>();
+const origins = new WeakMap<object, Origin>();
 
 /** Neighbouring rows, for a stream. They may share memory with the columns, which no stream reads twice. */
 export function runOf(

@@ -1,6 +1,5 @@
-import type { Allocate } from "../tensor/dtype.ts";
-import type { Schema } from "../tensor/schema.ts";
-import type { RowRun } from "./stream.ts";
+import type { Allocate } from "./dtype.ts";
+import type { Schema } from "./schema.ts";
 
 /** The key of a run's {@link RunGather}. It is hidden, so a copy of the run has none. */
 export const OWN_GATHER = Symbol.for("batchmill.runGather");
@@ -10,7 +9,7 @@ export const OWN_GATHER = Symbol.for("batchmill.runGather");
  * holds them. It may change both arrays. With undefined, the rows are collated one by one.
  */
 export type RunGather = (
-  runs: readonly RowRun[],
+  runs: readonly object[],
   runOf: Int32Array,
   rowOf: Int32Array,
   schema: Schema | undefined,

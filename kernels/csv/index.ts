@@ -1,0 +1,3 @@
+export { stackBase } from "../memory";
+export { scanNumbers } from "./numbers";
+export { splitPlain } from "./split";
