@@ -139,7 +139,7 @@ export function scanNumbers(
       if (end > start) shape = inline.always(scanCell(text + start, text + end, target));
     }
     store<u8>(shapes + row, shape);
-    if (isNaN(load<f64>(target))) isUnsure = true;
+    if (Number.isNaN(load<f64>(target))) isUnsure = true;
   }
   return isUnsure;
 }

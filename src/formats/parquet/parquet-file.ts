@@ -176,6 +176,7 @@ export class ParquetFile implements TableFile {
       length,
       chunks: this.#rowGroups[group].columns,
       keep,
+      isLocal: this.#source.isLocal,
       read: rangeReader(this.#source, this.info),
     };
     return reading("Parquet", this.#placeOf(group), () =>

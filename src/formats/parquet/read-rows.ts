@@ -5,10 +5,10 @@ import type { Awaitable } from "../../awaitable.ts";
 import { partAt } from "../../datasets/boundaries.ts";
 import { mapLimited } from "../../io/source.ts";
 import { unpackerFor } from "../table/codecs.ts";
-import { type Column, valueAt } from "../table/column.ts";
-import type { Keep } from "../table/table-file.ts";
+import { type Column, type Spans, valueAt } from "../table/column.ts";
+import type { Decoded, Keep } from "../table/table-file.ts";
 import { rangeOf } from "./footer.ts";
-import { encodingOf, pagesOfBytes, readerOf } from "./pages.ts";
+import { encodingOf, pagesOfBytes, type ReadNow, readerOf } from "./pages.ts";
 import type { ParquetColumn } from "./parquet-column.ts";
 import { decodedSize, type Leaf } from "./parquet-types.ts";
 
@@ -19,6 +19,7 @@ export interface PagedGroup {
   readonly length: number;
   readonly chunks: readonly ColumnChunk[];
   readonly keep: Keep;
+  readonly isLocal: boolean;
   read(start: number, end: number): Awaitable<Uint8Array>;
 }
 
@@ -38,7 +39,7 @@ export async function readRowsOf(
 async function readLeafRows(
   column: ParquetColumn,
   leaf: Leaf,
-  { length, chunks, keep, read }: PagedGroup,
+  { length, chunks, keep, isLocal, read }: PagedGroup,
   rows: readonly number[],
 ): Promise<unknown[]> {
   const {
@@ -64,8 +65,9 @@ async function readLeafRows(
     const bytes = await read(rangeOf(chunk)[0], ranges[0][0]);
     return { value: pagesOfBytes(bytes), byteLength: bytes.length };
   };
-  const decode = async (page: number) => {
-    const own = pagesOfBytes(await read(ranges[page][0], ranges[page][1]));
+  const decode = async (page: number): Promise<Decoded<Column | unknown[]>> => {
+    const stored = await read(ranges[page][0], ranges[page][1]);
+    const own = pagesOfBytes(stored);
     const usesDictionary = own.some((each) => encodingOf(each)?.endsWith("_DICTIONARY"));
     const pages = usesDictionary
       ? [...(await keep(`${leaf.index} dictionary`, readDictionary)), ...own]
@@ -79,6 +81,10 @@ async function readLeafRows(
       chunk,
       unpack: await unpackerFor(chunk.codec),
     });
+    if (isLocal && !Array.isArray(value) && value.kind === "bytes" && value.bytes.buffer === stored.buffer) {
+      const start = ranges[page][0] + value.bytes.byteOffset - stored.byteOffset;
+      return { value: leftInFile(value, start, read as ReadNow), byteLength: value.bounds.byteLength };
+    }
     return { value, byteLength: decodedSize(leaf, count, unpacked, column.isSimple) };
   };
 
@@ -96,6 +102,11 @@ async function readLeafRows(
     }
   });
   return values;
+}
+
+/** Values that are stored as they are, such as images, are read alone when they are wanted. Only their places are kept. */
+function leftInFile({ bounds, nulls }: Spans, start: number, read: ReadNow): Column {
+  return { kind: "computed", at: (row) => read(start + bounds[2 * row], start + bounds[2 * row + 1]), nulls };
 }
 
 /** Joining leaves changes their lists, and the page is kept. */
