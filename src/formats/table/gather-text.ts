@@ -14,7 +14,28 @@ const decoded = new WeakMap<Spans, unknown[]>();
 
 export function gatherText(parts: readonly Spans[], picks: Picks): unknown[] {
   const repeats = parts.every(({ step, bytes }) => step === 2 && bytes.length <= FEW_BYTES);
-  return repeats ? gatherRepeated(parts, picks) : gatherJoined(parts, picks);
+  if (repeats) return gatherRepeated(parts, picks);
+  return (
+    (picks.isRun && sliceAscii(parts[0], picks.rowOf[0], picks.rowOf.length)) || gatherJoined(parts, picks)
+  );
+}
+
+/** Short strings that lie one after another are cut from one. Undefined for any others. */
+function sliceAscii(
+  { bytes, bounds, step, nulls }: Spans,
+  first: number,
+  count: number,
+): unknown[] | undefined {
+  const start = bounds[first];
+  const size = bounds[first + count] - start;
+  if (step > 1 || size > count * SHORT_BYTES) return undefined;
+  const joined = Buffer.from(bytes.buffer, bytes.byteOffset + start, size);
+  if (!isAscii(joined)) return undefined;
+  const text = joined.toString("latin1");
+  const strings = new Array<unknown>(count);
+  for (let at = 0, row = first; at < count; at++, row++)
+    strings[at] = nulls?.[row] ? null : text.slice(bounds[row] - start, bounds[row + 1] - start);
+  return strings;
 }
 
 function gatherRepeated(parts: readonly Spans[], { partOf, rowOf }: Picks): unknown[] {

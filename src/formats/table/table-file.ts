@@ -5,14 +5,9 @@ import type { FileInfo, Source } from "../../io/source.ts";
 import type { Column } from "./column.ts";
 import type { ColumnType } from "./column-type.ts";
 
-/** How Parquet and Arrow files are read. */
+/** What `ParquetOptions` and `ArrowOptions` have in common. */
 export interface TableOptions extends SourceOptions {
-  /** The columns to read, in this order. Default: all. */
   readonly columns?: readonly string[];
-  /**
-   * Makes the file's own types the schema: float32 stays float32, and a list of numbers is one `[batch, n]`
-   * tensor. Default false.
-   */
   readonly typed?: boolean;
 }
 
