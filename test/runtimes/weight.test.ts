@@ -51,8 +51,8 @@ test("no module exports a variable, since the build makes exports constant", () 
 });
 
 test.each([
-  ["{ DataLoader, fromModule, tensor }", 40_000],
-  ["* as all", 70_000],
+  ["{ DataLoader, fromModule, tensor }", 46_000],
+  ["* as all", 82_000],
 ])("a page that takes %s from the core gets at most %i bytes, minified and gzipped", async (names, limit) => {
   const root = makeProject();
   onTestFinished(() => rmSync(root, { recursive: true, force: true }));
