@@ -8,7 +8,11 @@ const WIDTH = 110;
 const LONGEST_TYPE = 230;
 const LONGEST_OVERLOAD = 400;
 
-const pageOf = ({ entry, namespace }) => `${namespace ?? entry.split("/").at(-1)}.md`;
+function pageOf({ entry, namespace }) {
+  const name = entry.split("/").at(-1);
+  return namespace ? `${name}-${namespace}.md` : `${name}.md`;
+}
+
 const titleOf = ({ entry, namespace }) => (namespace ? `\`${namespace}\` in \`${entry}\`` : `\`${entry}\``);
 
 function wrap(text, prefix = "") {

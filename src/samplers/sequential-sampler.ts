@@ -2,7 +2,11 @@ import { sequentialOrder } from "./orders.ts";
 import { type Order, Sampler } from "./sampler.ts";
 import { lengthOf, type SamplerSource } from "./source.ts";
 
-/** Gives 0, 1, 2, … in every epoch. */
+/**
+ * Gives 0, 1, 2, … in every epoch.
+ *
+ * @example new BatchSampler(new SequentialSampler(photos.length), { batchSize: 8 });
+ */
 export class SequentialSampler extends Sampler {
   readonly #source: SamplerSource;
 

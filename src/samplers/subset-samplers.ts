@@ -5,7 +5,11 @@ import { digestOf } from "./digest.ts";
 import { shuffledOrder, tableOrder } from "./orders.ts";
 import { type Order, Sampler } from "./sampler.ts";
 
-/** Gives these indices, or keys of any kind, in this order in every epoch. */
+/**
+ * Gives these indices, or keys of any kind, in this order in every epoch.
+ *
+ * @example new DataLoader(photos, { sampler: new SubsetSampler([4, 0, 2]) });
+ */
 export class SubsetSampler<Key = number> extends Sampler<Key> {
   readonly length: number;
   readonly #keys: ArrayLike<Key>;

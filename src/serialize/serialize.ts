@@ -13,7 +13,11 @@ export async function serialize(value: unknown): Promise<Uint8Array> {
   return packetToBytes((await pack(value, { sharesMemory: false })).packet);
 }
 
-/** Makes the value that {@link serialize} took. This runs the code in the bytes: read only bytes that you trust. */
+/**
+ * Makes the value that {@link serialize} took. This runs the code in the bytes: read only bytes that you trust.
+ *
+ * @example const copy = await deserialize(await serialize(dataset));
+ */
 export async function deserialize<T = unknown>(bytes: Uint8Array): Promise<T> {
   if (!ArrayBuffer.isView(bytes)) throw invalid("deserialize", "bytes", "a Uint8Array", bytes);
   const [{ unpack }, { packetFromBytes }] = await Promise.all([import("./unpack.ts"), import("./bytes.ts")]);

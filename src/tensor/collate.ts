@@ -19,7 +19,11 @@ export function defaultCollate<Sample>(samples: readonly Sample[], options?: Col
   return new Collation(options ?? {}).run(samples) as Batch<Sample>;
 }
 
-/** Copies tensors, typed arrays or images of one dtype and shape into a tensor with a new first axis. */
+/**
+ * Copies tensors, typed arrays or images of one dtype and shape into a tensor with a new first axis.
+ *
+ * @example stack([Float32Array.of(1, 2), Float32Array.of(3, 4)]).shape; // [2, 2]
+ */
 export function stack<Item extends Tensor | DataOf | Uint8ClampedArray | ImageLike>(
   items: readonly Item[],
 ): Batch<Item> {

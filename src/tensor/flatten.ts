@@ -37,6 +37,8 @@ export function flattenSample(schema: Schema, sample: unknown): FlatField[] {
 /**
  * The inverse of {@link flattenSample}; the fields may come in any order. For a batch, give the type:
  * `unflattenSample<typeof schema, Batch<Sample>>(schema, fields)`.
+ *
+ * @example unflattenSample({ a: { b: "int32" } }, [["a.b", 1]]); // { a: { b: 1 } }
  */
 export function unflattenSample<const S extends Schema, Result = SampleOf<S>>(
   schema: S,

@@ -5,7 +5,11 @@ import { pathText, shapeText } from "./path.ts";
 import type { Schema } from "./schema.ts";
 import { childNode, type FieldNode, isLeaf, type SchemaNode, schemaTree } from "./schema-tree.ts";
 
-/** Checks a schema, and gives a function that throws a `ShapeError` for a sample that does not fit it. */
+/**
+ * Checks a schema, and gives a function that throws a `ShapeError` for a sample that does not fit it.
+ *
+ * @example compileSchema({ label: "uint8" })({ label: 300 }); // throws
+ */
 export function compileSchema(schema: Schema): (sample: unknown) => void {
   const tree = schemaTree(schema);
   return (sample) => {

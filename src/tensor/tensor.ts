@@ -8,7 +8,11 @@ const BRAND = Symbol.for("batchmill.tensor");
 /** Elements nested as deep as a shape is long. */
 export type Nested<T> = T | Nested<T>[];
 
-/** A typed array with a shape: contiguous and row-major. It is a container, not a maths library. */
+/**
+ * A typed array with a shape: contiguous and row-major. It is a container, not a maths library.
+ *
+ * @example new Tensor(Float32Array.of(1, 2, 3, 4), [2, 2], "float32").get(1).toArray(); // [3, 4]
+ */
 export class Tensor<D extends DType = DType> {
   declare readonly data: DataOf<D>;
   declare readonly shape: readonly number[];

@@ -4,7 +4,11 @@ import { portable } from "../../portable.ts";
 // Collation knows images by this brand, since it imports no image code.
 const BRAND = Symbol.for("batchmill.image");
 
-/** Pixels as interleaved uint8, row by row: 1 channel (grey or palette indices), 2, 3 (RGB) or 4 (RGBA). */
+/**
+ * Pixels as interleaved uint8, row by row: 1 channel (grey or palette indices), 2, 3 (RGB) or 4 (RGBA).
+ *
+ * @example const red = new Image({ width: 1, height: 1, channels: 3, data: Uint8Array.of(255, 0, 0) });
+ */
 export class Image {
   readonly width: number;
   readonly height: number;

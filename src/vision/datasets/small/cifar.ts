@@ -27,7 +27,11 @@ export class CIFAR10<I = Image, T = Label> extends MemoryImages<I, T> {
   }
 }
 
-/** Like {@link CIFAR10}, in the 100 fine classes. */
+/**
+ * Like {@link CIFAR10}, in the 100 fine classes.
+ *
+ * @example const test = await CIFAR100.open("data", { train: false, download: true });
+ */
 export class CIFAR100<I = Image, T = Label> extends MemoryImages<I, T> {
   static async open<I = Image, T = Label>(
     root: string | URL,

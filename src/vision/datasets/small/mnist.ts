@@ -24,7 +24,11 @@ export class MNIST<I = Image, T = Label> extends MemoryImages<I, T> {
   }
 }
 
-/** Clothes in ten classes, in the form and sizes of {@link MNIST}. */
+/**
+ * Clothes in ten classes, in the form and sizes of {@link MNIST}.
+ *
+ * @example const clothes = await FashionMNIST.open("data", { download: true, transform: T.toTensor() });
+ */
 export class FashionMNIST<I = Image, T = Label> extends MemoryImages<I, T> {
   static async open<I = Image, T = Label>(
     root: string | URL,
