@@ -11,6 +11,9 @@ const COMMA: u8 = 7;
 /** Added to the last two, as for 1.234, where the mark might group thousands. */
 const OR_GROUP: u8 = 2;
 
+/** Some value was left as NaN. */
+const UNSURE: i32 = 1 << 30;
+
 const TRUE_WORD: u32 = 0x65757274;
 const FALS_WORD: u32 = 0x736c6166;
 const LOWER_CASE: u32 = 0x20202020;
@@ -22,32 +25,37 @@ const POWERS = memory.data<f64>([
 ]);
 const SCALES = memory.data<u32>([1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000]);
 
-/** The digits that have been read, and whether there were too many. */
-let digits: u64 = 0;
-let overflows = false;
+/** The most digits that an i64 always holds. */
+const MAX_DIGITS = 18;
 
-function everyByte(byte: u64): u64 {
-  return byte * (~(<u64>0) / 255);
-}
-
-/** Appends the digits from `from` on, eight at a time, and gives where they end. */
-function readDigits(from: usize, end: usize): usize {
+/** How many digits start at `from`, up to `end`. */
+function countDigits(from: usize, end: usize): i32 {
   let at = from;
   let count: i32;
   do {
-    const bytes = load<u64>(at) ^ everyByte(48);
-    const others = (bytes | (bytes + everyByte(118))) & everyByte(128);
-    count = min(<i32>ctz(others) >> 3, <i32>(end - at));
-    if (count === 0) break;
-    // Neighbouring digits join into pairs, and those into fours.
-    let value = bytes << (64 - 8 * count);
-    value = (value * 10 + (value >> 8)) & (((<u64>0x00ff00ff) << 32) | 0x00ff00ff);
-    value = (value * 100 + (value >> 16)) & (((<u64>0xffff) << 32) | 0xffff);
-    if (<f64>(<i64>digits) * load<f64>(POWERS + 8 * count) > 9e18) overflows = true;
-    digits = digits * <u64>load<u32>(SCALES + 4 * count) + <u64>(<u32>(value * 10000 + (value >> 32)));
+    const isDigit = i8x16.lt_u(i8x16.sub(v128.load(at), i8x16.splat(48)), i8x16.splat(10));
+    count = ctz(~i8x16.bitmask(isDigit));
     at += count;
-  } while (count === 8);
-  return at;
+  } while (count === 16 && at < end);
+  return <i32>(min(at, end) - from);
+}
+
+/** The value of up to eight digits. Neighbours join into pairs, and those into fours. */
+function shortValue(from: usize, count: i32): u64 {
+  // In two steps, since a shift by 64 is one by 0.
+  const bytes = (load<u64>(from) << (32 - 4 * count)) << (32 - 4 * count);
+  const pairs = ((bytes & (((<u64>0x0f0f0f0f) << 32) | 0x0f0f0f0f)) * 2561) >> 8;
+  const fours = ((pairs & (((<u64>0x00ff00ff) << 32) | 0x00ff00ff)) * 6553601) >> 16;
+  return ((fours & (((<u64>0xffff) << 32) | 0xffff)) * (((<u64>10000) << 32) | 1)) >> 32;
+}
+
+/** `before`, followed by `count` more digits. */
+function withDigits(before: u64, from: usize, count: i32): u64 {
+  let value = before;
+  let done = 0;
+  for (; count - done > 8; done += 8) value = value * 100000000 + inline.always(shortValue(from + done, 8));
+  const rest = count - done;
+  return value * <u64>load<u32>(SCALES + 4 * rest) + inline.always(shortValue(from + done, rest));
 }
 
 /**
@@ -71,14 +79,21 @@ function divideLong(value: i64, divisor: f64): f64 {
 function scanCell(start: usize, end: usize, target: usize): u8 {
   const isNegative = load<u8>(start) === 45;
   const first = start + <usize>isNegative;
-  digits = 0;
-  overflows = false;
-  let at = inline.always(readDigits(first, end));
-  const whole = <i32>(at - first);
+  const whole = inline.always(countDigits(first, end));
+  let at = first + whole;
+  let value = <i64>inline.always(withDigits(0, first, whole));
   const mark = load<u8>(at);
   const hasMark = at < end && (mark === 46 || mark === 44);
-  if (hasMark) at = inline.always(readDigits(at + 1, end));
-  const decimals = hasMark ? <i32>(at - first) - whole - 1 : 0;
+  let decimals = 0;
+  let zeros = 0;
+  if (hasMark) {
+    decimals = inline.always(countDigits(at + 1, end));
+    if (whole + decimals > MAX_DIGITS && whole === 1 && value === 0) {
+      for (zeros = 1; zeros <= decimals && load<u8>(at + zeros) === 48; ) zeros++;
+    }
+    value = <i64>inline.always(withDigits(value, at + 1, decimals));
+    at += decimals + 1;
+  }
   if (whole + decimals === 0) {
     const word = load<u32>(start) | LOWER_CASE;
     const isTrue = end - start === 4 && word === TRUE_WORD;
@@ -87,8 +102,7 @@ function scanCell(start: usize, end: usize, target: usize): u8 {
       ? BOOLEAN
       : OTHER;
   }
-  const value = <i64>digits;
-  const isExact = !overflows;
+  const isExact = whole + decimals - zeros <= MAX_DIGITS;
   const startsWithZero = load<u8>(first) === 48;
   let shape = at < end ? EXPONENT : INTEGER;
   if (hasMark) {
@@ -101,10 +115,9 @@ function scanCell(start: usize, end: usize, target: usize): u8 {
   if (at < end) {
     const sign = load<u8>(at, 1);
     const from = at + (sign === 45 || sign === 43 ? 2 : 1);
-    digits = 0;
-    if ((load<u8>(at) | 32) !== 101 || from >= end || end - from > 4 || readDigits(from, end) < end)
+    if ((load<u8>(at) | 32) !== 101 || from >= end || end - from > 4 || from + countDigits(from, end) < end)
       return OTHER;
-    power += sign === 45 ? -(<i32>digits) : <i32>digits;
+    power += <i32>shortValue(from, <i32>(end - from)) * (sign === 45 ? -1 : 1);
   }
   let result: f64 = NaN;
   if (isExact && abs(power) <= MAX_POWER) {
@@ -116,7 +129,7 @@ function scanCell(start: usize, end: usize, target: usize): u8 {
   return shape;
 }
 
-/** Scans cell `place` of each row, given by its first cell. Gives whether a value was left as NaN. */
+/** Scans cell `place` of each row, given by its first cell. Gives a bit for each shape found, and UNSURE. */
 export function scanNumbers(
   text: usize,
   bounds: usize,
@@ -125,8 +138,8 @@ export function scanNumbers(
   place: i32,
   values: usize,
   shapes: usize,
-): bool {
-  let isUnsure = false;
+): i32 {
+  let found = 0;
   for (let row = 0; row < count; row++) {
     const first = load<i32>(rows + 4 * row);
     const target = values + 8 * row;
@@ -139,7 +152,7 @@ export function scanNumbers(
       if (end > start) shape = inline.always(scanCell(text + start, text + end, target));
     }
     store<u8>(shapes + row, shape);
-    if (Number.isNaN(load<f64>(target))) isUnsure = true;
+    found |= (1 << (<i32>shape)) | (Number.isNaN(load<f64>(target)) ? UNSURE : 0);
   }
-  return isUnsure;
+  return found;
 }

@@ -136,7 +136,12 @@ export class ColumnSurvey {
   #addCells(piece: Piece, at: number, start: number, end: number): void {
     const column = this.#columns[at];
     if (column.isText) return;
-    const { shapes } = piece.scan(at);
+    const { shapes, found } = piece.scan(at);
+    // The count only weighs stray words against numbers, so empty cells may be in it.
+    if ((found & ~column.shapes) === 0 && end - start === piece.length) {
+      if (found >> Shape.integer) column.numbers += end - start;
+      return;
+    }
     for (let row = start; row < end && !column.isText; row++) {
       const shape = shapes[row];
       if ((column.shapes >> shape) & 1) {

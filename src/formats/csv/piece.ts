@@ -94,6 +94,7 @@ export class Piece {
     const scan = {
       values: new Float64Array(this.allocate(this.length * 8)),
       shapes: new Uint8Array(this.length),
+      found: 0,
     };
     scanNumbers(this.records, this.firstCells, this.places[column], this.#key, scan);
     // A number such as -999 may stand for no value, which only the cell's text can tell.
@@ -101,6 +102,7 @@ export class Piece {
       const value = Number(parseBoolean(cell) ?? (cell.replace(",", ".") || Number.NaN));
       for (let row = scan.values.indexOf(value); row >= 0; row = scan.values.indexOf(value, row + 1)) {
         if (scan.shapes[row] >= Shape.boolean) scan.shapes[row] = Shape.other;
+        scan.found |= 1 << Shape.other;
       }
     }
     this.#scans[column] = scan;

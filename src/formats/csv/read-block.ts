@@ -73,7 +73,7 @@ export function readBlock(piece: Piece, plan: Plan, settings: CsvSettings): Bloc
 function readValues(piece: Piece, column: number, plan: Plan, settings: CsvSettings): Column {
   const [name, type, style] = [plan.names[column], plan.types[column], plan.styles[column]];
   const isDeclared = declaredType(settings, name) !== undefined;
-  const { values, shapes } = piece.scan(column);
+  const { values, shapes, found } = piece.scan(column);
   const trusted = trustedShapes(type, style);
   const missing = missingCells(settings);
   const refuse = (row: number, rule: string, advice: string) => {
@@ -83,7 +83,7 @@ function readValues(piece: Piece, column: number, plan: Plan, settings: CsvSetti
   const bigints = new Map<number, bigint>();
   let convert: Convert | undefined;
   let nulls: Uint8Array | undefined;
-  for (let row = 0; row < shapes.length; row++) {
+  for (let row = 0, end = found & ~trusted ? shapes.length : 0; row < end; row++) {
     if ((trusted >> shapes[row]) & 1) continue;
     const cell = shapes[row] === Shape.empty ? "" : piece.textOf(row, column).trim();
     values[row] = 0;

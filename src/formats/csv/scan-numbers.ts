@@ -18,9 +18,14 @@ export const Shape = {
   commaOrGroup: 9,
 } as const;
 
+/** The kernel left a value as NaN, which it could not round for sure. */
+const UNSURE = 1 << 30;
+
 export interface Scan {
   readonly values: Float64Array;
   readonly shapes: Uint8Array;
+  /** A bit for each shape that occurs. */
+  found: number;
 }
 
 /**
@@ -32,10 +37,11 @@ export function scanNumbers(
   rows: Int32Array,
   place: number,
   owner: symbol,
-  { values, shapes }: Scan,
+  scan: Scan,
 ): void {
+  const { values, shapes } = scan;
   const bounds = cells.bounds.subarray(0, 2 * cells.firstCells[cells.count]);
-  const isUnsure = withKernel(
+  const found = withKernel(
     [cells.bytes, bounds, rows],
     owner,
     (kernels, memory, [text, cellBounds, firstCells]) => {
@@ -54,7 +60,8 @@ export function scanNumbers(
       return result;
     },
   );
-  for (let row = 0; isUnsure && row < rows.length; row++) {
+  scan.found = found & ~UNSURE;
+  for (let row = 0; found & UNSURE && row < rows.length; row++) {
     if (Number.isNaN(values[row])) values[row] = Number(cells.textOf(rows[row] + place).replace(",", "."));
   }
 }

@@ -10,7 +10,7 @@ import { Splitter } from "./splitter.ts";
 import type { TableHead } from "./table-head.ts";
 
 /** A piece has this many bytes for each column, within these bounds, so that its columns are worth their arrays. */
-const PIECE_BYTES = { perColumn: 8 << 10, least: 1 << 20, most: 8 << 20 };
+const PIECE_BYTES = { perColumn: 8 << 10, least: 1 << 19, most: 8 << 20 };
 
 /** Another file, whose columns this one must have. */
 export interface Like {
