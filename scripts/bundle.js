@@ -34,18 +34,28 @@ const OPTIONS = {
   logLevel: "warning",
 };
 
-/** The sources of `base`, which every worker loads or the core shares with the other libraries, and the rest of `core`. */
+/**
+ * The sources that the core loads, in three groups: `base`, which every worker loads or vision needs; `shared`, which
+ * formats needs too; and the rest, `core`.
+ */
 async function findGroups() {
   const { index, vision, formats, worker } = ENTRIES;
   const entryPoints = { index, vision, formats, worker };
   const { outputs } = (await build({ ...OPTIONS, entryPoints, write: false })).metafile;
-  const unpack = "src/serialize/unpack.ts";
-  const outputOf = (entry) => Object.values(outputs).find(({ entryPoint }) => entryPoint === entry);
-  const chunks = [index, worker, unpack].flatMap((entry) => chunksOf(outputOf(entry)));
-  const shared = chunks.flatMap((path) => Object.keys(outputs[path].inputs));
-  const own = Object.keys(outputOf(index).inputs).filter((path) => path !== index);
-  const pathsOf = (sources) => new Set(sources.map((path) => resolve(path)));
-  return { base: pathsOf([...shared, unpack]), core: pathsOf(own) };
+  const sourcesOf = (entry) => {
+    const output = Object.values(outputs).find(({ entryPoint }) => entryPoint === entry);
+    // What only the worker's own script has stays there.
+    const files = [...(entry === worker ? [] : [output]), ...chunksOf(output).map((path) => outputs[path])];
+    const sources = files.flatMap(({ inputs }) => Object.keys(inputs));
+    return new Set(sources.filter((path) => path !== index).map((path) => resolve(path)));
+  };
+  const [ofVision, ofFormats] = [vision, formats].map(sourcesOf);
+  const base = new Set([...sourcesOf(worker), ...sourcesOf("src/serialize/unpack.ts")]);
+  const groups = { base, shared: new Set(), core: new Set() };
+  for (const path of sourcesOf(index)) {
+    groups[base.has(path) || ofVision.has(path) ? "base" : ofFormats.has(path) ? "shared" : "core"].add(path);
+  }
+  return groups;
 }
 
 const chunksOf = ({ imports }) =>
@@ -54,24 +64,28 @@ const chunksOf = ({ imports }) =>
 /**
  * Node spends more on finding and linking a small file than on its code, and every worker pays again. esbuild makes a
  * chunk for each set of importers, so every other module imports all of `base`, which makes it one. Likewise, a
- * module that imports some of `core` imports all of it.
+ * module that imports some of another group imports all of it.
  */
 const asFewChunks = (groups) => ({
   name: "as-few-chunks",
   setup(builder) {
-    const { base, core } = groups;
-    builder.onResolve({ filter: /^(base|core)$/ }, ({ path }) => ({ path, namespace: "batchmill" }));
-    builder.onLoad({ filter: /^(base|core)$/ }, ({ path }) => ({
+    const filter = /^(base|shared|core)$/;
+    builder.onResolve({ filter }, ({ path }) => ({ path, namespace: "batchmill" }));
+    builder.onLoad({ filter }, ({ path }) => ({
       contents: [...groups[path]].map((file) => `import ${JSON.stringify(file)};`).join(""),
       resolveDir: ".",
     }));
     builder.onLoad({ filter: /\.ts$/ }, ({ path }) => {
-      const source = withEagerImports(readFileSync(path, "utf8"), path, (target) => base.has(target));
-      const imports = source.matchAll(/^(?:import|export) (?!type )[^;]*?from "(\.[^"]+)"/gm);
-      const usesCore =
-        !core.has(path) && [...imports].some(([, file]) => core.has(resolve(dirname(path), file)));
-      const added = base.has(path) ? "" : `\nimport "base";${usesCore ? 'import "core";' : ""}`;
-      return { contents: source + added, loader: "ts" };
+      const source = withEagerImports(readFileSync(path, "utf8"), path, (target) => groups.base.has(target));
+      const statements = source.matchAll(/^(?:import|export) (?!type )[^;]*?from "(\.[^"]+)"/gm);
+      const imports = Array.from(statements, ([, file]) => resolve(dirname(path), file));
+      const names = Object.keys(groups);
+      // Only the groups before its own, or they would import each other.
+      const own = names.findIndex((name) => groups[name].has(path));
+      const used = names
+        .slice(0, own < 0 ? undefined : own)
+        .filter((name) => name === "base" || imports.some((file) => groups[name].has(file)));
+      return { contents: source + used.map((name) => `\nimport "${name}";`).join(""), loader: "ts" };
     });
   },
 });
