@@ -76,6 +76,10 @@ test("workers that are killed on the way change no batch and no draw", () =>
       const pooled = closing(make({ numWorkers }, sharedCounters()));
       expect(await read(pooled)).toEqual(await read(make()));
       expect(pooled.stats().workerRestarts).toBeGreaterThan(0);
+      pooled.setEpoch(0);
+      const head = await read(pooled, 25);
+      const rest = head.length < 25 ? [] : await read(resumed(make(), pooled.state()));
+      expect([...head, ...rest]).toEqual(await read(make()));
       await pooled.close();
     },
   ));

@@ -7,7 +7,12 @@ import { cursorsAt, LANE_START, type LaneCursor } from "./lane-cursor.ts";
 
 /** Small batches vary much in cost, so unless the user has set a bound, this much of them may be under way. */
 const ROOM_BYTES = 2 ** 23;
-const ROOM_BATCHES_PER_WORKER = 16;
+const ROOM_TASKS_PER_WORKER = 16;
+/** A task's messages cost about as much as a small, quick batch, so those share tasks. */
+const TASK_BYTES = 2 ** 18;
+const TASK_MS = 16;
+const MOST_BATCHES_A_TASK = 8;
+const ROWS_A_TASK = 64;
 
 export interface LaneDeliveryOptions extends DeliveryOptions {
   readonly lanes: Handle<Lanes>;
@@ -15,8 +20,8 @@ export interface LaneDeliveryOptions extends DeliveryOptions {
   readonly own: readonly number[];
   /** Other ranks have other lanes. */
   readonly shared: boolean;
-  /** Batches to a task. */
-  readonly count: number;
+  /** Its batches are single rows, which always share tasks. */
+  readonly rows: boolean;
   readonly bounded: boolean;
   /** Steps to take on this rank. To reach the fewest, it goes through lane 0 again. */
   readonly fewest: number;
@@ -44,6 +49,8 @@ export class LaneDelivery implements Batches {
   #iteration: number;
   #position: number;
   #window: number;
+  /** Batches to a task. */
+  #count: number;
   #underWay = 0;
   #begun = false;
 
@@ -58,6 +65,7 @@ export class LaneDelivery implements Batches {
     );
     this.#iteration = options.from.iteration;
     this.#position = options.from.position;
+    this.#count = options.rows ? ROWS_A_TASK : 1;
     this.#window = workers * prefetchFactor;
   }
 
@@ -78,9 +86,11 @@ export class LaneDelivery implements Batches {
   async #deliver(lane: Lane, chunk: LaneChunk): Promise<Delivered> {
     const made = chunk.batches[lane.used++];
     await this.#skip(made.failures);
-    const mark = lane.used === chunk.batches.length ? chunk.mark : lane.cursor.mark;
+    const step = lane.cursor.step + 1;
+    const earlier = made.progress ? { step, progress: JSON.parse(made.progress) } : lane.cursor.mark;
+    const mark = lane.used === chunk.batches.length ? chunk.mark : earlier;
     const ended = mark === chunk.mark && chunk.end && !chunk.end.error && chunk.end.failures.length === 0;
-    lane.cursor = { lane: lane.cursor.lane, step: lane.cursor.step + 1, mark: ended ? undefined : mark };
+    lane.cursor = { lane: lane.cursor.lane, step, mark: ended ? undefined : mark };
     this.#iteration++;
     this.#position += made.count;
     this.#fill();
@@ -114,10 +124,13 @@ export class LaneDelivery implements Batches {
     for (const stage of ["sample", "read", "load", "collate"] as const)
       counters.stageMs[stage] += chunk.stageMs[stage];
     if (this.#options.bounded || chunk.bytes === 0) return;
-    const room = Math.min(
-      Math.floor(ROOM_BYTES / chunk.bytes),
-      ROOM_BATCHES_PER_WORKER * settings.numWorkers,
-    );
+    if (settings.numWorkers > 0 && !settings.reuseBuffers) {
+      const { read, load, collate } = chunk.stageMs;
+      const fitting =
+        chunk.batches.length * Math.min(TASK_BYTES / chunk.bytes, TASK_MS / (read + load + collate));
+      this.#count = Math.max(1, Math.min(Math.floor(fitting), MOST_BATCHES_A_TASK));
+    }
+    const room = Math.min(Math.floor(ROOM_BYTES / chunk.bytes), ROOM_TASKS_PER_WORKER * settings.numWorkers);
     this.#window = Math.max(room, settings.numWorkers * settings.prefetchFactor);
   }
 
@@ -133,8 +146,8 @@ export class LaneDelivery implements Batches {
   }
 
   #fill(): void {
-    const { count, most } = this.#options;
-    while (this.#underWay < this.#window && this.#iteration + this.#underWay * count < most) {
+    const { most } = this.#options;
+    while (this.#underWay < this.#window && this.#iteration + this.#underWay * this.#count < most) {
       const lane = earliest(this.#lanes, ({ cursor, chunk, requested }) =>
         chunk?.end ? undefined : cursor.mark && requested,
       );
@@ -145,7 +158,8 @@ export class LaneDelivery implements Batches {
 
   #request(lane: Lane): void {
     const run = this.#run;
-    const { lanes, count, spare } = this.#options;
+    const { lanes, rows, spare } = this.#options;
+    const count = this.#count;
     const { lane: number, mark = LANE_START } = lane.cursor;
     const step = lane.requested;
     const task = {
@@ -155,6 +169,7 @@ export class LaneDelivery implements Batches {
       lane: number,
       step,
       count,
+      rows,
       mark,
       spare: spare?.(),
     } as const;

@@ -5,7 +5,7 @@ import { allFailed, MAX_FAILURES } from "../deliver/sample-errors.ts";
 import { Counters } from "../deliver/stats.ts";
 import type { EpochKeys } from "../plan/epoch-keys.ts";
 import type { Settings } from "../settings.ts";
-import type { LaneChunk, LaneMark, LaneRequest, OpenLane } from "../work/lane-task.ts";
+import type { LaneBatch, LaneChunk, LaneMark, LaneRequest, OpenLane } from "../work/lane-task.ts";
 import type { Failure } from "../work/loaded.ts";
 import type { Payload } from "../work/payload.ts";
 
@@ -47,27 +47,26 @@ export class LaneRunner implements OpenLane {
     return this.#engine.close();
   }
 
-  async #read({ step, count, mark, spare }: LaneRequest): Promise<LaneChunk> {
+  async #read({ step, count, rows, mark, spare }: LaneRequest): Promise<LaneChunk> {
     if (spare) this.#spare.push(spare);
     if (this.#open && this.#open.mark.step > step) await this.#open.run.close();
     if (this.#closed) throw closedError();
     if (!this.#open || this.#open.mark.step > step) this.#open = this.#start(mark, spare !== undefined);
     const open = this.#open;
-    const batches: LaneChunk["batches"][number][] = [];
+    const batches: LaneBatch[] = [];
     let error: { thrown: unknown } | undefined;
     try {
       while (!open.ended && open.mark.step < step + count) {
         const delivered = await open.batches.next();
         open.ended = !delivered || delivered.last;
         if (!delivered || delivered.loaded.count === 0) continue;
-        // Rows that shared a task share its buffers, which must then stay.
-        const {
-          batch,
-          count: rows,
-          buffers,
-        } = count > 1 ? { ...delivered.loaded, buffers: [] } : delivered.loaded;
+        const { loaded } = delivered;
         const failures = this.#failures.splice(0);
-        if (open.mark.step >= step) batches.push({ batch, count: rows, buffers, failures });
+        // Rows that shared a task share its buffers, which must then stay.
+        const buffers = rows ? [] : loaded.buffers;
+        const progress = rows || count === 1 ? undefined : JSON.stringify(delivered.progress);
+        if (open.mark.step >= step)
+          batches.push({ batch: loaded.batch, count: loaded.count, buffers, failures, progress });
         open.mark = { step: open.mark.step + 1, progress: delivered.progress };
       }
     } catch (thrown) {

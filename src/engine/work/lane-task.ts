@@ -13,14 +13,21 @@ export interface LaneRequest {
   /** The first batch that is wanted, and how many. */
   readonly step: number;
   readonly count: number;
+  /** They are single rows, too small to be worth a progress each. */
+  readonly rows: boolean;
   /** Where to start from if the lane is not open at `step`, as after a resume or a worker's death. */
   readonly mark: LaneMark;
   readonly spare?: readonly ArrayBuffer[];
 }
 
+/** With the failures that were passed over on the way to it. */
+export interface LaneBatch extends Pick<Loaded, "batch" | "count" | "failures" | "buffers"> {
+  /** The progress after it, unless the chunk's mark has that. JSON crosses threads far faster than a tree. */
+  readonly progress?: string;
+}
+
 export interface LaneChunk {
-  /** Each with the failures that were passed over on the way to it. */
-  readonly batches: readonly Pick<Loaded, "batch" | "count" | "failures" | "buffers">[];
+  readonly batches: readonly LaneBatch[];
   /** After the last of `batches`. */
   readonly mark: LaneMark;
   /** The lane has no more: it is at its end, or it threw. */

@@ -6,7 +6,7 @@ import { toleranceOf } from "../../engine/work/tolerance.ts";
 import { OptionError } from "../../errors.ts";
 import type { Call } from "../chain.ts";
 import type { Chain, Compiled } from "../compiled.ts";
-import { CHUNK, isEndless } from "../flow.ts";
+import { isEndless } from "../flow.ts";
 import type { ResolvedSource } from "../source.ts";
 import { ChainLanes, type LaneSetup } from "./chain-lanes.ts";
 import { evenLengths, rankTotals } from "./even-out.ts";
@@ -78,8 +78,7 @@ export function compileLanes(chain: Chain, count: number, stepsPerEpoch: number 
         lanes: "pipeline",
         own: lanesOf(count, shard),
         shared: worldSize > 1,
-        // A task costs far more than a small row.
-        count: flow.grouping || flow.batched || chain.bounded || numWorkers === 0 ? 1 : CHUNK,
+        rows: !flow.grouping && !flow.batched && !chain.bounded && numWorkers > 0,
         bounded: chain.bounded || sources[0].options.prefetchFactor !== undefined,
         fewest: equal ?? 0,
         most: (loops || tail === "drop" ? equal : undefined) ?? Number.POSITIVE_INFINITY,
