@@ -42,7 +42,7 @@ export class Deferred {
 export interface Destination {
   readonly sharesMemory: boolean;
   readonly known?: readonly object[];
-  readonly forWorker?: { readonly modules: readonly string[] };
+  readonly forWorker?: { readonly modules: readonly string[]; readonly globals?: readonly string[] };
   /** By value that an earlier attempt could not copy: what a worker gets instead. */
   readonly uncopyable: Map<unknown, Substitute>;
 }

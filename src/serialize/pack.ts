@@ -21,7 +21,7 @@ export interface PackOptions {
    * The packet sets up a new worker, which must get the present state of this thread's modules too. `modules` are
    * those that the worker imports by itself.
    */
-  readonly forWorker?: { readonly modules: readonly string[] };
+  readonly forWorker?: { readonly modules: readonly string[]; readonly globals?: readonly string[] };
 }
 
 /** Flattens a value, with the code it needs. `classes` are the user classes and functions met, as `unpack` lists them. */

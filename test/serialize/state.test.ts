@@ -206,3 +206,11 @@ test("a file descriptor in the entry script is reported to process workers", asy
     await show(() => typeof fd, { workerType: "process" });`;
   expect((await run({ main }))[0]).toMatch(/^warning: "fd" is a file descriptor.*perWorker/);
 });
+
+test("a module that reads one of workerGlobals at its top level gets the worker's value", async () => {
+  const scale = `const factor = globalThis.FACTOR ?? 1; export const scale = (x) => x * factor;`;
+  const main = `import { DataLoader } from "batchmill"; import { scale } from "./scale.js";
+    const options = { batchSize: null, numWorkers: 1, workerGlobals: { FACTOR: 3 } };
+    for await (const x of new DataLoader({ length: 1, get: () => scale(2) }, options)) console.log(JSON.stringify(x));`;
+  expect(await run({ main, scale })).toEqual(["6"]);
+});

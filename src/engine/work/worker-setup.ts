@@ -41,7 +41,7 @@ export async function packSetup(
   const { packet, classes } = await pack(roots, {
     sharesMemory: workerType === "thread",
     rootNames: true,
-    forWorker: { modules },
+    forWorker: { modules, globals: Object.keys(workerGlobals ?? {}) },
   });
   wire.known = classes;
   return { numWorkers, concurrency, ...keys, modules, packet };

@@ -11,7 +11,6 @@ import type { DatasetLike } from "../../datasets/dataset.ts";
 import type { Stream } from "../../datasets/stream.ts";
 import { OptionError } from "../../errors.ts";
 import { compareCodePoints } from "../../io/folders/code-point-order.ts";
-import { DataLoader } from "../../loader/index.ts";
 import { categoryOf, isMissing, isNumeric, type NumberEncoding, VERSION } from "./encoding.ts";
 import { type TabularStep, tabularStep } from "./step.ts";
 
@@ -40,6 +39,8 @@ const MANY_CATEGORIES = 1000;
 async function readColumns(source: unknown, wanted: readonly string[] | undefined) {
   const columns = new Map<string, unknown[]>();
   let count = 0;
+  // Workers that read tables have no use for a loader.
+  const { DataLoader } = await import("../../loader/index.ts");
   const loader = new DataLoader(source as unknown[], { batchSize: 1024, collate: (rows) => rows });
   for await (const rows of loader) {
     for (const row of rows) {

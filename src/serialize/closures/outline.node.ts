@@ -20,8 +20,6 @@ export interface Outline {
   readonly touches: readonly Touch[];
   /** By variable: the properties that statements assign. */
   readonly assigned: ReadonlyMap<string, ReadonlySet<string>>;
-  /** The variables that its top level works out from which thread it is in. */
-  readonly ofThread: ReadonlySet<string>;
   /** Whether a statement at its top level seems to change a global or a built-in prototype. */
   readonly changesGlobals: boolean;
 }
@@ -38,7 +36,7 @@ export const GLOBAL_CHANGE = new RegExp(
   `${HOLDER}(?:\\.[\\w$]+|\\[[^\\]]+\\])\\s*(?:\\?\\?|\\|\\|)?=(?!=)|(?:assign|definePropert\\w+)\\(\\s*${HOLDER}\\s*,`,
 );
 
-export const OF_THREAD = /\b(getWorkerInfo|threadId|isMainThread|process\.pid)\b/;
+const OF_THREAD = /\b(getWorkerInfo|threadId|isMainThread|process\.pid)\b/;
 
 const outlines = new WeakMap<Script, Outline>();
 
@@ -137,18 +135,21 @@ function readOutline(source: string, isModule: boolean): Outline {
     if (parent.type === "Program" && node.type.endsWith("Statement"))
       changesGlobals ||= GLOBAL_CHANGE.test(text);
   }
-  return { bindings, touches, assigned, ofThread: threadVariables(parents, source), changesGlobals };
+  return { bindings, touches, assigned, changesGlobals };
 }
 
-function threadVariables(parents: Map<Node, Node>, source: string): Set<string> {
+/** The variables that a script works out from which thread it is in, or from the `globals` that only workers get. */
+export function threadVariables(script: Script, globals: readonly string[]): Set<string> {
+  const source = sourceOf(script);
   const names = new Set<string>();
-  for (const node of OF_THREAD.test(source) ? parents.keys() : []) {
+  if (!OF_THREAD.test(source) && !globals.some((name) => source.includes(name))) return names;
+  for (const node of nodesOf(source, script.isModule).keys()) {
     if (node.type !== "VariableDeclarator" || !node.init) continue;
     const within = new Map<Node, Node>();
     collect(node.init, node, within);
     const isRead = (inner: Node) =>
       (inner.type === "Identifier"
-        ? OF_THREAD.test(inner.name) || names.has(inner.name)
+        ? OF_THREAD.test(inner.name) || globals.includes(inner.name) || names.has(inner.name)
         : source.slice(inner.start, inner.end) === "process.pid") &&
       !ancestorsOf(inner, within).some(({ type }) => /Function|Class/.test(type));
     if (![...within.keys()].some(isRead)) continue;

@@ -9,7 +9,7 @@ import { scopeWith, variableIn } from "../closures/inspector.node.ts";
 import { findImportable, isPath } from "../closures/loads.node.ts";
 import { describeVariable, findNeighbour } from "../closures/module-variable.node.ts";
 import type { Index, Name } from "../closures/names.node.ts";
-import { assignedWith, OF_THREAD, outlineOf } from "../closures/outline.node.ts";
+import { assignedWith, threadVariables } from "../closures/outline.node.ts";
 import { entryUrl, loadedUrls, type Script, scriptAt, sourceOf } from "../closures/scripts.node.ts";
 import { Deferred, type Description, type Destination, madeFrom, memberAt } from "../description.ts";
 import { namedModules } from "../from-module.ts";
@@ -33,6 +33,8 @@ export function withOwnState(named: Description, value: unknown, label: string, 
 export class OwnModules {
   readonly #uncopyable: Destination["uncopyable"];
   readonly #modules: readonly string[];
+  readonly #globals: readonly string[];
+  readonly #ofThread = new Map<Script, ReadonlySet<string>>();
   /** The variables that copied functions use, by value. */
   readonly #variables = new Map<unknown, Home>();
   readonly #assigned = new Set<string>();
@@ -40,8 +42,9 @@ export class OwnModules {
   readonly #optional = new Set<unknown>();
   #imported: Promise<Set<string>> | undefined;
 
-  constructor(modules: readonly string[], uncopyable: Destination["uncopyable"]) {
-    this.#modules = modules;
+  constructor({ forWorker, uncopyable }: Destination) {
+    this.#modules = forWorker?.modules ?? [];
+    this.#globals = forWorker?.globals ?? [];
     this.#uncopyable = uncopyable;
   }
 
@@ -89,7 +92,8 @@ export class OwnModules {
       [...this.#uncopyable.values()].some(
         ({ variable }) => variable?.url === script.url && variable.companions.has(name),
       );
-    if (isFlag || (OF_THREAD.test(sourceOf(script)) && outlineOf(script).ofThread.has(name))) {
+    if (!this.#ofThread.has(script)) this.#ofThread.set(script, threadVariables(script, this.#globals));
+    if (isFlag || this.#ofThread.get(script)?.has(name)) {
       const exported = await exportsOf(script, true);
       const own = exported && describeOwn(value, name, exported, script);
       if (own) return own;

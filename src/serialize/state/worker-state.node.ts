@@ -40,7 +40,7 @@ export class WorkerState {
 
   constructor(destination: Destination) {
     this.#destination = destination;
-    this.modules = new OwnModules(destination.forWorker?.modules ?? [], destination.uncopyable);
+    this.modules = new OwnModules(destination);
   }
 
   substituteFor(value: object): Description | undefined {

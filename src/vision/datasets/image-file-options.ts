@@ -21,7 +21,7 @@ export interface ImageFileOptions extends ReadImageOptions {
   readonly cache?: { readonly maxBytes: number } | false;
   /**
    * Remember where decoding can start inside each JPEG, so that later epochs decode only their crop. The pixels
-   * are the same. Default: 4 KiB a file, and at most 256 MiB.
+   * are the same. It also notes which PNG and WebP files are sound, so that they too stop at the crop. Default: 4 KiB a file, and at most 256 MiB.
    */
   readonly jpegIndex?: { readonly maxBytes: number } | false;
 }
