@@ -7,6 +7,8 @@ import { photoJob, trainingPeer } from "./photo-contenders.js";
 import { rowJob } from "./rows.js";
 
 const SHUFFLE_BUFFER = 1000;
+/** The default, unless the data is too small to give each lane a whole batch. */
+const lanesFor = ({ quick }) => (quick ? 1 : 16);
 
 async function shardJob(options, times) {
   const job = photoJob(options);
@@ -17,6 +19,7 @@ async function shardJob(options, times) {
     count: job.count * times,
     bufferSize: SHUFFLE_BUFFER,
     numWorkers: CORES,
+    lanes: lanesFor(options),
     epochs: 1,
   };
 }
@@ -89,7 +92,12 @@ export const streaming = {
     }
     for (const [id, rows] of Object.entries(ROWS)) {
       const count = options.quick ? rows / 100 : rows;
-      const params = { ...rowJob(count), file: await jsonLinesFile(count), numWorkers: CORES };
+      const params = {
+        ...rowJob(count),
+        file: await jsonLinesFile(count),
+        numWorkers: CORES,
+        lanes: lanesFor(options),
+      };
       const label = `JSON Lines, ${count.toLocaleString("en-US")} rows`;
       contenders.push({ id, label, script: "json-lines.js", params });
     }

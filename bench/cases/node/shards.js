@@ -5,17 +5,17 @@ import { runEpochs } from "./epochs.js";
 import { job } from "./marks.js";
 import { stepsOf } from "./recipe.js";
 
-const { files, numWorkers, bufferSize, batchSize, reuseBuffers } = job;
-const LANES = 16;
+const { files, numWorkers, lanes, bufferSize, batchSize, reuseBuffers } = job;
 
 await runEpochs(() =>
   Pipeline.from(tarStream(files, { columns: ["jpg", "cls"] }), {
     shuffle: true,
+    lanes,
     numWorkers,
     seed: 0,
     reuseBuffers,
   })
-    .shuffle({ bufferSize: Math.ceil(bufferSize / LANES) })
+    .shuffle({ bufferSize: Math.ceil(bufferSize / lanes) })
     .map(T.compose([T.decode(), ...stepsOf(job)]), { input: "jpg" })
     .batch(batchSize),
 );

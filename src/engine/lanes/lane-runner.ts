@@ -38,7 +38,7 @@ export class LaneRunner implements OpenLane {
 
   read(request: LaneRequest): Promise<LaneChunk> {
     const chunk = this.#queue.then(() => this.#read(request));
-    this.#queue = chunk.catch(() => {});
+    this.#queue = Promise.allSettled([chunk]).then(() => {});
     return chunk;
   }
 

@@ -39,7 +39,8 @@ export class ShardReader {
 
   read(request: ReadRequest): Promise<Chunk> {
     const chunk = this.#queue.then(() => this.#read(request));
-    this.#queue = chunk;
+    // Not the chunk itself, whose runs hold whole columns.
+    this.#queue = chunk.then(() => {});
     return chunk;
   }
 
