@@ -139,7 +139,7 @@ export function renderReference({ modules, hidden }) {
     "# API reference",
     "`npm run api` writes these pages from the package's type declarations. They leave out `readonly` and the\n" +
       "constraints of type parameters. A type name that has no entry is one that the compiler works out.\n" +
-      `[The API report](../../${REPORT_PATH}) has every signature in full.`,
+      `In the repository, \`${REPORT_PATH}\` has every signature in full.`,
     modules.map((module) => `- [${titleOf(module)}](${pageOf(module)})`).join("\n"),
   ].join("\n\n");
   const pages = modules.map((module) => [pageOf(module), `${renderPage(module, places, hidden)}\n`]);

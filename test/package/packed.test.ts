@@ -12,7 +12,8 @@ import { runProgram } from "../support/scratch.ts";
 import { installPacked } from "./tarball.ts";
 
 // acorn and eslint-scope are loaded on first use, by `requireHere`.
-const IMPORT = /(?:^(?:import .*|\}) from |\bimport\(|(?<![.\w])(?:load|require(?:Here)?)\d*\()"([^."][^"]*)"/gm;
+const IMPORT =
+  /(?:^(?:import .*|\}) from |\bimport\(|(?<![.\w])(?:load|require(?:Here)?)\d*\()"([^."][^"]*)"/gm;
 
 const manifest = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
 const project = mkdtempSync(join(tmpdir(), "batchmill-"));
