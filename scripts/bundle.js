@@ -1,5 +1,5 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { dirname, relative, resolve } from "node:path";
 import { build } from "esbuild";
 import { bundleForBrowsers } from "./bundle-browser.js";
 import { withEagerImports } from "./eager-imports.js";
@@ -34,27 +34,48 @@ const OPTIONS = {
   logLevel: "warning",
 };
 
+/** Gives the sources that an entry point, or a lazy module, loads at once. */
+async function findSources(entryPoints) {
+  const { outputs } = (await build({ ...OPTIONS, entryPoints, write: false })).metafile;
+  return (entry) => {
+    const output = Object.values(outputs).find(({ entryPoint }) => entryPoint === entry);
+    // What only the worker's own script has stays there.
+    const files = [
+      ...(entry === ENTRIES.worker ? [] : [output]),
+      ...chunksOf(output).map((path) => outputs[path]),
+    ];
+    const sources = files.flatMap(({ inputs }) => Object.keys(inputs));
+    return new Set(
+      sources
+        .filter((path) => path !== entry || !Object.values(ENTRIES).includes(entry))
+        .map((path) => resolve(path)),
+    );
+  };
+}
+
 /**
- * The sources that the core loads, in three groups: `base`, which every worker loads or vision needs; `shared`, which
- * formats needs too; and the rest, `core`.
+ * The sources that the core, vision and formats load, in groups: `base`, which every worker loads or the libraries share
+ * with the core; the rest of the `core`; `files`, which vision shares with other libraries; then `io`, `formats` and `vision`.
  */
 async function findGroups() {
   const { index, vision, formats, worker } = ENTRIES;
-  const entryPoints = { index, vision, formats, worker };
-  const { outputs } = (await build({ ...OPTIONS, entryPoints, write: false })).metafile;
-  const sourcesOf = (entry) => {
-    const output = Object.values(outputs).find(({ entryPoint }) => entryPoint === entry);
-    // What only the worker's own script has stays there.
-    const files = [...(entry === worker ? [] : [output]), ...chunksOf(output).map((path) => outputs[path])];
-    const sources = files.flatMap(({ inputs }) => Object.keys(inputs));
-    return new Set(sources.filter((path) => path !== index).map((path) => resolve(path)));
-  };
-  const [ofVision, ofFormats] = [vision, formats].map(sourcesOf);
+  const sourcesOf = await findSources({ index, vision, formats, worker });
+  const [ofCore, ofVision, ofFormats] = [index, vision, formats].map(sourcesOf);
   const base = new Set([...sourcesOf(worker), ...sourcesOf("src/serialize/unpack.ts")]);
-  const groups = { base, shared: new Set(), core: new Set() };
-  for (const path of sourcesOf(index)) {
-    groups[base.has(path) || ofVision.has(path) ? "base" : ofFormats.has(path) ? "shared" : "core"].add(path);
-  }
+  // A worker packs results that are not plain data.
+  const others = [ofVision, ofFormats, sourcesOf("src/serialize/pack.ts")];
+  const isIn = (folder, path) => path.startsWith(resolve("src", folder));
+  const groupOf = (path) => {
+    if (ofCore.has(path)) return others.some((sources) => sources.has(path)) ? "base" : "core";
+    if (ofVision.has(path)) return isIn("vision", path) && !ofFormats.has(path) ? "vision" : "files";
+    return isIn("io", path) ? "io" : "formats";
+  };
+  const groups = {
+    base,
+    ...Object.fromEntries(["core", "files", "io", "formats", "vision"].map((name) => [name, new Set()])),
+  };
+  for (const path of [...ofCore, ...ofVision, ...ofFormats])
+    if (!base.has(path)) groups[groupOf(path)].add(path);
   return groups;
 }
 
@@ -69,17 +90,31 @@ const chunksOf = ({ imports }) =>
 const asFewChunks = (groups) => ({
   name: "as-few-chunks",
   setup(builder) {
-    const filter = /^(base|shared|core)$/;
+    const names = Object.keys(groups);
+    const filter = new RegExp(`^(${names.join("|")})$`);
     builder.onResolve({ filter }, ({ path }) => ({ path, namespace: "batchmill" }));
     builder.onLoad({ filter }, ({ path }) => ({
       contents: [...groups[path]].map((file) => `import ${JSON.stringify(file)};`).join(""),
       resolveDir: ".",
     }));
+    // So does a lazy import, or its target would be split off.
+    const groupOf = (file) => names.find((name) => groups[name].has(file));
+    builder.onResolve({ filter: /^\..*\.ts$/ }, ({ path, kind, resolveDir }) => {
+      const file = resolve(resolveDir, path);
+      return kind === "dynamic-import" && groupOf(file)
+        ? { path: relative(".", file), namespace: "lazy" }
+        : undefined;
+    });
+    builder.onLoad({ filter: /./, namespace: "lazy" }, ({ path }) => ({
+      contents: `import "${groupOf(resolve(path))}"; export * from ${JSON.stringify(resolve(path))};`,
+      resolveDir: ".",
+    }));
     builder.onLoad({ filter: /\.ts$/ }, ({ path }) => {
-      const source = withEagerImports(readFileSync(path, "utf8"), path, (target) => groups.base.has(target));
+      const source = withEagerImports(readFileSync(path, "utf8"), path, (target) =>
+        ["base", groupOf(path)].includes(groupOf(target) ?? ""),
+      );
       const statements = source.matchAll(/^(?:import|export) (?!type )[^;]*?from "(\.[^"]+)"/gm);
       const imports = Array.from(statements, ([, file]) => resolve(dirname(path), file));
-      const names = Object.keys(groups);
       // Only the groups before its own, or they would import each other.
       const own = names.findIndex((name) => groups[name].has(path));
       const used = names
