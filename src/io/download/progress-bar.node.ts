@@ -20,6 +20,8 @@ export async function withProgress(
         shown = title;
         bar = new bars.SingleBar({
           format: `{title} ${totalBytes ? "[{bar}] {percentage}% " : ""}{done} MB`,
+          // The other setting switches the terminal's wrapping off, and an interrupt would leave it so.
+          linewrap: true,
         });
         bar.start(totalBytes ?? 1, 0, { title, done: 0 });
       }
