@@ -1,3 +1,4 @@
+import { openBar } from "../loader/progress-bar.node.ts";
 import { plainText, shorten } from "./plain-text.ts";
 
 /** Runs `work` under a bar, if stderr is a terminal. `total` is undefined where it is not known. */
@@ -6,25 +7,10 @@ export async function withBar<T>(
   total: number | undefined,
   work: (advance: () => void) => Promise<T>,
 ): Promise<T> {
-  if (!process.stderr.isTTY) return work(() => {});
-  const { default: bars } = await import("cli-progress");
-  const bar = new bars.SingleBar({
-    // A function, because a format string would expand what a name holds in braces.
-    format: (options, { progress, value }) => {
-      const gauge = total ? `${bars.Format.BarFormat(progress, options)} ${value}/${total}` : value;
-      return `${shorten(plainText(title), 30)} ${gauge}`;
-    },
-    barsize: 24,
-    barCompleteChar: "■",
-    barIncompleteChar: "·",
-    clearOnComplete: true,
-    // The other setting switches the terminal's wrapping off, and an interrupt would leave it so.
-    linewrap: true,
-  });
-  bar.start(total || Number.MAX_SAFE_INTEGER, 0);
+  const bar = await openBar(shorten(plainText(title), 30), total, 0, false);
   try {
-    return await work(() => bar.increment());
+    return await work(() => bar?.advance());
   } finally {
-    bar.stop();
+    bar?.stop();
   }
 }

@@ -1,30 +1,18 @@
 import type { SampleContext } from "../datasets/context.ts";
-import { checkIndex } from "../datasets/dataset.ts";
-import { LabelledDataset } from "../datasets/labelled/labelled-dataset.ts";
 import type { Transforms } from "../datasets/labelled/transform-options.ts";
-import { type FileList, pathAt } from "../io/folders/file-list.ts";
+import { ClassFolders } from "../io/folders/class-folders.ts";
+import { pathAt } from "../io/folders/file-list.ts";
 import type { Listing } from "../io/folders/list-classes.ts";
 
 /** Sounds or videos in a folder for each class. */
-export abstract class MediaFolder<I, T> extends LabelledDataset<I, T> {
-  /** As an absolute path. */
-  readonly root: string;
+export abstract class MediaFolder<I, T> extends ClassFolders<I, T> {
   /** The options of `read`. @internal */
   readonly reading: object;
-  private readonly files: FileList;
 
   /** @internal */
   constructor(root: string, listing: Listing, transforms: Transforms, reading: object) {
-    super(listing, transforms);
-    this.root = root;
+    super(root, listing, transforms);
     this.reading = reading;
-    this.files = listing.files;
-  }
-
-  /** The path of the sample's file. */
-  describe(index: number): string {
-    checkIndex(this.constructor.name, index, this.length);
-    return pathAt(this.files, index);
   }
 
   /** @internal */

@@ -1,8 +1,7 @@
-import { checkIndex } from "../../../datasets/dataset.ts";
-import { LabelledDataset } from "../../../datasets/labelled/labelled-dataset.ts";
 import type { SampleTransform, Transforms } from "../../../datasets/labelled/transform-options.ts";
 import { OptionError } from "../../../errors.ts";
-import { type FileList, pathAt } from "../../../io/folders/file-list.ts";
+import { ClassFolders } from "../../../io/folders/class-folders.ts";
+import { pathAt } from "../../../io/folders/file-list.ts";
 import type { Listing } from "../../../io/folders/list-classes.ts";
 import type { ImageCaches } from "../../image/open-image.ts";
 import {
@@ -35,25 +34,14 @@ export function planReading(
   return { transforms: startingWith(loader, options) };
 }
 
-/** Files in a folder for each class. */
-export abstract class FolderDataset<I, T, Name = string> extends LabelledDataset<I, T, Name> {
-  /** As an absolute path. */
-  readonly root: string;
-  private readonly files: FileList;
+/** Images, or files that the user's loader reads, in a folder for each class. */
+export abstract class FolderDataset<I, T, Name = string> extends ClassFolders<I, T, Name> {
   private readonly caches: ImageCaches | undefined;
 
   /** @internal */
   constructor(root: string, listing: Listing<Name>, { transforms, createCaches }: Reading) {
-    super(listing, transforms);
-    this.root = root;
-    this.files = listing.files;
+    super(root, listing, transforms);
     this.caches = createCaches?.(this.length);
-  }
-
-  /** The path of the sample's file. */
-  describe(index: number): string {
-    checkIndex(this.constructor.name, index, this.length);
-    return pathAt(this.files, index);
   }
 
   /** @internal */
