@@ -8,9 +8,10 @@ import {
   FIRST_ADVANCE,
   FIRST_VALUE,
   LAST_COEFFICIENT,
+  LAST_MASK,
+  maskedValue,
   PAIR_ADVANCE,
   PAIR_BITS,
-  SECOND_VALUE,
   SKIP_ADVANCE,
   SKIP_BITS,
   SKIP_INDEX_BITS,
@@ -53,13 +54,14 @@ export function decodeBlock(component: Component, cursor: i64, block: usize): i6
     do {
       entry = table + usize(bits >> (64 - AC_BITS));
       length = load<u8>(entry, PAIR_BITS);
+      const last = maskedValue(u32(bits >> (64 - length)), load<u8>(entry, LAST_MASK));
       bits = peek(cursor) << length;
       cursor -= length;
       first = position + load<u8>(entry, FIRST_ADVANCE);
       position += load<u8>(entry, PAIR_ADVANCE);
-      // In this order, a lone symbol overwrites the missing second one.
-      put(block, position, load<i8>(entry, SECOND_VALUE));
+      // In this order, since a lone symbol may have no first value.
       put(block, first, load<i8>(entry, FIRST_VALUE));
+      put(block, position, last);
     } while (position < LAST_COEFFICIENT);
     const before = cursor + load<u8>(entry, PAIR_BITS);
     // If the first symbol filled the block, what looked like a second belongs to the next block.

@@ -6,6 +6,9 @@
 /** Zeros after the data: more than the longest MCU, 10 blocks of 64 symbols of 31 bits. Also in stream.ts. */
 const PADDING: usize = 2560;
 const FIRST_RESTART: u32 = 0xd0;
+// In memory, because V8 builds a literal vector anew at each use.
+const REVERSE: usize = memory.data<u8>([15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0], 16);
+const MARKER: usize = memory.data<u8>([0xff]);
 
 /** The address above each segment, and then that of the last byte of data. */
 let bounds: usize = 0;
@@ -37,18 +40,19 @@ export function jpegSegmentCount(): u32 {
 
 /** Writes the data and the padding below `target`. Gives the address of the marker that ends it, or else `end`. */
 export function jpegUnstuff(source: usize, end: usize, target: usize, table: usize, maxSegments: u32): usize {
+  const reverse = v128.load(REVERSE);
+  const marker = v128.load8_splat(MARKER);
   let segment: u32 = 0;
   store<u32>(table, target);
   while (source < end) {
-    const bytes = v128.load(source);
-    v128.store(
-      target - 16,
-      i8x16.shuffle(bytes, bytes, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0),
-    );
-    const escapes = i8x16.bitmask(i8x16.eq(bytes, i8x16.splat(-1)));
-    if (escapes === 0 && source + 16 <= end) {
-      source += 16;
-      target -= 16;
+    const low = v128.load(source);
+    const high = v128.load(source, 16);
+    v128.store(target - 16, i8x16.swizzle(low, reverse));
+    v128.store(target - 32, i8x16.swizzle(high, reverse));
+    const escapes = i8x16.bitmask(i8x16.eq(low, marker)) | (i8x16.bitmask(i8x16.eq(high, marker)) << 16);
+    if (escapes === 0 && source + 32 <= end) {
+      source += 32;
+      target -= 32;
       continue;
     }
     const plain = min(usize(ctz(escapes)), end - source);
