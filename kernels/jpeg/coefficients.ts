@@ -7,6 +7,10 @@ export const HALF_BYTES: usize = 64;
 const DISCARD: u8 = 128;
 export const BLOCK_BYTES: usize = 144;
 
+const MAX_BLOCKS: usize = 10;
+/** The coefficients of one MCU, which are zeros between MCUs. */
+export const BLOCKS: usize = memory.data(i32(MAX_BLOCKS * BLOCK_BYTES), 16);
+
 /** The byte offset in a block of each position in zigzag order. */
 export const PLACES: usize = memory.data(256);
 

@@ -1,12 +1,14 @@
 // What the stages know about the image being decoded. All of it is set afresh for each decode.
 
 import { AC_TABLE_BYTES, buildAcTable } from "./ac-table";
-import { PLACES } from "./coefficients";
+import { BLOCK_BYTES, BLOCKS, PLACES } from "./coefficients";
 import { buildTable, DC_BITS, isBuiltFrom, TABLE_BYTES } from "./huffman";
 
 const MAX_COMPONENTS: usize = 3;
 const COMPONENT_BYTES: usize = 64;
 const QUANTIZER_BYTES: usize = 128;
+/** Room in a strip's row for repeated edge samples and a vector's overrun. */
+const ROW_PADDING: u32 = 32;
 const COMPONENTS: usize = memory.data(i32(MAX_COMPONENTS * COMPONENT_BYTES));
 const QUANTIZERS: usize = memory.data(i32(MAX_COMPONENTS * QUANTIZER_BYTES));
 const DC_TABLES: usize = memory.data(i32(MAX_COMPONENTS * TABLE_BYTES));
@@ -22,6 +24,9 @@ export class Component {
   /** The blocks in an MCU. */
   across: u32;
   down: u32;
+  /** Its part of `BLOCKS`. */
+  blocks: usize;
+  blocksEnd: usize;
   /** The side of a decoded block: 8, or less at a reduced size. */
   blockSize: u32;
   /** Output pixels per sample. */
@@ -81,26 +86,45 @@ export function jpegSetTables(index: u32, dc: usize, ac: usize): void {
   if (!isBuiltFrom(component.acTable, ac)) buildAcTable(component.acTable, ac);
 }
 
+/**
+ * For a decode that shrinks by `factor`, where a subsampled component gets larger blocks in place of upsampling.
+ * Gives 1 if it is filtered across, plus 2 if it is filtered down.
+ */
 export function jpegSetSampling(
   index: u32,
   across: u32,
   down: u32,
-  blockSize: u32,
-  stretchX: u32,
-  stretchY: u32,
-): void {
+  maxAcross: u32,
+  maxDown: u32,
+  factor: u32,
+): u32 {
   const component = componentAt(index);
   component.across = across;
   component.down = down;
-  component.blockSize = blockSize;
-  component.stretchX = stretchX;
-  component.stretchY = stretchY;
+  component.blocks = index > 0 ? componentAt(index - 1).blocksEnd : BLOCKS;
+  component.blocksEnd = component.blocks + across * down * BLOCK_BYTES;
+  let gain = factor;
+  while ((maxAcross / across) % gain !== 0 || (maxDown / down) % gain !== 0) gain /= 2;
+  component.blockSize = (8 * gain) / factor;
+  component.stretchX = maxAcross / across / gain;
+  component.stretchY = maxDown / down / gain;
+  return u32(component.stretchX === 2) + 2 * u32(component.stretchY === 2);
 }
 
-export function jpegSetStrip(index: u32, strip: usize, stride: usize, width: u32, height: u32): void {
+function strideOf(component: Component): usize {
+  return columnCount * component.across * component.blockSize + ROW_PADDING;
+}
+
+export function jpegStripBytes(index: u32): usize {
+  const component = componentAt(index);
+  return strideOf(component) * (2 * component.down * component.blockSize + component.stretchX);
+}
+
+/** `width` and `height` are the file's. */
+export function jpegSetStrip(index: u32, strip: usize, width: u32, height: u32, factor: u32): void {
   const component = componentAt(index);
   component.strip = strip;
-  component.stride = stride;
-  component.width = width;
-  component.height = height;
+  component.stride = strideOf(component);
+  component.width = (width - 1) / (factor * component.stretchX) + 1;
+  component.height = (height - 1) / (factor * component.stretchY) + 1;
 }

@@ -1,4 +1,11 @@
-export { jpegSetFrame, jpegSetQuantizer, jpegSetSampling, jpegSetStrip, jpegSetTables } from "./frame";
+export {
+  jpegSetFrame,
+  jpegSetQuantizer,
+  jpegSetSampling,
+  jpegSetStrip,
+  jpegSetTables,
+  jpegStripBytes,
+} from "./frame";
 export { jpegWriteRows } from "./pixels";
 export {
   jpegAddScan,

@@ -1,9 +1,9 @@
 // Walks a sequential scan MCU by MCU: restart intervals, the end of the data, and entry points.
 import { decodeBlock, skipBlock } from "./block";
 import { BLOCK_BYTES } from "./coefficients";
-import { columnCount, componentAt, componentCount } from "./frame";
+import { Component, columnCount, componentAt, componentCount } from "./frame";
 import { forgetInvalidCode, sawInvalidCode } from "./huffman";
-import { BLOCKS, transformMcu } from "./mcu";
+import { transformMcu } from "./mcu";
 import { segmentCount, segmentStart } from "./stream";
 
 /** An entry point is a uint32 count of bits, and an int16 predictor per component. */
@@ -77,6 +77,23 @@ function jumpToEntry(index: u32): void {
   for (let i: u32 = 0; i < componentCount; i++) componentAt(i).predictor = load<i16>(entry + i * 2, 4);
 }
 
+/** Consumes a component's part of an MCU, and gives the cursor after it. */
+function readBlocks(component: Component, from: i64, keep: bool): i64 {
+  let at = from;
+  let block = component.blocks;
+  do {
+    if (keep && component.blockSize > 1) {
+      at = decodeBlock(component, at, block);
+    } else {
+      at = skipBlock(component, at);
+      // A block that shrinks to one sample needs only its DC coefficient.
+      if (keep) store<i16>(block, component.predictor);
+    }
+    block += BLOCK_BYTES;
+  } while (block < component.blocksEnd);
+  return at;
+}
+
 /** Consumes one MCU. As in libjpeg, the one that runs out of data reads zeros, and later ones are blank. */
 function readMcu(keep: bool): void {
   if (mcu === nextRestart) restart();
@@ -84,18 +101,11 @@ function readMcu(keep: bool): void {
   mcu++;
   let at = cursor;
   if (at < floor) return;
-  let block = BLOCKS;
-  for (let i: u32 = 0; i < componentCount; i++) {
-    const component = componentAt(i);
-    for (let left = component.across * component.down; left > 0; left--, block += BLOCK_BYTES) {
-      if (keep && component.blockSize > 1) {
-        at = decodeBlock(component, at, block);
-      } else {
-        at = skipBlock(component, at);
-        // A block that shrinks to one sample needs only its DC coefficient.
-        if (keep) store<i16>(block, component.predictor);
-      }
-    }
+  // Written out, because the end of a loop cannot be predicted after the blocks' own random branches.
+  at = inline.always(readBlocks(componentAt(0), at, keep));
+  if (componentCount > 1) {
+    at = inline.always(readBlocks(componentAt(1), at, keep));
+    at = inline.always(readBlocks(componentAt(2), at, keep));
   }
   cursor = at;
   if (at < floor) ranOutOfData = true;

@@ -33,8 +33,8 @@ export function resampleRows(
 
 /**
  * Changes the width. A strip of 16 rows is transposed, so that a column is one vector and the sums are
- * those of the other pass. It reads and writes whole strips. `columns` holds a vector per source column,
- * and `sums` one per target column, both rounded up to 16.
+ * those of the other pass. It reads and writes whole strips. `scratch` holds a vector per target column
+ * and then one per source column, both rounded up to 16.
  */
 export function resampleColumns(
   source: usize,
@@ -44,9 +44,10 @@ export function resampleColumns(
   width: usize,
   height: usize,
   table: usize,
-  columns: usize,
-  sums: usize,
+  scratch: usize,
 ): void {
+  const sums = scratch;
+  const columns = sums + ((width + 15) & ~15) * 16;
   const sourceWidth = load<u32>(table, 4) - load<u32>(table);
   const origin = columns - load<u32>(table) * 16;
   for (let y: usize = 0; y < height; y += 16) {

@@ -24,6 +24,7 @@ export class Kernel {
   bytes: Uint8Array;
   readonly #memory: WebAssembly.Memory;
   readonly #tooLarge: () => Error;
+  #size: number;
   #top: number;
 
   constructor(base64: string, tooLarge: () => Error) {
@@ -34,19 +35,24 @@ export class Kernel {
     this.#memory = exports.memory as WebAssembly.Memory;
     this.#top = (exports.stackBase as () => number)();
     this.bytes = new Uint8Array(this.#memory.buffer);
+    this.#size = this.bytes.length;
   }
 
   /** A 64-byte-aligned pointer to memory that holds old values, valid until the enclosing scope ends. */
   allocate(byteLength: number): number {
     const pointer = Math.ceil(this.#top / MARGIN) * MARGIN + MARGIN;
     const end = pointer + byteLength + MARGIN;
-    if (!(end <= MAX_BYTES)) throw this.#tooLarge();
-    if (end > this.bytes.length) {
-      this.#memory.grow(Math.ceil((end - this.bytes.length) / PAGE_BYTES));
-      this.bytes = new Uint8Array(this.#memory.buffer);
-    }
+    if (!(end <= this.#size)) this.#grow(end);
     this.#top = end;
     return pointer;
+  }
+
+  /** Apart from `allocate`, which V8 compiles again into each of its many callers. */
+  #grow(end: number): void {
+    if (!(end <= MAX_BYTES)) throw this.#tooLarge();
+    this.#memory.grow(Math.ceil((end - this.#size) / PAGE_BYTES));
+    this.bytes = new Uint8Array(this.#memory.buffer);
+    this.#size = this.bytes.length;
   }
 
   /** Runs `work`, then frees all that it allocated. */

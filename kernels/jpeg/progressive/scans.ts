@@ -1,9 +1,9 @@
 // A progressive file's scans each go over the whole image. They are read side by side here, a row of MCUs at a
 // time, so only that row's coefficients exist, they stay in the cache, and rows below a crop are never read.
-import { BLOCK_BYTES, PLACES } from "../coefficients";
+import { BLOCK_BYTES, BLOCKS, PLACES } from "../coefficients";
 import { columnCount, componentAt, componentCount, firstColumn } from "../frame";
 import { buildTable, TABLE_BYTES } from "../huffman";
-import { BLOCKS, transformMcu } from "../mcu";
+import { transformMcu } from "../mcu";
 import { cursorAt } from "../stream";
 import { readDc, readFirstAc } from "./first";
 import { refineAc } from "./refine";

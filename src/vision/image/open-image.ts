@@ -99,7 +99,8 @@ export async function readImage(input: ImageInput, options: ReadImageOptions = {
   const resolved = resolveImageOptions("readImage", options);
   return withBytes(input, (bytes, name) => {
     const notes = findCommonNotes(bytes);
-    if (notes?.found) return andThen(open(bytes.slice(), name, resolved, notes), deferredImage);
+    // Unlike `slice`, this copy does not fill its memory with zeros first.
+    if (notes?.found) return andThen(open(new Uint8Array(bytes), name, resolved, notes), deferredImage);
     return andThen(open(bytes, name, resolved, notes), (source) => source.toImage());
   });
 }

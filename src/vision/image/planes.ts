@@ -25,6 +25,11 @@ export function allocatePlanes(width: number, height: number, channels: number):
   };
 }
 
+/** The first plane as each of `channels`. Not a spread, whose other shape makes V8 compile its readers again. */
+export function repeatPlane({ pointer, width, height, rowStride }: Planes, channels: number): Planes {
+  return { pointer, width, height, channels, rowStride, planeStride: 0 };
+}
+
 export function wholeOf({ width, height }: { width: number; height: number }): Region {
   return { top: 0, left: 0, height, width };
 }

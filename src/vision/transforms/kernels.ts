@@ -1,5 +1,8 @@
 import { kernel, type PlanePair } from "../image/kernel.ts";
 
+/** Only the pass that changes the width uses `scratch`. */
+export type ResamplePass = (...args: [...PlanePair, table: number, scratch: number]) => void;
+
 /** kernels/resample/, kernels/layout.ts and kernels/augment/pick.ts, where the arguments are explained. */
 interface TransformKernels {
   computeTaps(
@@ -13,8 +16,8 @@ interface TransformKernels {
     first: number,
     count: number,
   ): void;
-  resampleRows(...args: [...PlanePair, table: number]): void;
-  resampleColumns(...args: [...PlanePair, table: number, columns: number, sums: number]): void;
+  resampleRows: ResamplePass;
+  resampleColumns: ResamplePass;
   copyRows(...args: [...PlanePair, mirrored: number]): void;
   pickPixels(...args: [...PlanePair, rows: number, columns: number, filled: number, fill: number]): void;
   premultiplyAlpha(colour: number, alpha: number, stride: number, width: number, height: number): void;

@@ -152,11 +152,17 @@ export class PixelPlan {
   private visiblePixels(): Planes {
     if (!this.resizing) return read(this.base, this.visible());
     const { from, height, width, filter, hasAlpha } = this.resizing;
-    const [base, factor] = reducedFor(this.base, this.resizing);
+    const { base, factor } = reducedFor(this.base, this.resizing);
     const top = Math.floor(from.top / factor);
     const left = Math.floor(from.left / factor);
     return resample(
-      (region) => read(base, { ...region, top: top + region.top, left: left + region.left }),
+      (region) =>
+        read(base, {
+          top: top + region.top,
+          left: left + region.left,
+          height: region.height,
+          width: region.width,
+        }),
       scalingOf(from.top / factor, from.height / factor, height),
       scalingOf(from.left / factor, from.width / factor, width),
       this.visible(),
@@ -172,10 +178,11 @@ function scalingOf(start: number, extent: number, outputLength: number): Scaling
 }
 
 /** The smallest version of `base` that still has a pixel for each of the result's, and its factor. */
-function reducedFor(base: Base, { from, height, width, filter }: Resize): [Base, number] {
-  if (!("reduced" in base && base.reduced) || isNearest(filter) || isAliased(filter)) return [base, 1];
+function reducedFor(base: Base, { from, height, width, filter }: Resize): { base: Base; factor: number } {
+  if (!("reduced" in base && base.reduced) || isNearest(filter) || isAliased(filter))
+    return { base, factor: 1 };
   const factor = REDUCTIONS.find((factor) => from.height >= height * factor && from.width >= width * factor);
-  return factor ? [base.reduced(factor), factor] : [base, 1];
+  return factor ? { base: base.reduced(factor), factor } : { base, factor: 1 };
 }
 
 function read(base: Base, region: Region): Planes {

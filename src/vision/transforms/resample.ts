@@ -3,7 +3,7 @@ import { kernel } from "../image/kernel.ts";
 import { allocatePlanes } from "../image/planes.ts";
 import type { Planes, Region } from "../image/source.ts";
 import { type Filter, isAliased, isNearest } from "./interpolation.ts";
-import { kernels } from "./kernels.ts";
+import { kernels, type ResamplePass } from "./kernels.ts";
 import { type Scaling, type Taps, tapsOf } from "./taps.ts";
 
 const STRIP_ROWS = 16;
@@ -47,34 +47,33 @@ function shrinkage({ length, scale }: Scaling): number {
 
 function changeWidth(source: Planes, width: number, { table }: Taps): Planes {
   const { height } = source;
-  const target = allocateLike(source, width, Math.ceil(height / STRIP_ROWS) * STRIP_ROWS);
+  const target = allocateLike(source, width, height, Math.ceil(height / STRIP_ROWS) * STRIP_ROWS);
   // Sized by the stride, so that the last strip, which may read past the source, stays inside memory.
-  const columns = kernel().allocate((source.rowStride + 16) * STRIP_ROWS);
-  const sums = kernel().allocate(target.rowStride * STRIP_ROWS);
-  for (let plane = 0; plane < distinctPlanes(source); plane++) {
-    const from = source.pointer + plane * source.planeStride;
-    const to = target.pointer + plane * target.planeStride;
-    kernels().resampleColumns(
-      from,
-      source.rowStride,
-      to,
-      target.rowStride,
-      width,
-      height,
-      table,
-      columns,
-      sums,
-    );
-  }
-  return { ...target, height };
+  const scratch = kernel().allocate((target.rowStride + source.rowStride + 16) * STRIP_ROWS);
+  return eachPlane(kernels().resampleColumns, source, target, table, scratch);
 }
 
 function changeHeight(source: Planes, height: number, { table }: Taps): Planes {
-  const target = allocateLike(source, source.width, height);
+  return eachPlane(
+    kernels().resampleRows,
+    source,
+    allocateLike(source, source.width, height, height),
+    table,
+    0,
+  );
+}
+
+function eachPlane(
+  pass: ResamplePass,
+  source: Planes,
+  target: Planes,
+  table: number,
+  scratch: number,
+): Planes {
   for (let plane = 0; plane < distinctPlanes(source); plane++) {
     const from = source.pointer + plane * source.planeStride;
     const to = target.pointer + plane * target.planeStride;
-    kernels().resampleRows(from, source.rowStride, to, target.rowStride, source.width, height, table);
+    pass(from, source.rowStride, to, target.rowStride, target.width, target.height, table, scratch);
   }
   return target;
 }
@@ -83,10 +82,11 @@ function distinctPlanes({ channels, planeStride }: Planes): number {
   return planeStride === 0 ? 1 : channels;
 }
 
-/** Planes that are shared between channels if those of `source` are. */
-function allocateLike(source: Planes, width: number, height: number): Planes {
-  const planes = allocatePlanes(width, height, distinctPlanes(source));
-  return source.planeStride === 0 ? { ...planes, channels: source.channels, planeStride: 0 } : planes;
+/** Planes with room for `rows`, which are shared between channels if those of `source` are. */
+function allocateLike(source: Planes, width: number, height: number, rows: number): Planes {
+  const { pointer, rowStride, planeStride } = allocatePlanes(width, rows, distinctPlanes(source));
+  const { channels } = source;
+  return { pointer, width, height, channels, rowStride, planeStride: source.planeStride && planeStride };
 }
 
 export function eachColour(

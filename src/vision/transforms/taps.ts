@@ -5,13 +5,13 @@ import { kernels } from "./kernels.ts";
 
 /** Each filter's number in the kernels, and how far it reaches, in pixels of the smaller of the two images. */
 const FILTERS = {
-  nearest: [0, 0.5],
-  "nearest-exact": [0, 0.5],
-  bilinear: [1, 1],
-  bicubic: [2, 2],
-  box: [3, 0.5],
-  hamming: [4, 1],
-  lanczos: [5, 3],
+  nearest: { id: 0, reach: 0.5 },
+  "nearest-exact": { id: 0, reach: 0.5 },
+  bilinear: { id: 1, reach: 1 },
+  bicubic: { id: 2, reach: 2 },
+  box: { id: 3, reach: 0.5 },
+  hamming: { id: 4, reach: 1 },
+  lanczos: { id: 5, reach: 3 },
 };
 export const WEIGHT_OF_ONE = 2 ** 22;
 /** The slope of PyTorch's cubic filter, where it does not antialias. */
@@ -45,8 +45,8 @@ export function tapsOf(
   const table = isAliased(filter)
     ? aliasedTable(filter === "cubic" ? 2 : 1, scaling, first, count, isForBytes)
     : pillowTable(FILTERS[filter], scaling, first, count);
-  const [start, end] = new Int32Array(kernel().bytes.buffer, table, 2);
-  return { table, start, length: end - start };
+  const extent = new Int32Array(kernel().bytes.buffer, table, 2);
+  return { table, start: extent[0], length: extent[1] - extent[0] };
 }
 
 function allocateTable(count: number, mostTaps: number): number {
@@ -54,7 +54,7 @@ function allocateTable(count: number, mostTaps: number): number {
 }
 
 function pillowTable(
-  [filter, reach]: number[],
+  { id, reach }: { id: number; reach: number },
   { length, origin, scale }: Scaling,
   first: number,
   count: number,
@@ -65,7 +65,7 @@ function pillowTable(
   kernels().computeTaps(
     table,
     kernel().allocate(mostTaps * 8),
-    filter,
+    id,
     support,
     length,
     origin,

@@ -11,11 +11,12 @@ interface JpegKernels {
     index: number,
     across: number,
     down: number,
-    blockSize: number,
-    stretchX: number,
-    stretchY: number,
-  ): void;
-  jpegSetStrip(index: number, strip: number, stride: number, width: number, height: number): void;
+    maxAcross: number,
+    maxDown: number,
+    factor: number,
+  ): number;
+  jpegStripBytes(index: number): number;
+  jpegSetStrip(index: number, strip: number, width: number, height: number, factor: number): void;
   jpegStartScan(restartInterval: number): void;
   jpegUseEntryPoints(table: number, spacing: number, areFilled: boolean): void;
   jpegSeek(mcu: number): void;

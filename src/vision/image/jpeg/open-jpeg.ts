@@ -1,7 +1,7 @@
 import type { FileNotes } from "../file-index.ts";
 import { kernel } from "../kernel.ts";
 import { sourceOfPlanes } from "../planar-source.ts";
-import { allocatePlanes } from "../planes.ts";
+import { allocatePlanes, repeatPlane } from "../planes.ts";
 import type { ImageSource, StoredSource } from "../source.ts";
 import type { RegionDecoder } from "./frame.ts";
 import { type Header, readHeader } from "./header.ts";
@@ -46,6 +46,6 @@ function sourceOf(header: Header, decode: RegionDecoder, channels: number, facto
   return sourceOfPlanes(width, Math.ceil(header.height / factor), channels, (region) => {
     const planes = allocatePlanes(region.width, region.height, stored);
     kernel().scoped(() => decode(region, planes, factor));
-    return channels === stored ? planes : { ...planes, channels, planeStride: 0 };
+    return channels === stored ? planes : repeatPlane(planes, channels);
   });
 }

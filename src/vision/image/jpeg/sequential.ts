@@ -13,6 +13,12 @@ import { endsEarly, lengthOfContents, unstuff } from "./stream.ts";
 const OUT_OF_DATA = 1;
 const INVALID_CODE = 2;
 
+/** A component's Huffman tables. */
+interface Codes {
+  readonly dc: Uint8Array;
+  readonly ac: Uint8Array;
+}
+
 /** The decoder of a sequential file, if its first scan holds all of it. */
 export function sequentialDecoder(
   bytes: Uint8Array,
@@ -20,24 +26,17 @@ export function sequentialDecoder(
   allowTruncated: boolean,
   notes: FileNotes | undefined,
 ): RegionDecoder | undefined {
-  const { components, tables, firstScan, columns, rows } = header;
-  // A scan is its component count, then each one's id and Huffman tables.
-  const scan = firstScan.body;
-  if (scan.length !== 4 + 2 * scan[0] || scan[0] === 0) throw damaged("the scan header is malformed");
-  if (scan[0] !== components.length || components.some(({ id }, i) => scan[1 + 2 * i] !== id))
-    return undefined;
-  const codes = components.map((_, i) => ({
-    dc: tables.huffman("DC", scan[2 + 2 * i] >> 4, standardHuffmanTable),
-    ac: tables.huffman("AC", scan[2 + 2 * i] & 15, standardHuffmanTable),
-  }));
+  const { tables, firstScan, columns, rows } = header;
+  const codes = codesOf(header);
+  if (!codes) return undefined;
   const mcus = columns * rows;
   const interval = tables.restartInterval || mcus;
   const length = allowTruncated ? bytes.length : lengthOfContents(bytes, firstScan.end);
 
   return (region, planes, factor) => {
-    const { jpegSetTables, jpegStartScan, jpegDamage } = jpegKernels();
+    const { jpegStartScan, jpegDamage } = jpegKernels();
     const window = startFrame(header, factor, region, planes);
-    for (const [i, { dc, ac }] of codes.entries()) jpegSetTables(i, copyIn(dc), copyIn(ac));
+    setTables(codes);
     const file = copyIn(bytes);
     const { stop } = unstuff(file + firstScan.end, file + length, Math.ceil(mcus / interval));
     jpegStartScan(interval);
@@ -55,6 +54,26 @@ export function sequentialDecoder(
     // What was tolerated must not pass for sound with a reader that is strict.
     if (jpegDamage() === 0 && (hasEnd || !allowTruncated)) save?.();
   };
+}
+
+/** A scan is its component count, then each one's id and Huffman tables. Undefined unless it has them all, in order. */
+function codesOf({ components, tables, firstScan: { body: scan } }: Header): Codes[] | undefined {
+  if (scan.length !== 4 + 2 * scan[0] || scan[0] === 0) throw damaged("the scan header is malformed");
+  if (scan[0] !== components.length || components.some(({ id }, i) => scan[1 + 2 * i] !== id))
+    return undefined;
+  const codes: Codes[] = [];
+  for (let i = 0; i < components.length; i++) {
+    codes.push({
+      dc: tables.huffman("DC", scan[2 + 2 * i] >> 4, standardHuffmanTable),
+      ac: tables.huffman("AC", scan[2 + 2 * i] & 15, standardHuffmanTable),
+    });
+  }
+  return codes;
+}
+
+function setTables(codes: readonly Codes[]): void {
+  for (let i = 0; i < codes.length; i++)
+    jpegKernels().jpegSetTables(i, copyIn(codes[i].dc), copyIn(codes[i].ac));
 }
 
 /**
