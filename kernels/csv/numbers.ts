@@ -23,39 +23,30 @@ const POWERS = memory.data<f64>([
   1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19,
   1e20, 1e21, 1e22,
 ]);
-const SCALES = memory.data<u32>([1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000]);
+/** 32 bytes of zeros, then 32 of ones. */
+const MASKS = memory.data<i64>([0, 0, 0, 0, -1, -1, -1, -1]);
 
-/** The most digits that an i64 always holds. */
-const MAX_DIGITS = 18;
-
-/** How many digits start at `from`, up to `end`. */
-function countDigits(from: usize, end: usize): i32 {
-  let at = from;
-  let count: i32;
-  do {
-    const isDigit = i8x16.lt_u(i8x16.sub(v128.load(at), i8x16.splat(48)), i8x16.splat(10));
-    count = ctz(~i8x16.bitmask(isDigit));
-    at += count;
-  } while (count === 16 && at < end);
-  return <i32>(min(at, end) - from);
+/** Ones in the last `count` bytes, for counts from -16 to 32. */
+function lastBytes(count: i32): v128 {
+  return v128.load(MASKS + 16 + count);
 }
 
-/** The value of up to eight digits. Neighbours join into pairs, and those into fours. */
-function shortValue(from: usize, count: i32): u64 {
-  // In two steps, since a shift by 64 is one by 0.
-  const bytes = (load<u64>(from) << (32 - 4 * count)) << (32 - 4 * count);
-  const pairs = ((bytes & (((<u64>0x0f0f0f0f) << 32) | 0x0f0f0f0f)) * 2561) >> 8;
-  const fours = ((pairs & (((<u64>0x00ff00ff) << 32) | 0x00ff00ff)) * 6553601) >> 16;
-  return ((fours & (((<u64>0xffff) << 32) | 0xffff)) * (((<u64>10000) << 32) | 1)) >> 32;
+/** The last 16 of `count` digits that stop at `end`, with a mark left out before the last `unbroken` of them. */
+function digitsBefore(end: usize, count: i32, unbroken: i32): v128 {
+  const joined = v128.bitselect(v128.load(end - 16), v128.load(end - 17), lastBytes(unbroken));
+  return v128.and(i8x16.sub(joined, i8x16.splat(48)), lastBytes(count));
 }
 
-/** `before`, followed by `count` more digits. */
-function withDigits(before: u64, from: usize, count: i32): u64 {
-  let value = before;
-  let done = 0;
-  for (; count - done > 8; done += 8) value = value * 100000000 + inline.always(shortValue(from + done, 8));
-  const rest = count - done;
-  return value * <u64>load<u32>(SCALES + 4 * rest) + inline.always(shortValue(from + done, rest));
+function areDigits(digits: v128): bool {
+  return !v128.any_true(i8x16.sub_sat_u(digits, i8x16.splat(9)));
+}
+
+/** Neighbours join into pairs, those into fours, and those into eights. */
+function wholeOf(digits: v128): i64 {
+  const pairs = i16x8.shr_u(i16x8.mul(digits, i16x8.splat(2561)), 8);
+  const fours = i32x4.dot_i16x8_s(pairs, i32x4.splat(0x10000 + 100));
+  const eights = i32x4.dot_i16x8_s(i16x8.narrow_i32x4_u(fours, fours), i32x4.splat(0x10000 + 10000));
+  return <i64>i32x4.extract_lane(eights, 0) * 100000000 + <i64>i32x4.extract_lane(eights, 1);
 }
 
 /**
@@ -64,69 +55,87 @@ function withDigits(before: u64, from: usize, count: i32): u64 {
  */
 function divideLong(value: i64, divisor: f64): f64 {
   const high = <f64>value;
-  const quotient = high / divisor;
+  // Nothing waits for this division, and the correction makes up for its rounding.
+  const inverse = 1 / divisor;
+  const quotient = high * inverse;
   const back = quotient * divisor;
   // Dekker's product: halves of 26 bits multiply exactly, which tells what rounding took from `back`.
   const a = quotient * 134217729 - (quotient * 134217729 - quotient);
   const b = divisor * 134217729 - (divisor * 134217729 - divisor);
   const lost = a * b - back + a * (divisor - b) + (quotient - a) * b + (quotient - a) * (divisor - b);
-  const correction = (high - back - lost + <f64>(value - <i64>high)) / divisor;
+  const correction = (high - back - lost + <f64>(value - <i64>high)) * inverse;
   const result = quotient + correction * (1 + 1e-9);
   return result === quotient + correction * (1 - 1e-9) ? result : NaN;
 }
 
-/** Writes a cell's value, and gives its shape. A number that it cannot round for sure is NaN. */
-function scanCell(start: usize, end: usize, target: usize): u8 {
-  const isNegative = load<u8>(start) === 45;
-  const first = start + <usize>isNegative;
-  const whole = inline.always(countDigits(first, end));
-  let at = first + whole;
-  let value = <i64>inline.always(withDigits(0, first, whole));
-  const mark = load<u8>(at);
-  const hasMark = at < end && (mark === 46 || mark === 44);
-  let decimals = 0;
-  let zeros = 0;
-  if (hasMark) {
-    decimals = inline.always(countDigits(at + 1, end));
-    if (whole + decimals > MAX_DIGITS && whole === 1 && value === 0) {
-      for (zeros = 1; zeros <= decimals && load<u8>(at + zeros) === 48; ) zeros++;
-    }
-    value = <i64>inline.always(withDigits(value, at + 1, decimals));
-    at += decimals + 1;
-  }
-  if (whole + decimals === 0) {
-    const word = load<u32>(start) | LOWER_CASE;
-    const isTrue = end - start === 4 && word === TRUE_WORD;
-    store<f64>(target, isTrue ? 1 : 0);
-    return isTrue || (end - start === 5 && word === FALS_WORD && (load<u8>(start, 4) | 32) === 101)
-      ? BOOLEAN
-      : OTHER;
-  }
-  const isExact = whole + decimals - zeros <= MAX_DIGITS;
+/**
+ * Writes digits with at most one mark, times ten to the `exponent`, and gives their shape. A number that it cannot
+ * round for sure is NaN.
+ */
+function scanDecimal(start: usize, end: usize, exponent: i32, target: usize): u8 {
+  const sign = <i32>(load<u8>(start) === 45);
+  const first = start + sign;
+  const size = <i32>(end - first);
+  // A comma and a point differ in one bit.
+  const marks = i8x16.bitmask(i8x16.eq(v128.or(v128.load(first), i8x16.splat(2)), i8x16.splat(46)));
+  const whole = min(ctz(marks), size);
+  const hasMark = whole < size;
+  const count = size - <i32>hasMark;
+  const decimals = count - whole;
   const startsWithZero = load<u8>(first) === 48;
-  let shape = at < end ? EXPONENT : INTEGER;
-  if (hasMark) {
-    shape = mark === 46 ? POINT : COMMA;
-    if (decimals === 3 && whole > 0 && whole <= 3 && !startsWithZero) shape += OR_GROUP;
-  }
   // What may be an id is looked at more closely.
-  if ((whole > 1 && startsWithZero) || (whole > 15 && shape === INTEGER)) return OTHER;
-  let power = -decimals;
-  if (at < end) {
-    const sign = load<u8>(at, 1);
-    const from = at + (sign === 45 || sign === 43 ? 2 : 1);
-    if ((load<u8>(at) | 32) !== 101 || from >= end || end - from > 4 || from + countDigits(from, end) < end)
-      return OTHER;
-    power += <i32>shortValue(from, <i32>(end - from)) * (sign === 45 ? -1 : 1);
+  if (count === 0 || count > 32 || whole > 15 || (<i32>(whole > 1) & <i32>startsWithZero) !== 0) return OTHER;
+  const unbroken = hasMark ? decimals : count;
+  const low = digitsBefore(end, count, unbroken);
+  if (!areDigits(low)) return OTHER;
+  const power = exponent - decimals;
+  const scale = abs(power) <= MAX_POWER ? load<f64>(POWERS + 8 * abs(power)) : NaN;
+  let result = <f64>wholeOf(low);
+  if (count <= 15) {
+    if (power < 0) result /= scale;
+    else result *= scale;
+  } else {
+    const high = digitsBefore(end - 16, count - 16, unbroken - 16);
+    if (!areDigits(high)) return OTHER;
+    // An i64 holds 18 digits.
+    const lead = wholeOf(high);
+    result = NaN;
+    if (lead < 100 && power <= 0)
+      result = inline.always(divideLong(lead * 100000000 * 100000000 + wholeOf(low), scale));
   }
-  let result: f64 = NaN;
-  if (isExact && abs(power) <= MAX_POWER) {
-    const scale = load<f64>(POWERS + 8 * abs(power));
-    if (value >> 53 === 0) result = power < 0 ? <f64>value / scale : <f64>value * scale;
-    else if (power <= 0) result = divideLong(value, scale);
-  }
-  store<f64>(target, result * <f64>(1 - 2 * <i32>isNegative));
-  return shape;
+  store<u64>(target, reinterpret<u64>(result) | ((<u64>sign) << 63));
+  if (!hasMark) return INTEGER;
+  const shape = load<u8>(first + whole) === 46 ? POINT : COMMA;
+  return decimals === 3 && whole > 0 && whole <= 3 && !startsWithZero ? shape + OR_GROUP : shape;
+}
+
+/** For an exponent of up to three digits. */
+function scanScientific(start: usize, end: usize, target: usize): u8 {
+  let at = end - 1;
+  while (at > start && end - at <= 3 && <u32>load<u8>(at) - 48 <= 9) at--;
+  const count = <i32>(end - at - 1);
+  const sign = load<u8>(at);
+  if (sign === 45 || sign === 43) at--;
+  if (count === 0 || at <= start || (load<u8>(at) | 32) !== 101) return OTHER;
+  const exponent = <i32>wholeOf(digitsBefore(end, count, count));
+  const shape = scanDecimal(start, at, sign === 45 ? -exponent : exponent, target);
+  return shape === INTEGER ? EXPONENT : shape;
+}
+
+/** It has no branch on which of the two it is, since that cannot be foreseen. */
+function scanBoolean(start: usize, end: usize, target: usize): u8 {
+  const word = load<u32>(start) | LOWER_CASE;
+  const isTrue = <i32>(word === TRUE_WORD);
+  const isKnown = isTrue | <i32>(word === FALS_WORD);
+  if (!isKnown || <i32>(end - start) !== 5 - isTrue || (load<u8>(end - 1) | 32) !== 101) return OTHER;
+  store<f64>(target, <f64>isTrue);
+  return BOOLEAN;
+}
+
+function scanCell(start: usize, end: usize, target: usize): u8 {
+  if (load<u8>(start) > 57) return inline.always(scanBoolean(start, end, target));
+  const shape = inline.always(scanDecimal(start, end, 0, target));
+  return shape === OTHER ? scanScientific(start, end, target) : shape;
 }
 
 /** Scans cell `place` of each row, given by its first cell. Gives a bit for each shape found, and UNSURE. */
@@ -152,7 +161,9 @@ export function scanNumbers(
       if (end > start) shape = inline.always(scanCell(text + start, text + end, target));
     }
     store<u8>(shapes + row, shape);
-    found |= (1 << (<i32>shape)) | (Number.isNaN(load<f64>(target)) ? UNSURE : 0);
+    found |= 1 << (<i32>shape);
   }
+  // Apart, so that no cell above waits for the division of the one before.
+  for (let row = 0; row < count; row++) if (Number.isNaN(load<f64>(values + 8 * row))) return found | UNSURE;
   return found;
 }

@@ -5,14 +5,24 @@ const LF: i32 = 10;
 const CR: i32 = 13;
 const SPACE: i32 = 32;
 
+/** A bit for each of 16 bytes that is `mark` or a line break. */
+function stopsIn(place: usize, mark: v128): u64 {
+  const bytes = v128.load(place);
+  const breaks = v128.or(i8x16.eq(bytes, i8x16.splat(<i8>LF)), i8x16.eq(bytes, i8x16.splat(<i8>CR)));
+  return <u64>i8x16.bitmask(v128.or(breaks, i8x16.eq(bytes, mark)));
+}
+
+function stopsIn64(place: usize, mark: v128): u64 {
+  const first = stopsIn(place, mark) | (stopsIn(place + 16, mark) << 16);
+  return first | (stopsIn(place + 32, mark) << 32) | (stopsIn(place + 48, mark) << 48);
+}
+
 /** The first place from `from` on that holds `mark` or a line break; at least `end` if there is none. */
 function nextStop(text: usize, from: i32, end: i32, mark: v128): i32 {
   let at = from;
   while (at < end) {
-    const bytes = v128.load(text + at);
-    const breaks = v128.or(i8x16.eq(bytes, i8x16.splat(<i8>LF)), i8x16.eq(bytes, i8x16.splat(<i8>CR)));
-    const found = i8x16.bitmask(v128.or(breaks, i8x16.eq(bytes, mark)));
-    if (found !== 0) return at + ctz(found);
+    const found = stopsIn(text + at, mark);
+    if (found !== 0) return at + <i32>ctz(found);
     at += 16;
   }
   return at;
@@ -47,6 +57,9 @@ export function splitPlain(
   let cell = 0;
   let at = 0;
   let count = 0;
+  // Where bare cells end among the 64 bytes from `base` on. It is kept, so that a cell need not wait for a load.
+  let base = -64;
+  let stops: u64 = 0;
   while (true) {
     store<i32>(firstCells + 4 * count, cell);
     store<i32>(starts + 4 * count, at);
@@ -66,7 +79,13 @@ export function splitPlain(
         if (isPlain) start++;
         last = isPlain ? at - 1 : ~at;
       } else {
-        at = nextStop(text, at, end, delimiters);
+        let ahead = at - base < 64 ? stops >> (at - base) : 0;
+        while (ahead === 0) {
+          at = base = max(at, base + 64);
+          if (at >= end) return count;
+          ahead = stops = inline.always(stopsIn64(text + at, delimiters));
+        }
+        at += <i32>ctz(ahead);
         last = at;
         if (trims && at > start && at < end && mayHaveSpace(text + start, text + at - 1)) return count;
       }

@@ -40,12 +40,15 @@ export interface ContentOptions {
   readonly signal?: AbortSignal;
   /** A saved place to go on from. */
   readonly from?: Place;
+  /** Whether each chunk is used up before the next is asked for. A local file's then share their memory. */
+  readonly isBrief?: boolean;
 }
 
 /** Enough to tell what a file is. */
 const HEAD_BYTES = 256;
 /** How far past a range's end is asked for at first, when its last record may go on there. */
 const OVERHANG_BYTES = 1024;
+const BRIEF_CHUNK_BYTES = 1 << 18;
 
 export function fileNameOf(source: Source): string {
   return source.name.replace(/^.*[\\/]/s, "");
@@ -71,7 +74,7 @@ export function otherFile(source: Source, cause: string): StateError {
 
 export async function openContent(
   source: Source,
-  { command, signal, from }: ContentOptions,
+  { command, signal, from, isBrief }: ContentOptions,
 ): Promise<Content> {
   let size: number | null = null;
   const offset = from?.offset ?? 0;
@@ -80,15 +83,19 @@ export async function openContent(
     size = known;
     checkSize(source, known, from);
   };
+  let spare: Uint8Array | undefined;
   const raw = withLongHead(
     command
       ? (await import("./command.node.ts")).commandOutput(command, source, signal)
-      : source.chunks({ start: jump, signal, onSize }),
+      : source.chunks({ start: jump, signal, onSize, spare: () => spare }),
     HEAD_BYTES,
   );
   const { value: head } = await raw.next();
   if (jump === 0 && head) refuseLfsPointer(head, source.name);
   const packed = jump === 0 && head && compressionOf(head);
+  // An unpacker reads ahead, so its chunks must last.
+  if (isBrief && !packed && source.isLocal && (size ?? 0) > BRIEF_CHUNK_BYTES)
+    spare = new Uint8Array(BRIEF_CHUNK_BYTES);
   const whole = prepend(head, raw);
   const chunks = packed ? unpack(whole, packed, source.name) : whole;
   return {
@@ -102,7 +109,7 @@ export function plainContent(
   source: Source,
   expect: FileInfo,
   [start, end]: ByteRange,
-  { signal, from, goesOn }: Omit<ContentOptions, "command"> & { goesOn?: boolean },
+  { signal, from, goesOn }: Omit<ContentOptions, "command" | "isBrief"> & { goesOn?: boolean },
 ): Content {
   const { size } = expect;
   checkSize(source, size, from);

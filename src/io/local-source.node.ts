@@ -11,8 +11,8 @@ const MAX_OPEN_FILES = 64;
 /** Files are closed after this long and opened again when needed, so that no dataset has to be closed. */
 const OPEN_MS = 1000;
 const CHUNK_BYTES = 1 << 16;
-/** A long read lets timers and messages in after this many chunks. */
-const CHUNKS_PER_TURN = 16;
+/** A long read lets timers and messages in after this much. */
+const BYTES_PER_TURN = 1 << 20;
 const MAX_READ_BYTES = 1 << 30;
 
 let descriptors: Lru<string, number> | undefined;
@@ -62,12 +62,13 @@ export class LocalSource implements Source {
     throw new IoError("READ_FAILED", `${this.name} could not be read: it is ${kind}.`);
   }
 
-  read([start, end]: ByteRange, info: FileInfo): Uint8Array {
+  read([start, end]: ByteRange, info: FileInfo, _signal?: AbortSignal, spare?: Uint8Array): Uint8Array {
     try {
       const descriptor = descriptorOf(this.name, info);
       const { size, version } = infoOf(fstatSync(descriptor));
       if (size !== info.size || version !== info.version) throw sourceChanged(this.name);
-      const bytes = allocateBytes(end - start);
+      const length = end - start;
+      const bytes = spare && length <= spare.length ? spare.subarray(0, length) : allocateBytes(length);
       for (let done = 0; done < bytes.length; ) {
         const count = readSync(
           descriptor,
@@ -91,6 +92,7 @@ export class LocalSource implements Source {
     signal,
     onSize,
     expect,
+    spare,
   }: ChunkOptions = {}): AsyncGenerator<Uint8Array> {
     const stats = this.#stats();
     if (!stats.isFile()) {
@@ -104,10 +106,16 @@ export class LocalSource implements Source {
     const info = expect ?? infoOf(stats);
     onSize?.(info.size);
     const stop = Math.min(end, info.size);
-    for (let at = start, count = 1; at < stop; at += CHUNK_BYTES, count++) {
-      if (count % CHUNKS_PER_TURN === 0) await setImmediate();
+    for (let at = start, turn = start; at < stop; ) {
+      if (at - turn >= BYTES_PER_TURN) {
+        turn = at;
+        await setImmediate();
+      }
       signal?.throwIfAborted();
-      yield this.read([at, Math.min(at + CHUNK_BYTES, stop)], info);
+      const memory = spare?.();
+      const from = at;
+      at = Math.min(at + (memory?.length ?? CHUNK_BYTES), stop);
+      yield this.read([from, at], info, signal, memory);
     }
   }
 

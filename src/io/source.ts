@@ -17,8 +17,11 @@ export interface Source {
   readonly isLocal: boolean;
   /** Fails if the file cannot be read by ranges. */
   stat(): Promise<FileInfo>;
-  /** A range inside the file, in memory of its own. Local files answer at once. */
-  read(range: ByteRange, info: FileInfo, signal?: AbortSignal): Awaitable<Uint8Array>;
+  /**
+   * A range inside the file, in memory of its own. Local files answer at once, and may use the start of `spare`
+   * instead.
+   */
+  read(range: ByteRange, info: FileInfo, signal?: AbortSignal, spare?: Uint8Array): Awaitable<Uint8Array>;
   /** The bytes in order. */
   chunks(options?: ChunkOptions): AsyncGenerator<Uint8Array>;
 }
@@ -31,6 +34,8 @@ export interface ChunkOptions {
   readonly signal?: AbortSignal;
   /** Called before the first bytes, if the file's size is known. */
   readonly onSize?: (size: number) => void;
+  /** Asked before each chunk: memory that a local file may fill with it, over the chunk before. */
+  readonly spare?: () => Uint8Array | undefined;
 }
 
 export function sourceChanged(name: string): IoError {

@@ -78,6 +78,14 @@ class Column {
     return !this.onlyIntegers || this.onlyPlaceholders || this.words * NUMBERS_PER_STRAY_WORD <= this.numbers;
   }
 
+  /** Counts the cells whose shapes it has looked at, and gives the first row with another, or `end`. */
+  passKnown(shapes: Uint8Array, start: number, end: number): number {
+    let row = start;
+    for (; row < end && (this.shapes >> shapes[row]) & 1; row++)
+      if (shapes[row] >= Shape.integer) this.numbers++;
+    return row;
+  }
+
   fits(style: number): boolean {
     return (this.styles & style) !== 0;
   }
@@ -142,12 +150,10 @@ export class ColumnSurvey {
       if (found >> Shape.integer) column.numbers += end - start;
       return;
     }
-    for (let row = start; row < end && !column.isText; row++) {
+    for (let row = start; !column.isText; row++) {
+      row = column.passKnown(shapes, row, end);
+      if (row === end) return;
       const shape = shapes[row];
-      if ((column.shapes >> shape) & 1) {
-        if (shape >= Shape.integer) column.numbers++;
-        continue;
-      }
       if (shape !== Shape.other) column.shapes |= 1 << shape;
       const cell = piece.textOf(row, at).trim();
       if (this.#missing.has(cell)) column.hasGaps = true;

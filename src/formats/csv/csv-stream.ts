@@ -162,6 +162,7 @@ class CsvStream<Row> extends ShardedFiles<Row> {
     const { start, chunks } = await openContent(source, {
       command: files.command,
       signal,
+      isBrief: true,
       from: from && { ...from, offset: 0 },
     });
     const opened = await table.open(shard, chunks, known);

@@ -1,6 +1,7 @@
 import { sharedBuffer } from "../../datasets/shared-memory.ts";
 import { parseBoolean } from "./cells.ts";
 import type { CsvSettings } from "./csv-options.ts";
+import { KernelRows } from "./kernel.ts";
 import { type Scan, Shape, scanNumbers } from "./scan-numbers.ts";
 import type { Splitter } from "./splitter.ts";
 
@@ -22,6 +23,30 @@ export function placeOf({ name, offset, line }: Origin, records: Splitter, recor
   return `${name}, ${Number.isNaN(line) ? `the line at byte ${offset + records.starts[record]}` : `line ${line + records.lines[record]}`}`;
 }
 
+/** Cell `place` of each row, unquoted, and where each ends. A row with a negative first cell has none. */
+function unquoteCells(
+  records: Splitter,
+  firstCells: Int32Array,
+  place: number,
+): { bytes: Uint8Array; ends: Int32Array } {
+  let most = 0;
+  for (const first of firstCells) if (first >= 0) most += records.sizeOf(first + place);
+  const joined = new Uint8Array(most);
+  const ends = new Int32Array(firstCells.length);
+  let size = 0;
+  for (let row = 0; row < ends.length; row++) {
+    if (firstCells[row] >= 0) size = records.copyCell(firstCells[row] + place, joined, size);
+    ends[row] = size;
+  }
+  return { bytes: joined.subarray(0, size), ends };
+}
+
+function firstCellsOf({ firstCells }: Splitter, rows: readonly number[]): Int32Array {
+  const cells = new Int32Array(rows.length - 1);
+  for (let row = 0; row < cells.length; row++) cells[row] = firstCells[rows[row]];
+  return cells;
+}
+
 /** Neighbouring rows of a file, split into cells. It lasts until its reader reads on, unless that releases it. */
 export class Piece {
   readonly length: number;
@@ -37,7 +62,7 @@ export class Piece {
   /** Each row's record, and then the record that follows. */
   readonly #rows: readonly number[];
   readonly #settings: CsvSettings;
-  readonly #key = Symbol();
+  readonly #inKernel: KernelRows;
   readonly #scans: Scan[] = [];
 
   constructor(
@@ -55,9 +80,10 @@ export class Piece {
     this.#origin = origin;
     this.#rows = rows;
     this.#settings = settings;
-    this.firstCells = new Int32Array(this.length);
-    for (let row = 0; row < this.length; row++) this.firstCells[row] = records.firstCells[rows[row]];
+    this.firstCells = firstCellsOf(records, rows);
     for (const row of faults.keys()) this.firstCells[row] = -1;
+    const bounds = records.bounds.subarray(0, 2 * records.firstCells[records.count]);
+    this.#inKernel = new KernelRows(records.bytes, bounds, this.firstCells);
   }
 
   /** These two also tell what follows the last row. */
@@ -89,14 +115,22 @@ export class Piece {
     return this.isShared ? sharedBuffer(byteLength) : new ArrayBuffer(byteLength);
   }
 
+  /** A column's cells, one after another, and where each starts. */
+  join(column: number): { bytes: Uint8Array; bounds: Int32Array } {
+    const place = this.places[column];
+    const joined = this.#inKernel.joinCells(place) ?? unquoteCells(this.records, this.firstCells, place);
+    const memory = this.allocate(4 * (this.length + 1) + joined.bytes.length);
+    const bounds = new Int32Array(memory, 0, this.length + 1);
+    const bytes = new Uint8Array(memory, bounds.byteLength);
+    bounds.set(joined.ends, 1);
+    bytes.set(joined.bytes);
+    return { bytes, bounds };
+  }
+
   scan(column: number): Scan {
     if (this.#scans[column]) return this.#scans[column];
-    const scan = {
-      values: new Float64Array(this.allocate(this.length * 8)),
-      shapes: new Uint8Array(this.length),
-      found: 0,
-    };
-    scanNumbers(this.records, this.firstCells, this.places[column], this.#key, scan);
+    const values = new Float64Array(this.allocate(this.length * 8));
+    const scan = scanNumbers(this.#inKernel, this.places[column], values, (row) => this.textOf(row, column));
     // A number such as -999 may stand for no value, which only the cell's text can tell.
     for (const cell of this.#settings.missing ?? []) {
       const value = Number(parseBoolean(cell) ?? (cell.replace(",", ".") || Number.NaN));

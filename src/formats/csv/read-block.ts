@@ -53,14 +53,22 @@ function converter(type: CsvType, style: NumberStyle, isDeclared: boolean): Conv
   };
 }
 
-/** A bit for each shape whose scanned value is the cell's. */
+/** A bit for each shape whose text need not be looked at. */
 function trustedShapes(type: CsvType, { decimal }: NumberStyle): number {
   const fractions = decimal === "." ? [Shape.point, Shape.pointOrGroup] : [Shape.comma, Shape.commaOrGroup];
   const shapes =
     type === "number"
       ? [Shape.integer, Shape.exponent, ...fractions]
       : [type === "bigint" ? Shape.integer : Shape.boolean];
-  return shapes.reduce<number>((bits, shape) => bits | (1 << shape), 1 << Shape.skipped);
+  return shapes.reduce<number>(
+    (bits, shape) => bits | (1 << shape),
+    (1 << Shape.skipped) | (1 << Shape.empty),
+  );
+}
+
+function markEmpty(shapes: Uint8Array, nulls: Uint8Array): Uint8Array {
+  for (let row = 0; row < shapes.length; row++) nulls[row] = Number(shapes[row] === Shape.empty);
+  return nulls;
 }
 
 export function readBlock(piece: Piece, plan: Plan, settings: CsvSettings): Block {
@@ -82,10 +90,11 @@ function readValues(piece: Piece, column: number, plan: Plan, settings: CsvSetti
   };
   const bigints = new Map<number, bigint>();
   let convert: Convert | undefined;
-  let nulls: Uint8Array | undefined;
+  let nulls =
+    found & (1 << Shape.empty) ? markEmpty(shapes, new Uint8Array(piece.allocate(shapes.length))) : undefined;
   for (let row = 0, end = found & ~trusted ? shapes.length : 0; row < end; row++) {
     if ((trusted >> shapes[row]) & 1) continue;
-    const cell = shapes[row] === Shape.empty ? "" : piece.textOf(row, column).trim();
+    const cell = piece.textOf(row, column).trim();
     values[row] = 0;
     if (missing.has(cell)) {
       nulls ??= new Uint8Array(piece.allocate(shapes.length));
@@ -141,17 +150,8 @@ function bigintColumn(small: Float64Array, large: ReadonlyMap<number, bigint>, n
 }
 
 function readText(piece: Piece, column: number, { missing = [] }: CsvSettings): Column {
-  const { records, firstCells, length } = piece;
-  const place = piece.places[column];
-  let size = 0;
-  for (let row = 0; row < length; row++)
-    if (firstCells[row] >= 0) size += records.sizeOf(firstCells[row] + place);
-  const memory = piece.allocate(4 * (length + 1) + size);
-  const bounds = new Int32Array(memory, 0, length + 1);
-  const bytes = new Uint8Array(memory, bounds.byteLength);
-  for (let row = 0; row < length; row++)
-    bounds[row + 1] =
-      firstCells[row] < 0 ? bounds[row] : records.copyCell(firstCells[row] + place, bytes, bounds[row]);
+  const { firstCells, length } = piece;
+  const { bytes, bounds } = piece.join(column);
   let nulls: Uint8Array | undefined;
   const sizes = new Set(missing.map((cell) => Buffer.byteLength(cell)));
   for (let row = 0; sizes.size > 0 && row < length; row++) {

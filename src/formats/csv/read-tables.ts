@@ -49,7 +49,7 @@ async function* keeping(chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>
 
 async function readFirst(files: CsvFiles, file: number, like?: Like): Promise<FirstReading | undefined> {
   const source = files.set.at(file);
-  const { start, chunks } = await openContent(source, { command: files.set.command });
+  const { start, chunks } = await openContent(source, { command: files.set.command, isBrief: true });
   const kept = start.size === null ? [] : undefined;
   const opened = await files.open(file, kept ? keeping(chunks, kept) : chunks, like);
   if (!opened) return undefined;
@@ -76,7 +76,7 @@ async function readFirst(files: CsvFiles, file: number, like?: Like): Promise<Fi
 
 async function readAgain(files: CsvFiles, first: FirstReading, plan: Plan): Promise<Block[]> {
   const source = files.set.at(first.file);
-  const chunks = first.kept ? keeping(first.kept) : (await openContent(source, {})).chunks;
+  const chunks = first.kept ? keeping(first.kept) : (await openContent(source, { isBrief: true })).chunks;
   const opened = await files.open(first.file, chunks, first);
   const blocks: Block[] = [];
   if (opened) await forPieces(opened, (piece) => blocks.push(readBlock(piece, plan, files.settings)));

@@ -1,6 +1,5 @@
 // Reads the usual spellings of numbers and booleans from their bytes. Other cells are left to cells.ts.
-import { withKernel } from "./kernel.ts";
-import type { Splitter } from "./splitter.ts";
+import type { KernelRows } from "./kernel.ts";
 
 /** How a cell is spelt. Cells of one shape say the same about their column's type and style. */
 export const Shape = {
@@ -28,40 +27,24 @@ export interface Scan {
   found: number;
 }
 
-/**
- * Scans cell `place` of each row, given by its first cell; that is negative for a row at fault. `owner` stands for
- * these cells and rows.
- */
+/** Scans cell `place` of each row into `values`. */
 export function scanNumbers(
-  cells: Splitter,
-  rows: Int32Array,
+  rows: KernelRows,
   place: number,
-  owner: symbol,
-  scan: Scan,
-): void {
-  const { values, shapes } = scan;
-  const bounds = cells.bounds.subarray(0, 2 * cells.firstCells[cells.count]);
-  const found = withKernel(
-    [cells.bytes, bounds, rows],
-    owner,
-    (kernels, memory, [text, cellBounds, firstCells]) => {
-      const [valuesAt, shapesAt] = [values, shapes].map(({ byteLength }) => memory.allocate(byteLength));
-      const result = kernels.scanNumbers(
-        text,
-        cellBounds,
-        firstCells,
-        rows.length,
-        place,
-        valuesAt,
-        shapesAt,
-      );
-      values.set(new Float64Array(memory.bytes.buffer, valuesAt, rows.length));
-      shapes.set(memory.bytes.subarray(shapesAt, shapesAt + rows.length));
-      return result;
-    },
-  );
-  scan.found = found & ~UNSURE;
-  for (let row = 0; found & UNSURE && row < rows.length; row++) {
-    if (Number.isNaN(values[row])) values[row] = Number(cells.textOf(rows[row] + place).replace(",", "."));
+  values: Float64Array,
+  textOf: (row: number) => string,
+): Scan {
+  const shapes = new Uint8Array(values.length);
+  const found = rows.scanNumbers(place, values, shapes);
+  if (found & UNSURE) {
+    for (let row = nextNaN(values, 0); row < values.length; row = nextNaN(values, row + 1))
+      values[row] = Number(textOf(row).replace(",", "."));
   }
+  return { values, shapes, found: found & ~UNSURE };
+}
+
+function nextNaN(values: Float64Array, from: number): number {
+  let row = from;
+  while (row < values.length && !Number.isNaN(values[row])) row++;
+  return row;
 }

@@ -1,7 +1,7 @@
 // Splits UTF-8 into records and cells. It notes only where each lies: making a string of every cell is what
 // keeps the libraries on npm several times slower than pandas.
 import { Buffer } from "node:buffer";
-import { withKernel } from "./kernel.ts";
+import { withText } from "./kernel.ts";
 import { spaceAt, spaceBefore } from "./white-space.ts";
 
 export const [LF, CR] = [10, 13];
@@ -33,6 +33,11 @@ function grown(array: Int32Array): Int32Array {
   const larger = new Int32Array(2 * array.length);
   larger.set(array);
   return larger;
+}
+
+/** Apart, like the other loops over every row: V8 then compiles these few lines, and not their long callers. */
+function countUp(array: Int32Array, count: number): void {
+  for (let at = 0; at < count; at++) array[at] = at;
 }
 
 /** Holds the records that `split` found last. Empty lines and comments give none. */
@@ -107,7 +112,7 @@ export class Splitter {
     const [delimiter, quote] = [this.#delimiter, this.#quote];
     if (delimiter.length > 1 || quote.length > 1) return 0;
     const text = this.bytes.subarray(0, KERNEL_BYTES);
-    return withKernel([text], undefined, (kernels, memory, [start]) => {
+    return withText(text, (kernels, memory, start) => {
       const [bounds, firstCells, starts] = [8, 4, 4].map((size) => memory.allocate(size * (text.length + 1)));
       const marks = [delimiter[0], quote[0] ?? -1, this.#comment[0] ?? -1] as const;
       const count = kernels.splitPlain(
@@ -128,7 +133,7 @@ export class Splitter {
       this.starts = take(starts, count + 1, this.starts);
       this.bounds = take(bounds, 2 * this.firstCells[count], this.bounds);
       if (this.lines.length < this.starts.length) this.lines = new Int32Array(this.starts.length);
-      for (let record = 0; record < count; record++) this.lines[record] = record;
+      countUp(this.lines, count);
       this.count = this.#breaks = count;
       return this.starts[count];
     });

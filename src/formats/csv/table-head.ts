@@ -23,6 +23,13 @@ export interface TableHead extends Layout {
   readonly quotes: { readonly enclose: boolean; readonly multiline: boolean; readonly stray: boolean };
 }
 
+/** The last byte of the next line break, or `end`. */
+function nextBreak(bytes: Uint8Array, from: number, end: number): number {
+  let at = from;
+  while (at < end && bytes[at] !== LF && (bytes[at] !== CR || bytes[at + 1] === LF)) at++;
+  return at;
+}
+
 /** Where the window's first `count` lines end, or its first `most` bytes; and how many lines those are. */
 async function afterLines(
   window: ByteWindow,
@@ -34,12 +41,12 @@ async function afterLines(
     await window.fill(at + 2);
     const { bytes } = window;
     // The last byte waits for the next, in case they are a CRLF.
-    for (
-      const end = Math.min(most, bytes.length - (window.isLast ? 0 : 1));
-      at < end && lines < count;
-      at++
-    ) {
-      if (bytes[at] === LF || (bytes[at] === CR && bytes[at + 1] !== LF)) lines++;
+    const end = Math.min(most, bytes.length - (window.isLast ? 0 : 1));
+    while (at < end && lines < count) {
+      at = nextBreak(bytes, at, end);
+      if (at === end) break;
+      lines++;
+      at++;
     }
   } while (lines < count && at < most && !window.isLast);
   return [at, lines];

@@ -95,20 +95,8 @@ export class TableReader {
     const origin: Origin = { name: window.name, offset: window.offset, line: window.line };
     const records = this.#records.split(window.bytes, window.isLast);
     let end = this.#soundRecords(origin, records);
-    const rows: number[] = [];
     const faults = new Map<number, Fault>();
-    for (let record = 0; record < end; record++) {
-      const filled = filledWidth(records, record);
-      // In a table of one column, "" is how a missing value is told from an empty line.
-      if (filled === 0 && this.#head.names.length > 1 && this.#settings.emptyRows !== "keep") continue;
-      const cause = this.#faultOf(records, record, filled);
-      if (cause)
-        faults.set(rows.length, {
-          code: "BAD_CSV",
-          message: `${placeOf(origin, records, record)}: ${cause}.`,
-        });
-      rows.push(record);
-    }
+    const rows = this.#rowsAmong(origin, records, end, faults);
     const last = rows.at(-1);
     const { totalRow } = this.#settings;
     if (
@@ -133,6 +121,24 @@ export class TableReader {
     rows.push(end);
     window.use(records.starts[end], records.lines[end]);
     return new Piece(origin, records, rows, faults, this.#places, this.#settings);
+  }
+
+  /** The records before `end` that are rows. Notes the faults of those that do not fit. */
+  #rowsAmong(origin: Origin, records: Splitter, end: number, faults: Map<number, Fault>): number[] {
+    const rows: number[] = [];
+    for (let record = 0; record < end; record++) {
+      const filled = filledWidth(records, record);
+      // In a table of one column, "" is how a missing value is told from an empty line.
+      if (filled === 0 && this.#head.names.length > 1 && this.#settings.emptyRows !== "keep") continue;
+      const cause = this.#faultOf(records, record, filled);
+      if (cause)
+        faults.set(rows.length, {
+          code: "BAD_CSV",
+          message: `${placeOf(origin, records, record)}: ${cause}.`,
+        });
+      rows.push(record);
+    }
+    return rows;
   }
 
   /** How many records come before one that hides where the next row starts. */

@@ -96,14 +96,14 @@ export function decodeLeaf(
   let nulls: Uint8Array | undefined;
   let filled = 0;
   // Numbers are copied out of their pages at once.
-  const open: Unpack = (bytes, size) => unpack(bytes, size, leaf.element.type !== "BYTE_ARRAY");
+  const isBrief = leaf.element.type !== "BYTE_ARRAY";
   for (const page of pages) {
     const { dictionary_page_header: dictionary, uncompressed_page_size: size } = page.header;
     if (dictionary) {
-      decoder.readDictionary(open(page.body(), size), dictionary.num_values);
+      decoder.readDictionary(unpack(page.body(isBrief), size, isBrief), dictionary.num_values);
       continue;
     }
-    const opened = openPage(page, leaf, open);
+    const opened = openPage(page, leaf, unpack, isBrief);
     const definitions = lists ? lists.add(opened, filled) : opened.definitions;
     const count = definitions?.length ?? page.count;
     const present = definitions ? countDefined(definitions, leaf.maxDefinition) : count;

@@ -7,14 +7,17 @@ import type { Leaf } from "./parquet-types.ts";
 /** Most headers are far shorter, but statistics may hold whole values. */
 const HEADER_BYTES = 1024;
 
-export type ReadNow = (start: number, end: number) => Uint8Array;
+const brief = new Uint8Array(2 << 20);
+
+/** It may use the start of `spare`. */
+export type ReadNow = (start: number, end: number, spare?: Uint8Array) => Uint8Array;
 
 export interface Page {
   readonly header: PageHeader;
   /** Its values, missing ones too. 0 for a dictionary. */
   readonly count: number;
-  /** As it is stored. */
-  body(): Uint8Array;
+  /** As it is stored. With `isBrief`, it may last only until another is asked for. */
+  body(isBrief?: boolean): Uint8Array;
 }
 
 export const readerOf = (bytes: Uint8Array) => ({
@@ -31,7 +34,8 @@ export function pagesIn(read: ReadNow, start: number, end: number, most = Infini
     const count = (header.data_page_header ?? header.data_page_header_v2)?.num_values ?? 0;
     if (!(to >= from && to <= end && count >= 0 && count <= left))
       throw new Error("a page claims more than its column holds");
-    if (header.type !== "INDEX_PAGE") pages.push({ header, count, body: () => read(from, to) });
+    if (header.type !== "INDEX_PAGE")
+      pages.push({ header, count, body: (isBrief) => read(from, to, isBrief ? brief : undefined) });
     left -= count;
     at = to;
   }
@@ -71,9 +75,10 @@ export function openPage(
   { header, count, body }: Page,
   { maxRepetition, maxDefinition }: Leaf,
   unpack: Unpack,
+  isBrief: boolean,
 ): OpenPage {
   const second = header.data_page_header_v2;
-  let rest = second ? body() : unpack(body(), header.uncompressed_page_size);
+  let rest = second ? body(isBrief) : unpack(body(isBrief), header.uncompressed_page_size, isBrief);
   if (scratch.length < 2 * count && maxDefinition > 0) scratch = new Uint8Array(2 * count);
   const levels = (max: number, size: number | undefined, place: number, usual?: number) => {
     if (max === 0 && size === undefined) return undefined;
@@ -87,6 +92,6 @@ export function openPage(
   const repetitions = levels(maxRepetition, second?.repetition_levels_byte_length, 0);
   const definitions = levels(maxDefinition, second?.definition_levels_byte_length, count, maxDefinition);
   if (second?.is_compressed)
-    rest = unpack(rest, header.uncompressed_page_size - (header.compressed_page_size - rest.length));
+    rest = unpack(rest, header.uncompressed_page_size - (header.compressed_page_size - rest.length), isBrief);
   return { repetitions, definitions, values: rest };
 }

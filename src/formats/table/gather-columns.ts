@@ -2,6 +2,7 @@ import { defaultCollate } from "../../tensor/collate.ts";
 import type { Allocate, DType } from "../../tensor/dtype.ts";
 import type { Schema } from "../../tensor/schema.ts";
 import { type FieldNode, type SchemaNode, schemaTree } from "../../tensor/schema-tree.ts";
+import { setField } from "../columns.ts";
 import { type Column, type Lists, type Numbers, type Spans, valueAt } from "./column.ts";
 import { gatherLists, gatherNumbers } from "./gather-numbers.ts";
 import { gatherText } from "./gather-text.ts";
@@ -20,18 +21,14 @@ export function gatherColumns(
   if (tree.kind !== "any" && (tree.kind !== "group" || !(tree.open || `${tree.names}` === `${names}`)))
     return undefined;
   const fields = new Map(tree.kind === "group" ? Object.entries(schema as Record<string, Schema>) : []);
-  const schemaOf = (name: string) => fields.get(name) ?? "any";
-  return Object.fromEntries(
-    names.map((name, at) => [
-      name,
-      gatherColumn(
-        groups.map((group) => group[at]),
-        schemaOf(name),
-        picks,
-        allocate,
-      ),
-    ]),
-  );
+  const batch = {};
+  for (let at = 0; at < names.length; at++) {
+    // Not by map(), whose arrays change their kind once it is optimized, so that all below is compiled twice.
+    const parts: Column[] = [];
+    for (let part = 0; part < groups.length; part++) parts.push(groups[part][at]);
+    setField(batch, names[at], gatherColumn(parts, fields.get(names[at]) ?? "any", picks, allocate));
+  }
+  return batch;
 }
 
 function gatherColumn(parts: readonly Column[], schema: Schema, picks: Picks, allocate: Allocate): unknown {

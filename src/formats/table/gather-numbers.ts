@@ -1,7 +1,7 @@
 import { type Allocate, allocateFresh, type DataOf, type DType, isFloat } from "../../tensor/dtype.ts";
 import { Tensor } from "../../tensor/tensor.ts";
 import type { Lists, Numbers } from "./column.ts";
-import type { Picks } from "./picks.ts";
+import type { Picks, Stretch } from "./picks.ts";
 
 // Numbers move as 32-bit words: a loop that sees many kinds of array runs far slower.
 const views = new WeakMap<DataOf, Int32Array>();
@@ -55,9 +55,38 @@ function float64ToInt64(source: Float64Array, target: Int32Array): boolean {
   return true;
 }
 
-function markMissing(parts: readonly Numbers[], { partOf, rowOf }: Picks, data: DataOf): void {
-  const nulls = parts.map((part) => part.nulls);
-  for (let at = 0; at < rowOf.length; at++) if (nulls[partOf[at]]?.[rowOf[at]]) data[at] = Number.NaN;
+/** False where collation must look at the values themselves. */
+function convert(source: DataOf, target: DataOf): boolean {
+  if (source instanceof BigInt64Array && target instanceof Float64Array)
+    return int64ToFloat64(wordsOf(source), target);
+  if (source instanceof Float64Array && target instanceof BigInt64Array)
+    return float64ToInt64(source, wordsOf(target));
+  if (source !== target) target.set(source as never);
+  return true;
+}
+
+function markMissing(nulls: Uint8Array, row: number, target: DataOf): void {
+  for (let at = 0; at < target.length; at++) if (nulls[row + at]) target[at] = Number.NaN;
+}
+
+function fillFromStretch({ values, nulls }: Numbers, { row, at, count }: Stretch, data: DataOf): boolean {
+  const target = count === data.length ? data : data.subarray(at, at + count);
+  const isExact = convert(values.subarray(row, row + count), target);
+  if (nulls) markMissing(nulls, row, target);
+  return isExact;
+}
+
+function fillFromRows(parts: readonly Numbers[], picks: Picks, dtype: DType, data: DataOf): boolean {
+  const { partOf, rowOf } = picks;
+  const held = parts[0].dtype;
+  const picked = held === dtype ? data : allocateFresh(held, rowOf.length);
+  copyValues(parts, picks, picked);
+  const isExact = convert(picked, data);
+  if (parts.some(({ nulls }) => nulls)) {
+    const nulls = parts.map((part) => part.nulls);
+    for (let at = 0; at < rowOf.length; at++) if (nulls[partOf[at]]?.[rowOf[at]]) data[at] = Number.NaN;
+  }
+  return isExact;
 }
 
 /** One number from each picked row. Undefined where collation must look at the values themselves. */
@@ -67,32 +96,22 @@ export function gatherNumbers(
   dtype: DType,
   allocate: Allocate,
 ): Tensor | undefined {
-  const { rowOf } = picks;
+  const { rowOf, stretches } = picks;
   const held = parts[0].dtype;
-  const hasNulls = parts.some(({ nulls }) => nulls);
   const converts = held !== "uint64" && (dtype === "float64" || (held === "float64" && dtype === "int64"));
-  if (parts.some((part) => part.dtype !== held) || (hasNulls && !isFloat(dtype))) return undefined;
   if (held !== dtype && !converts) return undefined;
+  if (parts.some((part) => part.dtype !== held || (part.nulls && !isFloat(dtype)))) return undefined;
   const data = allocate(dtype, rowOf.length);
-  let picked: DataOf;
-  if (picks.isRun) picked = parts[0].values.subarray(rowOf[0], rowOf[0] + rowOf.length);
-  else {
-    picked = held === dtype ? data : allocateFresh(held, rowOf.length);
-    copyValues(parts, picks, picked);
-  }
-  if (held === "int64" && dtype === "float64") {
-    if (!int64ToFloat64(wordsOf(picked), data as Float64Array)) return undefined;
-  } else if (held === "float64" && dtype === "int64") {
-    if (!float64ToInt64(picked as Float64Array, wordsOf(data))) return undefined;
-  } else if (picked !== data) data.set(picked as never);
-  if (hasNulls) markMissing(parts, picks, data);
-  return new Tensor(data, [rowOf.length], dtype);
+  const isFilled = stretches
+    ? stretches.every((stretch) => fillFromStretch(parts[stretch.part], stretch, data))
+    : fillFromRows(parts, picks, dtype, data);
+  return isFilled ? new Tensor(data, [rowOf.length], dtype) : undefined;
 }
 
 /** The picked lists as the rows of a matrix. Undefined if they differ in length, or anything in them is missing. */
 export function gatherLists(
   parts: readonly Lists[],
-  { partOf, rowOf, isRun }: Picks,
+  { partOf, rowOf, stretches }: Picks,
   dtype: DType,
   allocate: Allocate,
 ): Tensor | undefined {
@@ -103,10 +122,11 @@ export function gatherLists(
     if (offsets[rowOf[at] + 1] - offsets[rowOf[at]] !== width || nulls?.[rowOf[at]]) return undefined;
   }
   const data = allocate(dtype, rowOf.length * width);
-  const step = isRun ? rowOf.length : 1;
-  for (let at = 0; at < rowOf.length; at += step) {
+  const copy = (at: number, count: number) => {
     const { offsets, items } = parts[partOf[at]];
-    data.set(items.values.subarray(offsets[rowOf[at]], offsets[rowOf[at] + step]) as never, at * width);
-  }
+    data.set(items.values.subarray(offsets[rowOf[at]], offsets[rowOf[at] + count]) as never, at * width);
+  };
+  if (stretches) for (const { at, count } of stretches) copy(at, count);
+  else for (let at = 0; at < rowOf.length; at++) copy(at, 1);
   return new Tensor(data, [rowOf.length, width], dtype);
 }

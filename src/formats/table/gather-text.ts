@@ -1,6 +1,6 @@
 import { Buffer, isAscii } from "node:buffer";
 import { type Spans, valueAt } from "./column.ts";
-import type { Picks } from "./picks.ts";
+import type { Picks, Stretch } from "./picks.ts";
 
 /** Above this, a text is worth a call to the decoder, and its bytes are not worth a loop. */
 const SHORT_BYTES = 64;
@@ -15,27 +15,26 @@ const decoded = new WeakMap<Spans, unknown[]>();
 export function gatherText(parts: readonly Spans[], picks: Picks): unknown[] {
   const repeats = parts.every(({ step, bytes }) => step === 2 && bytes.length <= FEW_BYTES);
   if (repeats) return gatherRepeated(parts, picks);
-  return (
-    (picks.isRun && sliceAscii(parts[0], picks.rowOf[0], picks.rowOf.length)) || gatherJoined(parts, picks)
-  );
+  const strings = new Array<unknown>(picks.rowOf.length);
+  const isSliced = picks.stretches?.every((stretch) => sliceAscii(parts[stretch.part], stretch, strings));
+  return isSliced ? strings : gatherJoined(parts, picks);
 }
 
-/** Short strings that lie one after another are cut from one. Undefined for any others. */
+/** Short strings that lie one after another are cut from one. False for any others. */
 function sliceAscii(
   { bytes, bounds, step, nulls }: Spans,
-  first: number,
-  count: number,
-): unknown[] | undefined {
-  const start = bounds[first];
-  const size = bounds[first + count] - start;
-  if (step > 1 || size > count * SHORT_BYTES) return undefined;
+  { row, at, count }: Stretch,
+  strings: unknown[],
+): boolean {
+  const start = bounds[row];
+  const size = bounds[row + count] - start;
+  if (step > 1 || size > count * SHORT_BYTES) return false;
   const joined = Buffer.from(bytes.buffer, bytes.byteOffset + start, size);
-  if (!isAscii(joined)) return undefined;
+  if (!isAscii(joined)) return false;
   const text = joined.toString("latin1");
-  const strings = new Array<unknown>(count);
-  for (let at = 0, row = first; at < count; at++, row++)
-    strings[at] = nulls?.[row] ? null : text.slice(bounds[row] - start, bounds[row + 1] - start);
-  return strings;
+  for (let from = row, to = at; from < row + count; from++, to++)
+    strings[to] = nulls?.[from] ? null : text.slice(bounds[from] - start, bounds[from + 1] - start);
+  return true;
 }
 
 function gatherRepeated(parts: readonly Spans[], { partOf, rowOf }: Picks): unknown[] {

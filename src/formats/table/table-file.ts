@@ -80,9 +80,9 @@ export async function reading<T>(
 
 /** Reads a range that the file itself gave. */
 export function rangeReader(source: Source, info: FileInfo, signal?: AbortSignal) {
-  return (start: number, end: number) => {
+  return (start: number, end: number, spare?: Uint8Array) => {
     if (!(start >= 0 && start <= end && end <= info.size)) throw new Error("it points past its own end");
-    return source.read([start, end], info, signal);
+    return source.read([start, end], info, signal, spare);
   };
 }
 
