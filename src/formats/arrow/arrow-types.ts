@@ -1,5 +1,5 @@
-import { type DataType, type Field, Precision, Type, tableFromIPC } from "@uwdata/flechette";
-import { type ColumnType, isList, structType } from "../table/column-type.ts";
+import { type DataType, type Field, Precision, Type } from "@uwdata/flechette";
+import { type ColumnType, structType } from "../table/column-type.ts";
 
 export function childrenOf(type: DataType): readonly Field[] {
   return "children" in type ? type.children : [];
@@ -47,16 +47,4 @@ export function arrowType(type: DataType): ColumnType {
     default:
       return "other";
   }
-}
-
-/** Gives lists the sizes that an Arrow schema fixes. One that cannot be read fixes none. */
-export function withListSizes(types: Map<string, ColumnType | undefined>, schema: Uint8Array): void {
-  const sized = (own: ColumnType, stored: ColumnType): ColumnType =>
-    isList(own) && isList(stored) ? { ...stored, list: sized(own.list, stored.list) } : own;
-  try {
-    for (const { name, type } of tableFromIPC(schema).schema.fields) {
-      const own = types.get(name);
-      if (own) types.set(name, sized(own, arrowType(type)));
-    }
-  } catch {}
 }

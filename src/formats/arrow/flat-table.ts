@@ -1,3 +1,5 @@
+const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
+
 /** A table of a FlatBuffer, in which Arrow writes its headers. Fields go by their numbers in Arrow's definitions. */
 export class FlatTable {
   readonly view: DataView;
@@ -27,6 +29,11 @@ export class FlatTable {
     return at && this.view.getUint8(at);
   }
 
+  int(field: number): number {
+    const at = this.#find(field);
+    return at && this.view.getInt32(at, true);
+  }
+
   long(field: number): number {
     const at = this.#find(field);
     return at && this.longAt(at);
@@ -39,6 +46,17 @@ export class FlatTable {
   table(field: number): FlatTable | undefined {
     const at = this.#find(field);
     return at ? new FlatTable(this.view, at + this.view.getUint32(at, true)) : undefined;
+  }
+
+  text(field: number): string {
+    const start = this.table(field)?.position;
+    if (start === undefined) return "";
+    const { buffer, byteOffset } = this.view;
+    return utf8.decode(new Uint8Array(buffer, byteOffset + start + 4, this.view.getUint32(start, true)));
+  }
+
+  tables(field: number): FlatTable[] {
+    return this.structs(field, 4).map((at) => new FlatTable(this.view, at + this.view.getUint32(at, true)));
   }
 
   /** Where each struct of a vector starts. */

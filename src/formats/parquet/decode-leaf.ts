@@ -1,4 +1,5 @@
 // Numbers, text, bytes, dates and lists of numbers, decoded straight into typed arrays.
+import { findByte } from "../../io/find-byte.node.ts";
 import { ARRAY_TYPES, type DataOf, type DType } from "../../tensor/dtype.ts";
 import type { Unpack } from "../table/codecs.ts";
 import type { Column, Numbers } from "../table/column.ts";
@@ -37,7 +38,7 @@ class ListRows {
   add({ repetitions, definitions }: OpenPage, first: number): Uint8Array | undefined {
     const starts = repetitions as Uint8Array;
     if (!definitions) {
-      for (let at = starts.indexOf(0); at >= 0; at = starts.indexOf(0, at + 1))
+      for (let at = findByte(starts, 0, 0); at >= 0; at = findByte(starts, 0, at + 1))
         this.offsets[this.count++] = first + at;
       return undefined;
     }

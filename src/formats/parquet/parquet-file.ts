@@ -14,6 +14,7 @@ import {
 } from "../table/table-file.ts";
 import { gapKeys } from "../table/table-schema.ts";
 import { rangeOf, readFooter } from "./footer.ts";
+import { withListSizes } from "./list-sizes.ts";
 import { pagesIn } from "./pages.ts";
 import { ParquetColumn } from "./parquet-column.ts";
 import { decodedSize, type Leaf, leavesOf } from "./parquet-types.ts";
@@ -75,16 +76,9 @@ export class ParquetFile implements TableFile {
       source.name,
       async () => new ParquetFile(source, info, await readFooter(source, info), options),
     );
-    if (options.typed && !known) await file.#findListSizes();
+    const stored = file.metadata["ARROW:schema"];
+    if (options.typed && !known && stored) withListSizes(file.types, stored);
     return file;
-  }
-
-  /** Parquet has no lists of a fixed size, but Arrow's writers keep their own schema in the metadata. */
-  async #findListSizes(): Promise<void> {
-    const stored = this.metadata["ARROW:schema"];
-    if (!stored || ![...this.types.values()].some(isList)) return;
-    const { withListSizes } = await import("../arrow/arrow-types.ts");
-    withListSizes(this.types, Uint8Array.from(Buffer.from(stored, "base64")));
   }
 
   #sizeOf(group: RowGroup): number {

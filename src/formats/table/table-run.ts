@@ -38,13 +38,23 @@ const gatherFromRuns: RunGather = (runs, runOf, rowOf, schema, allocate) => {
   const { names } = from[0];
   if (from.length < runs.length || from.some((each) => `${each.names}` !== `${names}`)) return undefined;
   const groups = [...new Set(from.map(({ columns }) => columns))];
-  const parts = from.map(({ columns }) => groups.indexOf(columns));
-  for (let at = 0; at < rowOf.length; at++) {
-    rowOf[at] += from[runOf[at]].start;
-    runOf[at] = parts[runOf[at]];
-  }
+  const parts = Int32Array.from(from, ({ columns }) => groups.indexOf(columns));
+  placeInGroups(
+    runOf,
+    rowOf,
+    parts,
+    Int32Array.from(from, ({ start }) => start),
+  );
   return gatherColumns(names, schema, groups, new Picks(runOf, rowOf), allocate);
 };
+
+/** Turns places in runs into places in the groups that those were cut from. */
+function placeInGroups(runOf: Int32Array, rowOf: Int32Array, parts: Int32Array, starts: Int32Array): void {
+  for (let at = 0; at < rowOf.length; at++) {
+    rowOf[at] += starts[runOf[at]];
+    runOf[at] = parts[runOf[at]];
+  }
+}
 
 function sliceColumn(column: Column, start: number, end: number): ArrayLike<unknown> {
   const isWhole = !column.nulls?.subarray(start, end).includes(1);
