@@ -177,3 +177,26 @@ test("a cut inside a cell that holds a whole table is an error, not other rows",
   const file = scratchFile("a.csv", `id,text\n0,"first"\n1,"${"2,b\n".repeat(100)}"\n`);
   await expect(inParts(file, 2)).rejects.toEqual(failure("AMBIGUOUS_CSV", "cut for lanes"));
 });
+
+test.each([
+  ["plain", (text) => text],
+  ["in UTF-16", (text) => iconv.encode(text, "utf-16le", { addBOM: true })],
+  ["compressed", (text) => gzipSync(text, { level: 0 })],
+])("batches are whole where they cross the blocks of a long file that is %s", async (_, store) => {
+  const rows = range(9000).map((id) => ({
+    id,
+    gap: id % 7 ? id / 8 : Number.NaN,
+    word: id === 8000 ? 'é"' : "w".repeat(id % 40) + id,
+  }));
+  const lines = rows.map(
+    ({ id, gap, word }) => `${id},${gap || ""},"${word.replace('"', '""')}",${"x".repeat(120)}\n`,
+  );
+  const file = scratchFile("long.csv", store(`id,gap,word,rest\n${lines.join("")}`));
+  for (const source of [await CsvDataset.open(file), csvStream(file)]) {
+    const batches = await rowsOf(new DataLoader(source, { batchSize: 700 }));
+    const found = batches.flatMap(({ id, gap, word }) =>
+      word.map((word, at) => ({ id: id.data[at], gap: gap.data[at], word })),
+    );
+    expect(found).toEqual(rows);
+  }
+});
