@@ -117,14 +117,10 @@ export class StreamFeed implements Feed {
     for (const feed of open) feed.request(readAhead, chunkSize, read);
 
     while (items.length < count && open.length > 0) {
-      if (this.#turn >= open.length) this.#turn = 0;
-      const feed = open[this.#turn];
+      const feed = this.#takeReady(items, count);
+      if (!feed) break;
       const { chunk } = feed;
-      if (chunk && feed.used < chunk.items.length) {
-        items.push(chunk.items[feed.used++]);
-        feed.offset++;
-        this.#turn++;
-      } else if (chunk?.failure) {
+      if (chunk?.failure) {
         throw fail(chunk.failure.thrown, this.#taken + items.length);
       } else if (!chunk?.done) {
         feed.request(Math.max(1, readAhead), chunkSize, read);
@@ -138,6 +134,21 @@ export class StreamFeed implements Feed {
     for (const feed of open) feed.request(readAhead, chunkSize, read);
     this.#taken += items.length;
     return items;
+  }
+
+  /** Takes turns until there are `count` items. Gives the shard that has none at hand, if one stops it before. */
+  #takeReady(items: unknown[], count: number): ShardFeed | undefined {
+    const open = this.#open;
+    while (items.length < count) {
+      if (this.#turn >= open.length) this.#turn = 0;
+      const feed = open[this.#turn];
+      const { chunk } = feed;
+      if (!chunk || feed.used >= chunk.items.length) return feed;
+      items.push(chunk.items[feed.used++]);
+      feed.offset++;
+      this.#turn++;
+    }
+    return undefined;
   }
 
   readonly #read = async (request: ReadRequest): Promise<Chunk> => {

@@ -8,18 +8,18 @@ import { Tensor } from "../../tensor/tensor.ts";
 import type { BatchMemory } from "./batch-memory.ts";
 import { RunRow } from "./stream-item.ts";
 
-/** What default collation makes of rows that are all still in their columns; undefined for any others. */
-export function gatherRuns(
+/** Numbers the runs, and notes each item's run and row. False if one is no row of a run. */
+function locateRows(
   items: readonly unknown[],
-  schema: Schema | undefined,
-  memory: BatchMemory,
-): unknown {
-  const places = new Map<RowRun, number>();
-  const [runOf, rowOf] = [new Int32Array(items.length), new Int32Array(items.length)];
-  let [last, place]: [RowRun | undefined, number] = [undefined, 0];
+  places: Map<RowRun, number>,
+  runOf: Int32Array,
+  rowOf: Int32Array,
+): boolean {
+  let last: RowRun | undefined;
+  let place = 0;
   for (let row = 0; row < items.length; row++) {
     const item = items[row];
-    if (!(item instanceof RunRow)) return undefined;
+    if (!(item instanceof RunRow)) return false;
     if (item.run !== last) {
       last = item.run;
       place = places.get(last) ?? places.size;
@@ -28,6 +28,19 @@ export function gatherRuns(
     runOf[row] = place;
     rowOf[row] = item.at;
   }
+  return true;
+}
+
+/** What default collation makes of rows that are all still in their columns; undefined for any others. */
+export function gatherRuns(
+  items: readonly unknown[],
+  schema: Schema | undefined,
+  memory: BatchMemory,
+): unknown {
+  const places = new Map<RowRun, number>();
+  const runOf = new Int32Array(items.length);
+  const rowOf = new Int32Array(items.length);
+  if (!locateRows(items, places, runOf, rowOf)) return undefined;
   const runs = [...places.keys()];
   const own = (runs[0] as { [OWN_GATHER]?: RunGather })[OWN_GATHER];
   if (own && runs.every((run) => OWN_GATHER in run)) return own(runs, runOf, rowOf, schema, memory.allocate);

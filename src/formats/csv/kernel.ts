@@ -36,7 +36,7 @@ interface CsvKernels {
 }
 
 let kernel: Kernel | undefined;
-/** The cells that the kernel's memory still holds. Not themselves, so that they can be collected. */
+/** The key of the rows that the kernel's memory still holds. */
 let holder: symbol | undefined;
 
 /** Runs `work`, which may allocate. */

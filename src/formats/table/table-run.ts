@@ -9,9 +9,24 @@ interface Origin {
   readonly names: readonly string[];
   readonly columns: readonly Column[];
   readonly start: number;
+  slices?: RowRun["columns"];
 }
 
-const origins = new WeakMap<object, Origin>();
+const ORIGIN = Symbol();
+type TableRun = RowRun & { readonly [ORIGIN]: Origin };
+
+/**
+ * Made late, since rows that go straight into a batch need none. All runs share this getter: one of its own would
+ * keep a run's columns until a full collection.
+ */
+function columnsOfRun(this: TableRun): RowRun["columns"] {
+  const origin = this[ORIGIN];
+  const { names, columns, start } = origin;
+  origin.slices ??= Object.fromEntries(
+    names.map((name, at) => [name, sliceColumn(columns[at], start, start + this.length)]),
+  );
+  return origin.slices;
+}
 
 /** Neighbouring rows, for a stream. They may share memory with the columns, which no stream reads twice. */
 export function runOf(
@@ -20,21 +35,15 @@ export function runOf(
   start: number,
   end: number,
 ): RowRun {
-  let slices: RowRun["columns"] | undefined;
-  const run = {
-    length: end - start,
-    // Made late, since rows that go straight into a batch need none.
-    get columns() {
-      slices ??= Object.fromEntries(names.map((name, at) => [name, sliceColumn(columns[at], start, end)]));
-      return slices;
-    },
-  };
-  origins.set(run, { names, columns, start });
-  return Object.defineProperty(run, OWN_GATHER, { value: gatherFromRuns });
+  return Object.defineProperties({ length: end - start } as RowRun, {
+    columns: { get: columnsOfRun, enumerable: true },
+    [ORIGIN]: { value: { names, columns, start } },
+    [OWN_GATHER]: { value: gatherFromRuns },
+  });
 }
 
 const gatherFromRuns: RunGather = (runs, runOf, rowOf, schema, allocate) => {
-  const from = runs.flatMap((run) => origins.get(run) ?? []);
+  const from = runs.flatMap((run) => (run as Partial<TableRun>)[ORIGIN] ?? []);
   const { names } = from[0];
   if (from.length < runs.length || from.some((each) => `${each.names}` !== `${names}`)) return undefined;
   const groups = [...new Set(from.map(({ columns }) => columns))];
