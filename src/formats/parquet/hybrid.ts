@@ -13,7 +13,6 @@ export function readHybrid(
 ): boolean {
   if (width > 32) throw new Error("a page's values are too wide");
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const mask = 2 ** width - 1;
   let from = 0;
   for (let to = 0; to < output.length; ) {
     let header = 0;
@@ -35,16 +34,27 @@ export function readHybrid(
     if (from + (count * width) / 8 > bytes.length) throw new Error("a page ends before its values do");
     const loadable =
       width > MAX_LOADED_BITS ? 0 : Math.floor((Math.min(bytes.length - from - 4, 2 ** 27) * 8) / width);
-    let at = 0;
-    for (const end = Math.min(count, loadable); at < end; at++) {
-      const bit = at * width;
-      output[to + at] = (view.getInt32(from + (bit >>> 3), true) >>> (bit & 7)) & mask;
-    }
-    for (; at < count; at++) output[to + at] = bitsAt(bytes, from * 8 + at * width, width);
+    const loaded = Math.max(0, Math.min(count, loadable));
+    unpack(view, from, width, output, to, loaded);
+    for (let at = loaded; at < count; at++) output[to + at] = bitsAt(bytes, from * 8 + at * width, width);
     from += length * width;
     to += count;
   }
   return true;
+}
+
+/** For values that one load holds each. */
+function unpack(
+  view: DataView,
+  from: number,
+  width: number,
+  output: Int32Array | Uint8Array,
+  to: number,
+  count: number,
+): void {
+  const mask = (1 << width) - 1;
+  for (let at = 0, bit = 0; at < count; at++, bit += width)
+    output[to + at] = (view.getInt32(from + (bit >>> 3), true) >> (bit & 7)) & mask;
 }
 
 function bitsAt(bytes: Uint8Array, start: number, width: number): number {

@@ -62,8 +62,7 @@ export class LeafWords {
     } else if (this.#type === "BYTE_ARRAY") this.#findSpans(bytes, words);
     else if (bytes.length < (this.#type === "BOOLEAN" ? count / 8 : target.length))
       throw new Error(ENDS_EARLY);
-    else if (this.#type === "BOOLEAN")
-      for (let at = 0; at < count; at++) words[at] = (bytes[at >> 3] >> (at & 7)) & 1;
+    else if (this.#type === "BOOLEAN") unpackBits(bytes, words);
     else if (encoding === "PLAIN") target.set(bytes.subarray(0, target.length));
     else joinStreams(bytes, target, count);
   }
@@ -91,6 +90,10 @@ export class LeafWords {
       words[at + 1] = base + from;
     }
   }
+}
+
+function unpackBits(bytes: Uint8Array, words: Int32Array): void {
+  for (let at = 0; at < words.length; at++) words[at] = (bytes[at >> 3] >> (at & 7)) & 1;
 }
 
 function lookUpWords(keys: Int32Array, dictionary: Int32Array, words: Int32Array): boolean {

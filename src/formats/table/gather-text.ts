@@ -38,15 +38,22 @@ function sliceAscii(
 }
 
 function gatherRepeated(parts: readonly Spans[], { partOf, rowOf }: Picks): unknown[] {
-  for (const part of parts) if (!decoded.has(part)) decoded.set(part, new Array(part.bytes.length + 1));
-  const known = parts.map((part) => decoded.get(part) as unknown[]);
+  const known: unknown[][] = [];
+  for (const part of parts) {
+    if (!decoded.has(part)) decoded.set(part, new Array(part.bytes.length + 1).fill(undefined));
+    known.push(decoded.get(part) as unknown[]);
+  }
   const strings = new Array<unknown>(rowOf.length);
   for (let at = 0; at < rowOf.length; at++) {
     const part = parts[partOf[at]];
-    // A missing value starts at 0, where no other does.
     const start = part.bounds[2 * rowOf[at]];
-    if (start > 0) known[partOf[at]][start] ??= valueAt(part, rowOf[at]);
-    strings[at] = start > 0 ? known[partOf[at]][start] : valueAt(part, rowOf[at]);
+    let text = known[partOf[at]][start];
+    if (text === undefined) {
+      text = valueAt(part, rowOf[at]);
+      // A missing value starts at 0, where no other does.
+      if (start > 0) known[partOf[at]][start] = text;
+    }
+    strings[at] = text;
   }
   return strings;
 }
