@@ -1,6 +1,6 @@
 import { type Batches, type Delivered, type DeliveryOptions, NOTHING } from "../deliver/delivery.ts";
 import type { Run } from "../deliver/run.ts";
-import type { LaneChunk, Lanes } from "../work/lane-task.ts";
+import type { LaneBatch, LaneChunk, Lanes } from "../work/lane-task.ts";
 import type { Failure } from "../work/loaded.ts";
 import type { Handle } from "../work/payload.ts";
 import { cursorsAt, LANE_START, type LaneCursor } from "./lane-cursor.ts";
@@ -36,8 +36,9 @@ interface Lane {
   /** The step that the next request begins at. */
   requested: number;
   readonly coming: Promise<LaneChunk>[];
-  chunk?: LaneChunk;
-  used: number;
+  chunk?: Omit<LaneChunk, "batches">;
+  /** The chunk's batches that are still to be delivered: a lane must not keep the others alive until its next turn. */
+  batches: LaneBatch[];
 }
 
 /** Takes this rank's lanes in turn, batch by batch. The lane that has given the fewest is next. */
@@ -76,19 +77,19 @@ export class LaneDelivery implements Batches {
       const lane = earliest(this.#lanes, ({ cursor }) => cursor.mark && cursor.step) ?? this.#makeUp();
       if (!lane) break;
       const { chunk } = lane;
-      if (chunk && lane.used < chunk.batches.length) return this.#deliver(lane, chunk);
+      if (chunk && lane.batches.length > 0) return this.#deliver(lane, chunk);
       if (chunk?.end) await this.#end(lane, chunk.end);
       else await this.#advance(lane);
     }
     return undefined;
   }
 
-  async #deliver(lane: Lane, chunk: LaneChunk): Promise<Delivered> {
-    const made = chunk.batches[lane.used++];
+  async #deliver(lane: Lane, chunk: NonNullable<Lane["chunk"]>): Promise<Delivered> {
+    const made = lane.batches.shift() as LaneBatch;
     await this.#skip(made.failures);
     const step = lane.cursor.step + 1;
     const earlier = made.progress ? { step, progress: JSON.parse(made.progress) } : lane.cursor.mark;
-    const mark = lane.used === chunk.batches.length ? chunk.mark : earlier;
+    const mark = lane.batches.length === 0 ? chunk.mark : earlier;
     const ended = mark === chunk.mark && chunk.end && !chunk.end.error && chunk.end.failures.length === 0;
     lane.cursor = { lane: lane.cursor.lane, step, mark: ended ? undefined : mark };
     this.#iteration++;
@@ -116,8 +117,8 @@ export class LaneDelivery implements Batches {
   async #advance(lane: Lane): Promise<void> {
     if (lane.coming.length === 0) this.#request(lane);
     this.#fill();
-    const chunk = await (lane.coming.shift() as Promise<LaneChunk>);
-    Object.assign(lane, { chunk, used: 0 });
+    const { batches, ...chunk } = await (lane.coming.shift() as Promise<LaneChunk>);
+    Object.assign(lane, { chunk, batches: [...batches] });
     this.#underWay -= 1 + (chunk.end ? lane.coming.splice(0).length : 0);
 
     const { counters, settings } = this.#run.engine;
@@ -126,8 +127,7 @@ export class LaneDelivery implements Batches {
     if (this.#options.bounded || chunk.bytes === 0) return;
     if (settings.numWorkers > 0 && !settings.reuseBuffers) {
       const { read, load, collate } = chunk.stageMs;
-      const fitting =
-        chunk.batches.length * Math.min(TASK_BYTES / chunk.bytes, TASK_MS / (read + load + collate));
+      const fitting = batches.length * Math.min(TASK_BYTES / chunk.bytes, TASK_MS / (read + load + collate));
       this.#count = Math.max(1, Math.min(Math.floor(fitting), MOST_BATCHES_A_TASK));
     }
     const room = Math.min(Math.floor(ROOM_BYTES / chunk.bytes), ROOM_TASKS_PER_WORKER * settings.numWorkers);
@@ -188,7 +188,7 @@ export class LaneDelivery implements Batches {
 }
 
 function laneAt(cursor: LaneCursor, worker: number): Lane {
-  return { worker, cursor, requested: cursor.step, coming: [], used: 0 };
+  return { worker, cursor, requested: cursor.step, coming: [], batches: [] };
 }
 
 /** The first lane with the least step, of those that have one. */
