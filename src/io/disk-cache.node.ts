@@ -1,7 +1,6 @@
 // Blocks of remote objects, a file each: the bytes, and then a CRC-32 for each page of them, so that a small read
 // checks no more than it takes. A block appears by a rename, so a reader sees all of it or none, and one that is
 // damaged or evicted meanwhile is just a miss.
-import { createHash, randomUUID } from "node:crypto";
 import { closeSync, futimesSync, openSync, readSync } from "node:fs";
 import { mkdir, readdir, rename, rm, stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
@@ -60,6 +59,7 @@ export class DiskCache {
     range: ByteRange,
     fetch: () => Promise<Uint8Array>,
   ): Promise<Uint8Array> {
+    const { createHash } = await import("node:crypto");
     const name = createHash("sha256").update(object).digest("hex").slice(0, 40);
     const path = join(this.#folder, `${name}-${index}.block`);
     for (;;) {
@@ -102,7 +102,7 @@ export class DiskCache {
   /** Never fails: the bytes are at hand, and the cache only saves time. */
   async #write(path: string, bytes: Uint8Array): Promise<void> {
     if (Date.now() < this.#pausedUntil) return;
-    const partial = `${path}.${randomUUID()}`;
+    const partial = `${path}.${crypto.randomUUID()}`;
     const sums = checksumsOf(bytes);
     const size = bytes.length + sums.length;
     try {

@@ -1,12 +1,11 @@
 // Files are written under another name, flushed, and renamed, so that the real name is never half-written.
-import { randomBytes } from "node:crypto";
 import { mkdir, open, readdir, realpath, rename, rm, rmdir, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { IoError, messageOf } from "../errors.ts";
 import { fileError } from "./local.node.ts";
 
 function partialName(path: string): string {
-  return join(dirname(path), `.${basename(path)}.partial-${randomBytes(4).toString("hex")}`);
+  return join(dirname(path), `.${basename(path)}.partial-${crypto.randomUUID().slice(0, 8)}`);
 }
 
 /** Makes a new file of these chunks, and waits until the disk has them. What `chunks` throws passes through. */

@@ -1,9 +1,9 @@
 // HTTP_PROXY, HTTPS_PROXY and NO_PROXY, as curl and Python read them.
 import type { Agent } from "node:http";
 import type { RequestOptions } from "node:https";
-import { BlockList, isIP } from "node:net";
 import type { PeerCertificate } from "node:tls";
 import { OptionError } from "../../errors.ts";
+import { requireHere } from "../../serialize/host.node.ts";
 import { basicAuthorization, type HeaderValues } from "./endpoint.ts";
 
 const tunnels = new Map<string, Agent>();
@@ -31,6 +31,7 @@ function exempts(entry: string, url: URL): boolean {
   const { hostname, port, protocol } = url;
   const host = hostOf(url);
   const [, network = "", bits] = /^(.+)\/(\d+)$/.exec(entry) ?? [];
+  const { BlockList, isIP } = requireHere("node:net") as typeof import("node:net");
   if (isIP(network)) {
     const family = isIP(network) === 6 ? "ipv6" : "ipv4";
     const block = new BlockList();

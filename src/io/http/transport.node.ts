@@ -1,5 +1,5 @@
 // Not fetch: on Node 20 it knows no proxy, unpacks every body, and takes several times the CPU for a request.
-import http, { type ClientRequest, type IncomingMessage } from "node:http";
+import type { ClientRequest, IncomingMessage } from "node:http";
 import { pipeline } from "node:stream";
 import zlib from "node:zlib";
 import { type Call, compressionIn, type Reply } from "./call.ts";
@@ -18,7 +18,7 @@ export function get(url: URL, given: HeaderValues, keepsGzip = false): Call {
 
   async function send(): Promise<Reply> {
     const route = proxy ? await throughProxy(proxy, url, headers) : { url, options: { headers } };
-    const client = route.url.protocol === "https:" ? await import("node:https") : http;
+    const client = route.url.protocol === "https:" ? await import("node:https") : await import("node:http");
     while (!response) {
       if (isCancelled) throw new Error("cancelled");
       response = await new Promise<IncomingMessage | undefined>((resolve, reject) => {
