@@ -1,5 +1,5 @@
 // With reuseBuffers, batches of 16 MB or more cross between threads as parcels.
-import { defaultCollate } from "batchmill";
+import { defaultCollate, Pipeline } from "batchmill";
 import { expect, test } from "vitest";
 import { runScript } from "../support/scratch.ts";
 import { ascending, open, PROCESSES, range, sharedCounters, THREADS } from "./reading.ts";
@@ -24,6 +24,13 @@ test.each([{}, PROCESSES, { prefetchFactor: 1 }, { toDevice: (batch) => batch }]
     expect(await endsOf(loader)).toEqual(range(24));
   },
 );
+
+test("lanes give them whole and in turn, also after a pass that was left", async () => {
+  const pipeline = Pipeline.from(rows, { lanes: 2, reuseBuffers: true, ...THREADS }).batch(2);
+  for await (const { data } of pipeline) if (data[0] === 2) break;
+  expect(await endsOf(pipeline)).toEqual(range(6).flatMap((turn) => [0, 1, 12, 13].map((n) => n + 2 * turn)));
+  await pipeline.close();
+});
 
 test("they may overtake", async () => {
   expect(ascending(await endsOf(open(rows, { ...BULKY, inOrder: false })))).toEqual(range(24));
@@ -58,6 +65,8 @@ test("a worker's death loses none", async () => {
   const deaths = sharedCounters();
   const get = (index) => (index === 17 && Atomics.add(deaths, 0, 1) === 0 ? process.exit(1) : row(index));
   const loader = open({ length: 24, get }, BULKY);
+  expect(await endsOf(loader)).toEqual(range(24));
+  // The other worker may have finished that pass alone: a dead one is replaced only when it is needed.
   expect(await endsOf(loader)).toEqual(range(24));
   expect(loader.stats().workerRestarts).toBe(1);
 });

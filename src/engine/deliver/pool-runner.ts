@@ -83,8 +83,7 @@ export class PoolRunner {
 
   #request(task: Task, worker: number | undefined): Promise<unknown> {
     const spare = "spare" in task ? task.spare : undefined;
-    if (!spare || task.kind !== "load" || !this.#toThreads || !Parcel.suits(spare))
-      return this.pool.request(task, spare, worker);
+    if (!spare || !this.#toThreads || !Parcel.suits(spare)) return this.pool.request(task, spare, worker);
     const spareParcel = Parcel.of(spare, spare);
     // Closing the port does nothing once it has been sent.
     return this.pool

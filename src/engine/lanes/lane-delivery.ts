@@ -35,7 +35,8 @@ interface Lane {
   cursor: LaneCursor;
   /** The step that the next request begins at. */
   requested: number;
-  readonly coming: Promise<LaneChunk>[];
+  /** Each is called in its turn, or when that will never come: a bulky chunk stays out of the heap until then. */
+  readonly coming: (() => Promise<LaneChunk>)[];
   chunk?: Omit<LaneChunk, "batches">;
   /** The chunk's batches that are still to be delivered: a lane must not keep the others alive until its next turn. */
   batches: LaneBatch[];
@@ -68,6 +69,7 @@ export class LaneDelivery implements Batches {
     this.#position = options.from.position;
     this.#count = options.rows ? ROWS_A_TASK : 1;
     this.#window = workers * prefetchFactor;
+    if (options.spare) run.open.add({ close: () => this.#abandon() });
   }
 
   async next(): Promise<Delivered | undefined> {
@@ -111,15 +113,28 @@ export class LaneDelivery implements Batches {
     await this.#skip(failures);
     if (error) throw error.thrown;
     lane.cursor = { ...lane.cursor, mark: undefined };
-    this.#underWay -= lane.coming.splice(0).length;
+    this.#drop(lane);
+  }
+
+  #abandon(): void {
+    // The filler is never asked ahead.
+    for (const lane of this.#lanes) this.#drop(lane);
+  }
+
+  #drop(lane: Lane): void {
+    for (const receive of lane.coming.splice(0)) {
+      receive();
+      this.#underWay--;
+    }
   }
 
   async #advance(lane: Lane): Promise<void> {
     if (lane.coming.length === 0) this.#request(lane);
     this.#fill();
-    const { batches, ...chunk } = await (lane.coming.shift() as Promise<LaneChunk>);
+    const { batches, ...chunk } = await (lane.coming.shift() as Lane["coming"][number])();
     Object.assign(lane, { chunk, batches: [...batches] });
-    this.#underWay -= 1 + (chunk.end ? lane.coming.splice(0).length : 0);
+    this.#underWay--;
+    if (chunk.end) this.#drop(lane);
 
     const { counters, settings } = this.#run.engine;
     for (const stage of ["sample", "read", "load", "collate"] as const)
@@ -173,10 +188,17 @@ export class LaneDelivery implements Batches {
       mark,
       spare: spare?.(),
     } as const;
-    const chunk = run.track(() => `batch ${step} of lane ${number}`, run.engine.run(task, lane.worker));
+    let release = () => {};
+    const due = new Promise<void>((resolve) => {
+      release = resolve;
+    });
+    const chunk = run.track(() => `batch ${step} of lane ${number}`, run.engine.run(task, lane.worker, due));
     // It is awaited in its turn, unless the epoch is left first.
     chunk.catch(() => {});
-    lane.coming.push(chunk);
+    lane.coming.push(() => {
+      release();
+      return chunk;
+    });
     lane.requested += count;
     this.#underWay++;
   }

@@ -100,7 +100,7 @@ export class TaskRunner {
     try {
       await this.#pause?.();
       await mark?.(WHOLE_TASK);
-      const chunk = lane.read(task);
+      const chunk = lane.read({ ...task, spare: (await task.spareParcel?.open()) ?? task.spare });
       // Lanes wait for their data side by side, unless one is to be blamed for a death.
       return mark ? await chunk : chunk;
     } finally {

@@ -14,6 +14,8 @@ interface RunTask {
   readonly epoch: number;
   /** A worker died with this task: run it alone, and report each step. */
   readonly traced?: boolean;
+  /** A bulky `spare`, on its way to a thread. */
+  readonly spareParcel?: Parcel<readonly ArrayBuffer[]>;
 }
 
 export interface LoadRequest {
@@ -38,8 +40,6 @@ export interface LoadTask extends RunTask, LoadRequest {
   readonly lethal?: Readonly<Record<number, string>>;
   /** What the training loop last gave each `syncWait`. */
   readonly sync?: Readonly<Record<string, unknown>>;
-  /** A bulky `spare`, on its way to a thread. */
-  readonly spareParcel?: Parcel<readonly ArrayBuffer[]>;
 }
 
 /** What a stream's own `state()` gave after `offset` items. */

@@ -23,6 +23,10 @@ export function serveTasks(port: Port): void {
       failures: await Promise.all(made.failures.map(travelling)),
       buffers: port.transfers ? made.buffers : [],
     });
+    const parcelled = async (reply: unknown, owned: readonly ArrayBuffer[]) => {
+      const { envelope, transfer } = await wire.seal(reply, owned);
+      return { value: Parcel.of(envelope, transfer) };
+    };
     return {
       async request(body, mark) {
         const task = body as Task;
@@ -42,14 +46,14 @@ export function serveTasks(port: Port): void {
               error: end.error && (await travelling(end.error)),
             },
           };
-          return { value: sent, owned: batches.flatMap(({ buffers }) => buffers) };
+          const owned = batches.flatMap(({ buffers }) => buffers);
+          return task.spare && port.transfers && Parcel.suits(owned)
+            ? parcelled(sent, owned)
+            : { value: sent, owned };
         }
         const loaded = value as Loaded;
         const reply = await outbound(loaded);
-        if (task.spare && Parcel.suits(reply.buffers)) {
-          const { envelope, transfer } = await wire.seal(reply, reply.buffers);
-          return { value: Parcel.of(envelope, transfer) };
-        }
+        if (task.spare && Parcel.suits(reply.buffers)) return parcelled(reply, reply.buffers);
         return {
           value: reply,
           owned: loaded.buffers,
