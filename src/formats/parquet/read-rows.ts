@@ -28,12 +28,17 @@ export async function readRowsOf(
   group: PagedGroup,
   rows: readonly number[],
 ): Promise<unknown[]> {
-  const leaves = await Promise.all(column.leaves.map((leaf) => readLeafRows(column, leaf, group, rows)));
+  // Not `map`, whose arrays change kind when V8 optimizes it, so that all their readers are compiled again.
+  const leaves = await Promise.all(
+    Array.from(column.leaves, (leaf) => readLeafRows(column, leaf, group, rows)),
+  );
   // The values are copies already.
   const joined = column.join(
-    leaves.map((values) => (column.isSimple ? { kind: "computed", at: (row) => values[row] } : values)),
+    Array.from(leaves, (values) =>
+      column.isSimple ? { kind: "computed", at: (row) => values[row] } : values,
+    ),
   );
-  return rows.map((_, at) => valueAt(joined, at));
+  return Array.from(rows, (_, at) => valueAt(joined, at));
 }
 
 async function readLeafRows(
@@ -88,13 +93,8 @@ async function readLeafRows(
     return { value, byteLength: decodedSize(leaf, count, unpacked, column.isSimple) };
   };
 
-  const places = new Map<number, number[]>();
-  for (const [at, row] of rows.entries()) {
-    const page = partAt(firstRows, row);
-    if (!places.get(page)?.push(at)) places.set(page, [at]);
-  }
-  const values = new Array<unknown>(rows.length);
-  await mapLimited([...places], async ([page, wanted]) => {
+  const values = new Array<unknown>(rows.length).fill(undefined);
+  await mapLimited(byPage(firstRows, rows), async ({ page, wanted }) => {
     const decoded: Column | unknown[] = await keep(`${leaf.index} ${page}`, () => decode(page));
     for (const at of wanted) {
       const row = rows[at] - firstRows[page];
@@ -102,6 +102,16 @@ async function readLeafRows(
     }
   });
   return values;
+}
+
+/** The pages that hold any of `rows`, each with the places in `rows` of its own. */
+function byPage(firstRows: Float64Array, rows: readonly number[]): { page: number; wanted: number[] }[] {
+  const pages = new Map<number, { page: number; wanted: number[] }>();
+  for (let at = 0; at < rows.length; at++) {
+    const page = partAt(firstRows, rows[at]);
+    if (!pages.get(page)?.wanted.push(at)) pages.set(page, { page, wanted: [at] });
+  }
+  return Array.from(pages.values());
 }
 
 /** Values that are stored as they are, such as images, are read alone when they are wanted. Only their places are kept. */

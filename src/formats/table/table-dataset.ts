@@ -119,15 +119,16 @@ export abstract class TableDataset<Row> implements Dataset<Row> {
   async getBatch(indices: number[]): Promise<Row[]> {
     const { groups, partOf, rowOf } = pickRows(this.where, this.boundaries, indices);
     this.cache.noteWanted(indices);
-    const places = groups.map((): number[] => []);
+    // Not `map`, whose arrays change kind when V8 optimizes it, so that all their readers are compiled again.
+    const places = Array.from(groups, (): number[] => []);
     for (let at = 0; at < indices.length; at++) places[partOf[at]].push(at);
     const batch = new Array<Row>(indices.length);
     await this.forGroups(groups, async (group, part) => {
       const rows = await this.rowsOf(
         group,
-        places[part].map((at) => rowOf[at]),
+        Array.from(places[part], (at) => rowOf[at]),
       );
-      for (const [row, at] of places[part].entries()) batch[at] = rows[row] as Row;
+      for (let row = 0; row < rows.length; row++) batch[places[part][row]] = rows[row] as Row;
     });
     return batch;
   }
@@ -207,9 +208,9 @@ export abstract class TableDataset<Row> implements Dataset<Row> {
     const columns = this.table.arrange(file, opened, this.columns, read, (added) =>
       rows.map((row) => valueAt(added, row)),
     );
-    return rows.map((_, at) => {
+    return Array.from(rows, (_, at) => {
       const row = {};
-      for (const [column, name] of this.columns.entries()) setField(row, name, columns[column][at]);
+      for (let i = 0; i < columns.length; i++) setField(row, this.columns[i], columns[i][at]);
       return row;
     });
   }
