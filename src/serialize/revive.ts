@@ -1,7 +1,7 @@
 // Makes one node of a packet in two steps, so that cycles can close: `create` from its needs, then `fill`.
 import { SerializationError } from "../errors.ts";
 import { type Reference, resolveReference } from "../portable.ts";
-import { type Compiled, compile, privateAccess } from "./compile.ts";
+import { type Compiled, compile, privateAccess, type Settled } from "./compile.ts";
 import { importAllParts, nodeBufferOn } from "./host.node.ts";
 import { importModule, requireModule } from "./modules.ts";
 import { type Code, Flag, ORDINARY, type Packet, type Shape } from "./packet.ts";
@@ -48,7 +48,7 @@ export class Reviver {
     this.#known = known;
   }
 
-  create(shape: Shape, needs: Slots): unknown {
+  create(shape: Shape, needs: Slots, settled?: Settled): unknown {
     const owners = shape.privates
       ? ownersOf(needs[0], shape.privates)
       : shape.code?.insideClass && [needs[0]];
@@ -57,10 +57,10 @@ export class Reviver {
       return new Later(async () => {
         const { makeTwins } = await import("./closures/twins.node.ts").catch(refuseWithoutInspector);
         makeTwins(lastClass);
-        return [this.create(shape, needs)];
+        return [this.create(shape, needs, settled)];
       });
     }
-    if (!shape.derived) return this.#createShell(shape, needs);
+    if (!shape.derived) return this.#createShell(shape, needs, settled);
     const [prototype, ...rest] = needs;
     const shell = shape.kind === "object" ? Object.create(prototype) : this.#createShell(shape, rest);
     if (Later.is(shell)) {
@@ -69,7 +69,7 @@ export class Reviver {
     return owners ? addPrivateMembers(shell, prototype, owners) : Object.setPrototypeOf(shell, prototype);
   }
 
-  #createShell(shape: Shape, needs: Slots): unknown {
+  #createShell(shape: Shape, needs: Slots, settled?: Settled): unknown {
     if (shape.kind === "object") return {};
     const [first, ...rest] = needs;
     switch (shape.kind) {
@@ -114,7 +114,8 @@ export class Reviver {
         return new Proxy(first, rest[0]);
       case "function": {
         const code = shape.code as Code;
-        const { fn, assign } = compile(code, needs, code.insideClass ? accessTo(first).evaluate : undefined);
+        const evaluate = code.insideClass ? accessTo(first).evaluate : undefined;
+        const { fn, assign } = compile(code, needs, settled, evaluate);
         this.#assigners.set(fn, assign);
         return fn;
       }

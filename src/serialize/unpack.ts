@@ -1,5 +1,6 @@
 import { SerializationError } from "../errors.ts";
-import { CONSTANTS, type Packet, Tag } from "./packet.ts";
+import type { Settled } from "./compile.ts";
+import { CONSTANTS, type Packet, type Shape, Tag } from "./packet.ts";
 import { Later, Reviver } from "./revive.ts";
 
 export type { Packet } from "./packet.ts";
@@ -28,6 +29,14 @@ const State = { unseen: 0, seen: 1, created: 2 } as const;
 const RECORD = 1;
 
 type Steps = Generator<Later, void>;
+
+function primitiveAt({ tags, numbers, strings }: Packet, slot: number): unknown {
+  const number = numbers[slot];
+  // What comes out of a Float64Array is boxed even if it is whole, and V8 would do all sums with it in floating point.
+  if (tags[slot] === Tag.number) return Object.is(number | 0, number) ? number | 0 : number;
+  if (tags[slot] === Tag.constant) return CONSTANTS[number];
+  return tags[slot] === Tag.string ? strings[number] : BigInt(strings[number]);
+}
 
 /** Goes depth first, so that a node is whole before a recipe uses it, unless a cycle forbids that. */
 class Unpacker {
@@ -87,10 +96,23 @@ class Unpacker {
     const shape = shapes[shapeOf[id]];
     const needs = this.#read(id, firstSlot[id] + shape.needs, false);
     if (!needs) return;
-    const node = this.#reviver.create(shape, needs);
+    const node = this.#reviver.create(shape, needs, shape.code && this.#settled(id, shape));
     if (Later.is(node)) return node;
     this.nodes[id] = node;
     this.#states[id] = State.created;
+  }
+
+  /** A function's variables whose values exist before it does. */
+  #settled(id: number, { needs, code }: Shape): Settled {
+    const { firstSlot, tags, numbers } = this.#packet;
+    const settled = new Map<string, unknown>();
+    for (const [place, name] of code?.variables.entries() ?? []) {
+      const slot = firstSlot[id] + needs + place;
+      if (code?.cells[place] !== undefined) continue;
+      if (tags[slot] !== Tag.node) settled.set(name, primitiveAt(this.#packet, slot));
+      else if (this.#states[numbers[slot]] === State.created) settled.set(name, this.nodes[numbers[slot]]);
+    }
+    return settled;
   }
 
   /** Finishes creating a node, and resumes those that waited for it. */
@@ -118,15 +140,11 @@ class Unpacker {
 
   /** The values in a node's slots up to `end`. If one does not exist yet, the node waits for it. */
   #read(id: number, end: number, toFill: boolean): unknown[] | undefined {
-    const { firstSlot, tags, numbers, strings } = this.#packet;
+    const { firstSlot, tags, numbers } = this.#packet;
     const values: unknown[] = [];
     for (let slot = firstSlot[id]; slot < end; slot++) {
-      const tag = tags[slot];
       const number = numbers[slot];
-      if (tag === Tag.number) values.push(number);
-      else if (tag === Tag.string) values.push(strings[number]);
-      else if (tag === Tag.constant) values.push(CONSTANTS[number]);
-      else if (tag === Tag.bigint) values.push(BigInt(strings[number]));
+      if (tags[slot] !== Tag.node) values.push(primitiveAt(this.#packet, slot));
       else if (this.#states[number] === State.created) values.push(this.nodes[number]);
       else return this.#wait(id, number, toFill);
     }

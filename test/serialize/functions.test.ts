@@ -17,6 +17,16 @@ describe("a function travels", () => {
     expect(copy(4)).toBe(21);
   });
 
+  test("with captured primitives of every kind, and may assign them", async () => {
+    const [zero, whole, large, half, big, nothing] = [-0, -(2 ** 31), 2 ** 31, 0.5, 5n, null];
+    const list = [1];
+    let calls = 10;
+    const copy = await roundTrip(() => [zero, whole, list, large, half, big, nothing, ++calls]);
+    copy();
+    expect(copy()).toEqual([-0, -2147483648, [1], 2147483648, 0.5, 5n, null, 12]);
+    expect(calls).toBe(10);
+  });
+
   test("without the variables that only its neighbours use", async () => {
     const secret = "not for workers";
     const unshippable = new WeakMap();
