@@ -2,13 +2,17 @@
 
 import { AC_TABLE_BYTES, buildAcTable } from "./ac-table";
 import { BLOCK_BYTES, BLOCKS, PLACES } from "./coefficients";
+import { acIdOf, blocksAcross, blocksDown, dcIdOf, header, quantizerOf } from "./header";
 import { buildTable, DC_BITS, isBuiltFrom, TABLE_BYTES } from "./huffman";
+import { huffmanAt, isWide, uint16 } from "./tables";
 
 const MAX_COMPONENTS: usize = 3;
 const COMPONENT_BYTES: usize = 64;
 const QUANTIZER_BYTES: usize = 128;
 /** Room in a strip's row for repeated edge samples and a vector's overrun. */
 const ROW_PADDING: u32 = 32;
+/** Between strips, which it also aligns. */
+const STRIP_MARGIN: usize = 64;
 const COMPONENTS: usize = memory.data(i32(MAX_COMPONENTS * COMPONENT_BYTES));
 const QUANTIZERS: usize = memory.data(i32(MAX_COMPONENTS * QUANTIZER_BYTES));
 const DC_TABLES: usize = memory.data(i32(MAX_COMPONENTS * TABLE_BYTES));
@@ -59,72 +63,84 @@ export function componentAt(index: u32): Component {
   return changetype<Component>(COMPONENTS + index * COMPONENT_BYTES);
 }
 
-export function jpegSetFrame(components: u32, yCbCr: bool, first: u32, count: u32): void {
-  componentCount = components;
-  isYCbCr = yCbCr;
+export function setColumns(first: u32, count: u32): void {
   firstColumn = first;
   columnCount = count;
 }
 
-export function jpegSetQuantizer(index: u32, quantizer: usize, isWide: bool): void {
-  const component = componentAt(index);
-  component.quantizer = QUANTIZERS + index * QUANTIZER_BYTES;
-  for (let i: usize = 0; i < 64; i++) {
-    const step = isWide ? bswap<u16>(load<u16>(quantizer + i * 2)) : u16(load<u8>(quantizer + i));
-    store<u16>(component.quantizer + load<u8>(PLACES + i), step);
-  }
-}
-
 /** For a sequential file. Each scan of a progressive one has its own. */
-export function jpegSetTables(index: u32, dc: usize, ac: usize): void {
-  const component = componentAt(index);
-  component.dcTable = DC_TABLES + index * TABLE_BYTES;
-  if (!isBuiltFrom(component.dcTable, dc)) buildTable(component.dcTable, dc, DC_BITS);
-  // Cb and Cr nearly always share a table, and a second copy would crowd the processor's cache.
-  const isShared = index > 0 && isBuiltFrom(componentAt(index - 1).acTable, ac);
-  component.acTable = isShared ? componentAt(index - 1).acTable : AC_TABLES + index * AC_TABLE_BYTES;
-  if (!isBuiltFrom(component.acTable, ac)) buildAcTable(component.acTable, ac);
+export function setTables(): void {
+  for (let index: u32 = 0; index < componentCount; index++) {
+    const component = componentAt(index);
+    const dc = huffmanAt(dcIdOf(index));
+    const ac = huffmanAt(acIdOf(index));
+    component.dcTable = DC_TABLES + index * TABLE_BYTES;
+    if (!isBuiltFrom(component.dcTable, dc)) buildTable(component.dcTable, dc, DC_BITS);
+    // Cb and Cr nearly always share a table, and a second copy would crowd the processor's cache.
+    const isShared = index > 0 && isBuiltFrom(componentAt(index - 1).acTable, ac);
+    component.acTable = isShared ? componentAt(index - 1).acTable : AC_TABLES + index * AC_TABLE_BYTES;
+    if (!isBuiltFrom(component.acTable, ac)) buildAcTable(component.acTable, ac);
+  }
 }
 
 /**
  * For a decode that shrinks by `factor`, where a subsampled component gets larger blocks in place of upsampling.
- * Gives 1 if it is filtered across, plus 2 if it is filtered down.
+ * Gives 1 if any is filtered across, plus 2 if any is filtered down.
  */
-export function jpegSetSampling(
-  index: u32,
-  across: u32,
-  down: u32,
-  maxAcross: u32,
-  maxDown: u32,
-  factor: u32,
-): u32 {
-  const component = componentAt(index);
-  component.across = across;
-  component.down = down;
-  component.blocks = index > 0 ? componentAt(index - 1).blocksEnd : BLOCKS;
-  component.blocksEnd = component.blocks + across * down * BLOCK_BYTES;
-  let gain = factor;
-  while ((maxAcross / across) % gain !== 0 || (maxDown / down) % gain !== 0) gain /= 2;
-  component.blockSize = (8 * gain) / factor;
-  component.stretchX = maxAcross / across / gain;
-  component.stretchY = maxDown / down / gain;
-  return u32(component.stretchX === 2) + 2 * u32(component.stretchY === 2);
+export function setSampling(factor: u32): i32 {
+  componentCount = header().componentCount;
+  isYCbCr = header().isYCbCr !== 0;
+  let filtered = 0;
+  for (let index: u32 = 0; index < componentCount; index++) {
+    const component = componentAt(index);
+    component.across = blocksAcross(index);
+    component.down = blocksDown(index);
+    component.blocks = index > 0 ? componentAt(index - 1).blocksEnd : BLOCKS;
+    component.blocksEnd = component.blocks + component.across * component.down * BLOCK_BYTES;
+    const ratioX = header().maxAcross / component.across;
+    const ratioY = header().maxDown / component.down;
+    let gain = factor;
+    while (ratioX % gain !== 0 || ratioY % gain !== 0) gain /= 2;
+    component.blockSize = (8 * gain) / factor;
+    component.stretchX = ratioX / gain;
+    component.stretchY = ratioY / gain;
+    filtered |= i32(component.stretchX === 2) + 2 * i32(component.stretchY === 2);
+  }
+  return filtered;
 }
 
 function strideOf(component: Component): usize {
   return columnCount * component.across * component.blockSize + ROW_PADDING;
 }
 
-export function jpegStripBytes(index: u32): usize {
-  const component = componentAt(index);
-  return strideOf(component) * (2 * component.down * component.blockSize + component.stretchX);
+function bytesOf(component: Component): usize {
+  const bytes = strideOf(component) * (2 * component.down * component.blockSize + component.stretchX);
+  return (bytes + 2 * STRIP_MARGIN - 1) & -STRIP_MARGIN;
 }
 
-/** `width` and `height` are the file's. */
-export function jpegSetStrip(index: u32, strip: usize, width: u32, height: u32, factor: u32): void {
-  const component = componentAt(index);
-  component.strip = strip;
-  component.stride = strideOf(component);
-  component.width = (width - 1) / (factor * component.stretchX) + 1;
-  component.height = (height - 1) / (factor * component.stretchY) + 1;
+export function stripBytes(): usize {
+  let bytes: usize = 0;
+  for (let index: u32 = 0; index < componentCount; index++) bytes += bytesOf(componentAt(index));
+  return bytes;
+}
+
+/** Gives each component its quantizer, and its part of `stripBytes` of memory. */
+export function setBuffers(strips: usize, factor: u32): void {
+  for (let index: u32 = 0; index < componentCount; index++) {
+    const component = componentAt(index);
+    component.quantizer = QUANTIZERS + index * QUANTIZER_BYTES;
+    arrangeQuantizer(quantizerOf(index), component.quantizer);
+    component.strip = strips;
+    component.stride = strideOf(component);
+    component.width = (header().width - 1) / (factor * component.stretchX) + 1;
+    component.height = (header().height - 1) / (factor * component.stretchY) + 1;
+    strips += bytesOf(component);
+  }
+}
+
+function arrangeQuantizer(definition: usize, target: usize): void {
+  for (let i: usize = 0; i < 64; i++) {
+    const step = isWide(definition) ? uint16(definition + 1 + i * 2) : load<u8>(definition + i, 1);
+    store<u16>(target + load<u8>(PLACES + i), step);
+  }
 }

@@ -1,20 +1,13 @@
-export {
-  jpegSetFrame,
-  jpegSetQuantizer,
-  jpegSetSampling,
-  jpegSetStrip,
-  jpegSetTables,
-  jpegStripBytes,
-} from "./frame";
-export { jpegWriteRows } from "./pixels";
+export { jpegReadHeader } from "./header";
 export {
   jpegAddScan,
   jpegAddScanComponent,
+  jpegDecodeScans,
   jpegLastScanRanOut,
-  jpegReadScans,
   jpegScanBytes,
   jpegStartProgression,
-  jpegTransformRow,
 } from "./progressive/scans";
-export { jpegDamage, jpegDecodeMcus, jpegSeek, jpegStartScan, jpegUseEntryPoints } from "./scan";
+export { jpegDamage, jpegDecodeScan, jpegStartScan, jpegUseEntryPoints } from "./scan";
 export { jpegSegmentCount, jpegUnstuff } from "./stream";
+export { jpegDefineTables, jpegOwnHuffmanTable, jpegRestartInterval } from "./tables";
+export { jpegSetMemory, jpegSetRegion } from "./window";

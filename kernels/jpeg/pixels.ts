@@ -18,7 +18,7 @@ const FACTORS: usize = memory.data<i32>([
 ]);
 
 /** Writes rows `top` up to `bottom`, which the strips hold, at `target`. */
-export function jpegWriteRows(
+export function writeRows(
   top: u32,
   bottom: u32,
   left: u32,

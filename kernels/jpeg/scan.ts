@@ -1,10 +1,12 @@
 // Walks a sequential scan MCU by MCU: restart intervals, the end of the data, and entry points.
 import { decodeBlock, skipBlock } from "./block";
 import { BLOCK_BYTES } from "./coefficients";
-import { Component, columnCount, componentAt, componentCount } from "./frame";
+import { Component, columnCount, componentAt, componentCount, firstColumn, setTables } from "./frame";
+import { header } from "./header";
 import { forgetInvalidCode, sawInvalidCode } from "./huffman";
 import { transformMcu } from "./mcu";
 import { segmentCount, segmentStart } from "./stream";
+import { endRow, finishRow, firstRow } from "./window";
 
 /** An entry point is a uint32 count of bits, and an int16 predictor per component. */
 const ENTRY_BYTES: usize = 10;
@@ -30,6 +32,7 @@ let nextNote: u32 = NEVER;
 
 /** A scan without restart markers has one interval, of all its MCUs. */
 export function jpegStartScan(interval: u32): void {
+  setTables();
   restartInterval = interval;
   mcu = nextRestart = 0;
   nextNote = NEVER;
@@ -112,15 +115,35 @@ function readMcu(keep: bool): void {
 }
 
 /** Moves forward to an MCU. */
-export function jpegSeek(target: u32): void {
+function seek(target: u32): void {
   if (hasEntries && target - (target % spacing) > mcu) jumpToEntry(target / spacing);
   while (mcu < target) inline.always(readMcu(false));
 }
 
 /** Decodes the wanted columns of a row of MCUs, which start at the cursor, into the components' strips. */
-export function jpegDecodeMcus(row: u32): void {
+function decodeMcus(row: u32): void {
   for (let column: u32 = 0; column < columnCount; column++) {
     inline.always(readMcu(true));
     inline.always(transformMcu(row, column));
   }
+}
+
+/**
+ * Decodes the region. Gives the first row of MCUs with damage of a `fatal` kind, or -1. With none to look for, it
+ * reads only the region's rows. Each row is a call, since V8 switches to optimized code only between calls.
+ */
+export function jpegDecodeScan(fatal: i32): i32 {
+  const columns = header().columns;
+  const end = fatal ? header().rows : endRow;
+  for (let row: u32 = fatal ? 0 : firstRow; row < end; row++) {
+    if (row >= firstRow && row < endRow) {
+      seek(row * columns + firstColumn);
+      decodeMcus(row);
+      finishRow(row);
+    }
+    if (!fatal) continue;
+    seek((row + 1) * columns);
+    if (jpegDamage() & fatal) return row;
+  }
+  return -1;
 }

@@ -14,6 +14,8 @@ const MAX_UNITS = 2 ** 31 - PAGE_UNITS;
  * is mapped only as records are written. Each worker process gets an empty store of its own.
  */
 export class SharedStore implements HasRecipe {
+  /** An equal share of the budget. */
+  readonly bytesPerIndex: number;
   /** Word 0 counts the units in use; then each index has its first unit plus one, and its length. */
   readonly #table: Int32Array;
   readonly #pages: readonly ArrayBufferLike[];
@@ -21,6 +23,7 @@ export class SharedStore implements HasRecipe {
   private constructor(table: Int32Array, pages: readonly ArrayBufferLike[]) {
     this.#table = table;
     this.#pages = pages;
+    this.bytesPerIndex = Math.floor(this.#maxBytes / this.#count / UNIT) * UNIT;
   }
 
   static create(count: number, maxBytes: number): SharedStore {
@@ -38,11 +41,6 @@ export class SharedStore implements HasRecipe {
 
   get usedBytes(): number {
     return Atomics.load(this.#table, 0) * UNIT;
-  }
-
-  /** An equal share of the budget. */
-  get bytesPerIndex(): number {
-    return Math.floor(this.#maxBytes / this.#count / UNIT) * UNIT;
   }
 
   get #count(): number {

@@ -1,10 +1,14 @@
 import { readFile } from "node:fs/promises";
-import { resolve } from "node:path";
+import { resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { BatchmillError, IoError, messageOf } from "../errors.ts";
 
+/** `resolve` would leave it as it is, and take longer than opening the file. */
+const RESOLVED = /^(\/[^/.][^/]*)+$/;
+
 /** Absolute, so that it means the same after a change of directory. */
 export function localPath(location: string): string {
+  if (sep === "/" && RESOLVED.test(location)) return location;
   return /^file:\/\//i.test(location) ? fileURLToPath(location) : resolve(location);
 }
 

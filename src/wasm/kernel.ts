@@ -20,8 +20,9 @@ function fromBase64(base64: string): Uint8Array<ArrayBuffer> {
 export class Kernel {
   /** Each area of the code casts this to an interface of the functions that it calls. */
   readonly exports: unknown;
-  /** The whole memory. Read it again after `allocate`, which may replace it. */
+  /** The whole memory. Read these again after `allocate`, which may replace them. */
   bytes: Uint8Array;
+  words: Int32Array;
   readonly #memory: WebAssembly.Memory;
   readonly #tooLarge: () => Error;
   #size: number;
@@ -35,6 +36,7 @@ export class Kernel {
     this.#memory = exports.memory as WebAssembly.Memory;
     this.#top = (exports.stackBase as () => number)();
     this.bytes = new Uint8Array(this.#memory.buffer);
+    this.words = new Int32Array(this.#memory.buffer);
     this.#size = this.bytes.length;
   }
 
@@ -52,6 +54,7 @@ export class Kernel {
     if (!(end <= MAX_BYTES)) throw this.#tooLarge();
     this.#memory.grow(Math.ceil((end - this.#size) / PAGE_BYTES));
     this.bytes = new Uint8Array(this.#memory.buffer);
+    this.words = new Int32Array(this.#memory.buffer);
     this.#size = this.bytes.length;
   }
 

@@ -2,9 +2,11 @@
 // time, so only that row's coefficients exist, they stay in the cache, and rows below a crop are never read.
 import { BLOCK_BYTES, BLOCKS, PLACES } from "../coefficients";
 import { columnCount, componentAt, componentCount, firstColumn } from "../frame";
+import { header } from "../header";
 import { buildTable, TABLE_BYTES } from "../huffman";
 import { transformMcu } from "../mcu";
 import { cursorAt } from "../stream";
+import { endRow, finishRow, firstRow } from "../window";
 import { readDc, readFirstAc } from "./first";
 import { refineAc } from "./refine";
 import { DRAFT_BYTES, INDEX_BITS, NONZERO, Part, Scan } from "./state";
@@ -25,10 +27,10 @@ export function jpegScanBytes(parts: u32): usize {
   return SCAN_HEAD_BYTES + parts * PART_BYTES;
 }
 
-export function jpegStartProgression(scanMemory: usize, draftMemory: usize, mcusWide: u32): void {
+export function jpegStartProgression(scanMemory: usize, draftMemory: usize): void {
   scans = scansEnd = scanMemory;
   drafts = draftMemory;
-  columns = mcusWide;
+  columns = header().columns;
 }
 
 /** `bounds` is the table that `jpegUnstuff` filled, and has every segment. */
@@ -133,7 +135,7 @@ function readBlocks(scan: Scan, part: Part, draft: usize, wantedColumns: u32): v
 }
 
 /** Reads a row of MCUs from every scan. Rows must be read in order, from the first. */
-export function jpegReadScans(row: u32, isWanted: bool): void {
+function readScans(row: u32, isWanted: bool): void {
   memory.fill(drafts, 0, draftsOf(componentCount) - drafts);
   for (let at = scans; at < scansEnd; at += jpegScanBytes(changetype<Scan>(at).partCount)) {
     const scan = changetype<Scan>(at);
@@ -166,7 +168,7 @@ function finish(draft: usize, block: usize): void {
 }
 
 /** Turns the wanted columns of the row that was just read into samples in the components' strips. */
-export function jpegTransformRow(row: u32): void {
+function transformRow(row: u32): void {
   for (let column: u32 = 0; column < columnCount; column++) {
     let block = BLOCKS;
     let start = drafts;
@@ -179,5 +181,17 @@ export function jpegTransformRow(row: u32): void {
       }
     }
     transformMcu(row, column);
+  }
+}
+
+/** Decodes the region, and then reads on if `toTheEnd`. */
+export function jpegDecodeScans(toTheEnd: bool): void {
+  const end = toTheEnd ? header().rows : endRow;
+  for (let row: u32 = 0; row < end; row++) {
+    const isWanted = row >= firstRow && row < endRow;
+    readScans(row, isWanted);
+    if (!isWanted) continue;
+    transformRow(row);
+    finishRow(row);
   }
 }

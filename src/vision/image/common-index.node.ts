@@ -4,7 +4,7 @@ import { RECIPE } from "../../portable.ts";
 import { createCommonIndex } from "./caches.ts";
 
 /** Raise the number when the records change: a process may hold two versions of this package. */
-const KEY = "batchmill.file-index.1";
+const KEY = "batchmill.file-index.2";
 
 type Parts = Parameters<typeof SharedStore.attach>;
 

@@ -3,7 +3,7 @@
 import type { SharedStore } from "../../datasets/shared-store.ts";
 import { COMMON_FILES } from "./caches.ts";
 import { commonIndex } from "./common-index.node.ts";
-import { copyIn, kernel } from "./kernel.ts";
+import { fileIn, kernel } from "./kernel.ts";
 
 /** A file's place in an index. */
 export interface IndexPlace {
@@ -32,7 +32,7 @@ function fingerprintOf(bytes: Uint8Array): Uint8Array {
   };
   return memory.scoped(() => {
     const target = memory.allocate(FINGERPRINT_BYTES);
-    fingerprint(copyIn(bytes), bytes.length, target);
+    fingerprint(fileIn(bytes), bytes.length, target);
     return memory.bytes.slice(target, target + FINGERPRINT_BYTES);
   });
 }

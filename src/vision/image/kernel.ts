@@ -15,12 +15,34 @@ export type PlanePair = [
 const tooLarge = () =>
   new FormatError("IMAGE_TOO_LARGE", "The image needs more than the 2 GB of working memory there is.");
 
+/** Larger files are copied anew for each use. */
+const HELD_BYTES = 2 ** 20;
+
 let instance: Kernel | undefined;
+let heldAt = 0;
+let held: Uint8Array | undefined;
 
 /** This thread's image kernels. */
 export function kernel(): Kernel {
-  instance ??= new Kernel(KERNEL_BASE64, tooLarge);
+  return instance ?? start();
+}
+
+function start(): Kernel {
+  instance = new Kernel(KERNEL_BASE64, tooLarge);
+  heldAt = instance.allocate(HELD_BYTES);
   return instance;
+}
+
+/**
+ * The address of a file's bytes, until the caller's kernel scope ends or another file is asked for. The last file
+ * is kept, since its fingerprint, its header and its pixels each need it. So `bytes` must never change.
+ */
+export function fileIn(bytes: Uint8Array): number {
+  if (bytes.length > HELD_BYTES) return copyIn(bytes);
+  const memory = kernel();
+  if (held !== bytes) memory.bytes.set(bytes, heldAt);
+  held = bytes;
+  return heldAt;
 }
 
 /** Copies bytes into the caller's kernel scope. */

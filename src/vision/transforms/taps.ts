@@ -45,8 +45,9 @@ export function tapsOf(
   const table = isAliased(filter)
     ? aliasedTable(filter === "cubic" ? 2 : 1, scaling, first, count, isForBytes)
     : pillowTable(FILTERS[filter], scaling, first, count);
-  const extent = new Int32Array(kernel().bytes.buffer, table, 2);
-  return { table, start: extent[0], length: extent[1] - extent[0] };
+  const { words } = kernel();
+  const start = words[table >> 2];
+  return { table, start, length: words[(table >> 2) + 1] - start };
 }
 
 function allocateTable(count: number, mostTaps: number): number {
@@ -108,7 +109,7 @@ function aliasedTable(
   const fields = [wanted[0].start, last.start + last.weights.length];
   for (const { start, weights } of wanted) fields.push(start, weights.length, ...weights.map(fixed));
   const table = allocateTable(count, 2 * reach);
-  new Int32Array(kernel().bytes.buffer, table, fields.length).set(fields);
+  kernel().words.set(fields, table >> 2);
   return table;
 }
 

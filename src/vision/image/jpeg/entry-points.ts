@@ -5,7 +5,7 @@ import { jpegKernels } from "./exports.ts";
 /** As in kernels/jpeg/scan.ts. */
 const ENTRY_BYTES = 10;
 /** Closer entry points cost memory and save next to nothing. */
-const MIN_SPACING = 8;
+const MIN_SPACING = 4;
 /** An entry counts bits in 32 of them. */
 const MAX_FILE_BYTES = 2 ** 29;
 

@@ -4,26 +4,18 @@ import { kernel } from "../kernel.ts";
 interface JpegKernels {
   jpegUnstuff(source: number, end: number, target: number, table: number, maxSegments: number): number;
   jpegSegmentCount(): number;
-  jpegSetFrame(components: number, isYCbCr: boolean, firstColumn: number, columnCount: number): void;
-  jpegSetQuantizer(index: number, quantizer: number, isWide: boolean): void;
-  jpegSetTables(index: number, dc: number, ac: number): void;
-  jpegSetSampling(
-    index: number,
-    across: number,
-    down: number,
-    maxAcross: number,
-    maxDown: number,
-    factor: number,
-  ): number;
-  jpegStripBytes(index: number): number;
-  jpegSetStrip(index: number, strip: number, width: number, height: number, factor: number): void;
+  jpegReadHeader(file: number, length: number): number;
+  jpegDefineTables(marker: number, body: number, end: number): number;
+  jpegOwnHuffmanTable(id: number): number;
+  jpegRestartInterval(): number;
+  jpegSetRegion(factor: number, top: number, left: number, height: number, width: number): number;
+  jpegSetMemory(strips: number, target: number, rowStride: number, planeStride: number): void;
   jpegStartScan(restartInterval: number): void;
   jpegUseEntryPoints(table: number, spacing: number, areFilled: boolean): void;
-  jpegSeek(mcu: number): void;
-  jpegDecodeMcus(row: number): void;
+  jpegDecodeScan(fatal: number): number;
   jpegDamage(): number;
   jpegScanBytes(parts: number): number;
-  jpegStartProgression(scans: number, drafts: number, columns: number): void;
+  jpegStartProgression(scans: number, drafts: number): void;
   jpegAddScan(
     bounds: number,
     interval: number,
@@ -33,18 +25,8 @@ interface JpegKernels {
     isRefinement: boolean,
   ): void;
   jpegAddScanComponent(index: number, definition: number): void;
-  jpegReadScans(row: number, isWanted: boolean): void;
-  jpegTransformRow(row: number): void;
+  jpegDecodeScans(toTheEnd: boolean): void;
   jpegLastScanRanOut(): 0 | 1;
-  jpegWriteRows(
-    top: number,
-    bottom: number,
-    left: number,
-    width: number,
-    target: number,
-    rowStride: number,
-    planeStride: number,
-  ): void;
 }
 
 export function jpegKernels(): JpegKernels {

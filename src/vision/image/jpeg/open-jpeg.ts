@@ -1,5 +1,5 @@
 import type { FileNotes } from "../file-index.ts";
-import { kernel } from "../kernel.ts";
+import { fileIn, kernel } from "../kernel.ts";
 import { sourceOfPlanes } from "../planar-source.ts";
 import { allocatePlanes, repeatPlane } from "../planes.ts";
 import type { ImageSource, StoredSource } from "../source.ts";
@@ -25,13 +25,17 @@ export interface JpegOptions {
  * whose message is a clause for the caller to put after the file's name.
  */
 export function openJpeg(bytes: Uint8Array, options: JpegOptions): StoredSource | undefined {
-  const header = readHeader(bytes);
+  return kernel().scoped(() => open(bytes, fileIn(bytes), options));
+}
+
+function open(bytes: Uint8Array, file: number, options: JpegOptions): StoredSource | undefined {
+  const header = readHeader(bytes, file);
   if (!header) return undefined;
   const decode = header.isProgressive
-    ? progressiveDecoder(bytes, header, options.allowTruncated, options.notes)
+    ? progressiveDecoder(bytes, file, header, options.allowTruncated, options.notes)
     : sequentialDecoder(bytes, header, options.allowTruncated, options.notes);
   if (!decode) return undefined;
-  const channels = options.channels === 3 ? 3 : header.components.length;
+  const channels = options.channels === 3 ? 3 : header.componentCount;
   const source = Object.assign(sourceOf(header, decode, channels, 1), { orientation: header.orientation });
   // Reading the scans is nearly all of a progressive file's cost, at any size.
   if (options.reducible && !header.isProgressive) {
@@ -41,7 +45,7 @@ export function openJpeg(bytes: Uint8Array, options: JpegOptions): StoredSource 
 }
 
 function sourceOf(header: Header, decode: RegionDecoder, channels: number, factor: number): ImageSource {
-  const stored = header.components.length;
+  const stored = header.componentCount;
   const width = Math.ceil(header.width / factor);
   return sourceOfPlanes(width, Math.ceil(header.height / factor), channels, (region) => {
     const planes = allocatePlanes(region.width, region.height, stored);

@@ -1,21 +1,13 @@
 // Finds the scans of a progressive file, and checks that together they give every bit of every coefficient.
-import { FormatError } from "../../../errors.ts";
-import { copyIn, kernel } from "../kernel.ts";
+import { kernel } from "../kernel.ts";
 import { jpegKernels } from "./exports.ts";
 import type { Header } from "./header.ts";
-import {
-  APP0,
-  HUFFMAN_TABLES,
-  nextSegment,
-  RESTART_INTERVAL,
-  type Segment,
-  START_OF_SCAN,
-} from "./segments.ts";
+import { AC_CLASS, APP0, HUFFMAN_TABLES, nextSegment, RESTART_INTERVAL, START_OF_SCAN } from "./segments.ts";
 import { unstuff } from "./stream.ts";
 
 export interface Scan {
-  /** Each component's place in the frame, and its Huffman table if it needs one. */
-  readonly parts: readonly { readonly index: number; readonly table: Uint8Array | undefined }[];
+  /** Each component's place in the frame, and that of its Huffman table in the file, or 0 if it needs none. */
+  readonly parts: readonly { readonly index: number; readonly table: number }[];
   /** The band of coefficients, in zigzag order. */
   readonly first: number;
   readonly last: number;
@@ -30,47 +22,65 @@ export interface Scan {
   readonly end: number;
 }
 
+interface Component {
+  readonly id: number;
+  /** Its blocks in an MCU. */
+  readonly across: number;
+  readonly down: number;
+}
+
+interface Progression {
+  readonly bytes: Uint8Array;
+  /** Their address in the kernel, and their length without padding. */
+  readonly file: number;
+  readonly length: number;
+  readonly header: Header;
+  readonly components: readonly Component[];
+}
+
 const COEFFICIENTS = 64;
 const MAX_SHIFT = 13;
 const UNSEEN = 0xff;
 /** Encoders write about ten. Each has a table, and they should all stay in the cache. */
 const MAX_SCANS = 100;
 
+export function componentsOf(bytes: Uint8Array, { frame, componentCount }: Header): Component[] {
+  return Array.from({ length: componentCount }, (_, index) => {
+    const sampling = componentCount === 1 ? 0x11 : bytes[frame + 7 + 3 * index];
+    return { id: bytes[frame + 6 + 3 * index], across: sampling >> 4, down: sampling & 15 };
+  });
+}
+
 /**
  * The scans up to the one that completes the picture. Undefined for any irregular file: libjpeg has rules of
  * its own for those, such as smoothing a picture whose last scans are missing.
  */
-export function findScans(bytes: Uint8Array, header: Header, length: number): Scan[] | undefined {
-  try {
-    return kernel().scoped(() => walk(bytes, header, length, copyIn(bytes)));
-  } catch (error) {
-    if (error instanceof FormatError) return undefined;
-    throw error;
-  }
-}
-
-function walk(bytes: Uint8Array, header: Header, length: number, file: number): Scan[] | undefined {
+export function findScans(progression: Progression): Scan[] | undefined {
+  const { bytes, file, length, header, components } = progression;
+  const { jpegDefineTables, jpegRestartInterval, jpegSegmentCount } = jpegKernels();
   const scans: Scan[] = [];
   /** For each component's coefficients, the bit that the scans so far go down to. */
-  const reached = new Uint8Array(header.components.length * COEFFICIENTS).fill(UNSEEN);
+  const reached = new Uint8Array(components.length * COEFFICIENTS).fill(UNSEEN);
   let unfinished = reached.length;
-  for (let segment: Segment | undefined = header.firstScan; segment && scans.length < MAX_SCANS; ) {
+  for (let segment = nextSegment(bytes, header.scan - 4); segment && scans.length < MAX_SCANS; ) {
     const { marker, body, end: start } = segment;
     if (marker !== START_OF_SCAN) {
-      if (marker === HUFFMAN_TABLES || marker === RESTART_INTERVAL) header.tables.define(segment);
-      else if (marker < APP0) return undefined;
+      const defines = marker === HUFFMAN_TABLES || marker === RESTART_INTERVAL;
+      if (defines ? jpegDefineTables(marker, file + start - body.length, file + start) : marker < APP0)
+        return undefined;
       segment = nextSegment(bytes, start);
       continue;
     }
-    const scan = readScanHeader(body, header, reached);
+    const scan = readScanHeader(body, progression, reached);
     if (!scan) return undefined;
     const { parts, first, last, shift, isRefinement } = scan;
-    const mcus = parts.length > 1 ? header.columns * header.rows : blocksOf(header, parts[0].index);
-    const interval = header.tables.restartInterval || mcus;
+    const mcus =
+      parts.length > 1 ? header.columns * header.rows : blocksOf(header, components[parts[0].index]);
+    const interval = jpegRestartInterval() || mcus;
     const segments = Math.ceil(mcus / interval);
     const end =
       kernel().scoped(() => unstuff(file + start, file + Math.max(start, length), segments)).stop - file;
-    if (jpegKernels().jpegSegmentCount() < segments) return undefined;
+    if (jpegSegmentCount() < segments) return undefined;
     scans.push({ parts, first, last, shift, isRefinement, interval, segments, start, end });
     if (shift === 0) unfinished -= parts.length * (last - first + 1);
     if (unfinished === 0) return scans;
@@ -80,7 +90,7 @@ function walk(bytes: Uint8Array, header: Header, length: number, file: number): 
 }
 
 /** A scan is its component count, each one's id and Huffman tables, its band, and the bits before and after it. */
-function readScanHeader(body: Uint8Array, { components, tables }: Header, reached: Uint8Array) {
+function readScanHeader(body: Uint8Array, { components, file }: Progression, reached: Uint8Array) {
   const count = body[0];
   const first = body[1 + 2 * count];
   const last = body[2 + 2 * count];
@@ -100,14 +110,15 @@ function readScanHeader(body: Uint8Array, { components, tables }: Header, reache
       reached[at] = shift;
     }
     const numbers = body[2 + 2 * i];
-    if (first > 0) parts.push({ index, table: tables.huffman("AC", numbers & 15) });
-    else parts.push({ index, table: isRefinement ? undefined : tables.huffman("DC", numbers >> 4) });
+    const needsTable = first > 0 || !isRefinement;
+    const table = jpegKernels().jpegOwnHuffmanTable(first > 0 ? AC_CLASS | (numbers & 15) : numbers >> 4);
+    if (needsTable && !table) return undefined;
+    parts.push({ index, table: needsTable ? table - file : 0 });
   }
   return { parts, first, last, shift, isRefinement };
 }
 
 /** The blocks that hold a component's samples, without those that only fill the last MCUs. */
-function blocksOf({ width, height, components, maxAcross, maxDown }: Header, index: number): number {
-  const { across, down } = components[index];
+function blocksOf({ width, height, maxAcross, maxDown }: Header, { across, down }: Component): number {
   return Math.ceil((width * across) / (maxAcross * 8)) * Math.ceil((height * down) / (maxDown * 8));
 }

@@ -1,17 +1,18 @@
 export const BASELINE_FRAME = 0xc0;
 export const PROGRESSIVE_FRAME = 0xc2;
 export const HUFFMAN_TABLES = 0xc4;
-export const LAST_FRAME_KIND = 0xcf;
 const FIRST_RESTART = 0xd0;
-export const START_OF_IMAGE = 0xd8;
+const START_OF_IMAGE = 0xd8;
 export const END_OF_IMAGE = 0xd9;
 export const START_OF_SCAN = 0xda;
 export const QUANTIZATION_TABLES = 0xdb;
 export const RESTART_INTERVAL = 0xdd;
 export const APP0 = 0xe0;
 export const APP1 = 0xe1;
-export const APP14 = 0xee;
 export const COMMENT = 0xfe;
+
+/** A Huffman table's id is its number, plus this for an AC table. */
+export const AC_CLASS = 0x10;
 
 export interface Segment {
   readonly marker: number;
