@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { BatchmillError, IoError, messageOf } from "../errors.ts";
 
 /** `resolve` would leave it as it is, and take longer than opening the file. */
-const RESOLVED = /^(\/[^/.][^/]*)+$/;
+const RESOLVED = /^(\/(?!\.\.?(\/|$))[^/]+)+$/;
 
 /** Absolute, so that it means the same after a change of directory. */
 export function localPath(location: string): string {
