@@ -1,12 +1,13 @@
 import type { ColumnMetaData, FileMetaData, RowGroup } from "hyparquet";
 import { parquetSchema } from "hyparquet/src/metadata.js";
-import { type FileInfo, mapLimited, type Source } from "../../io/source.ts";
+import type { FileInfo, Source } from "../../io/source.ts";
 import { unpackerFor } from "../table/codecs.ts";
 import { type Column, valueAt } from "../table/column.ts";
 import { type ColumnType, isList } from "../table/column-type.ts";
 import {
   chosenOf,
-  type Keep,
+  type PagedGroup,
+  type PageStore,
   rangeReader,
   reading,
   type TableFile,
@@ -15,11 +16,11 @@ import {
 import { gapKeys } from "../table/table-schema.ts";
 import { rangeOf, readFooter } from "./footer.ts";
 import { withListSizes } from "./list-sizes.ts";
+import { PagedRowGroup } from "./paged-group.ts";
 import { pagesIn } from "./pages.ts";
 import { ParquetColumn } from "./parquet-column.ts";
 import { decodedSize, type Leaf, leavesOf } from "./parquet-types.ts";
 import { readRanges } from "./read-ranges.ts";
-import { readRowsOf } from "./read-rows.ts";
 
 function chunkOf(group: RowGroup, { index, schemaPath }: Leaf): ColumnMetaData {
   const { meta_data: chunk, file_path: elsewhere } = group.columns[index] ?? {};
@@ -164,18 +165,14 @@ export class ParquetFile implements TableFile {
     );
   }
 
-  readRows(group: number, rows: readonly number[], keep: Keep): Promise<unknown[][]> {
-    const { length } = this.groups[group];
-    const paged = {
-      length,
+  openPages(group: number, store: PageStore): Promise<PagedGroup> {
+    return PagedRowGroup.open(this.#placeOf(group), this.#columns, {
+      length: this.groups[group].length,
       chunks: this.#rowGroups[group].columns,
-      keep,
+      store,
       isLocal: this.#source.isLocal,
       read: rangeReader(this.#source, this.info),
-    };
-    return reading("Parquet", this.#placeOf(group), () =>
-      mapLimited(this.#columns, (column) => readRowsOf(column, paged, rows)),
-    );
+    });
   }
 
   #placeOf(group: number): string {

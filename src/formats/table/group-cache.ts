@@ -2,7 +2,7 @@ import type { Awaitable } from "../../awaitable.ts";
 import { Lru } from "../../io/lru.ts";
 import { warnOnce } from "../../io/warn-once.ts";
 import { portable } from "../../portable.ts";
-import type { Decoded } from "./table-file.ts";
+import type { Decoded, PageStore } from "./table-file.ts";
 
 /** Shuffling is called slow when it decodes this many times the bytes that it wants. Pages always cost some. */
 const WASTE = { group: 16, page: 256 };
@@ -61,6 +61,14 @@ export class GroupCache {
 
   has(group: number): boolean {
     return this.kept.get(group) !== undefined;
+  }
+
+  find<Value>(key: string): Value | undefined {
+    return this.kept.get(key)?.value as Value | undefined;
+  }
+
+  storeOf(group: number): PageStore {
+    return { keyOf: (name) => `${group} ${name}`, find: this.find.bind(this), keep: this.keep.bind(this) };
   }
 
   /** A group's key is its number, and a page's is a string. */

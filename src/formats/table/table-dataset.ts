@@ -17,11 +17,19 @@ import { gatherColumns } from "./gather-columns.ts";
 import { GroupCache, whenThereIsRoom } from "./group-cache.ts";
 import { type Group, GroupStream } from "./group-stream.ts";
 import { pickRows } from "./picks.ts";
-import type { Keep, TableFile, TableFormat, TableOptions } from "./table-file.ts";
+import type { Decoded, PagedGroup, TableFile, TableFormat, TableOptions } from "./table-file.ts";
 import { checkSameColumns, type TableFacts, TableFiles } from "./table-files.ts";
 
 /** Rows this large, such as images, are read by their pages even if all would fit: a batch wants few of a group's. */
 const LARGE_ROW_BYTES = 4096;
+
+/** A group that is read by its pages, and how its file's values make a row of the table. */
+interface Paged {
+  readonly pages: PagedGroup;
+  rowOf(values: readonly unknown[], row: number): Record<string, unknown>;
+}
+
+const pagedKey = (group: number) => `${group} index`;
 
 /** @internal */
 export interface OpenedTable extends TableFacts {
@@ -111,8 +119,13 @@ export abstract class TableDataset<Row> implements Dataset<Row> {
 
   get(index: number): Awaitable<Row> {
     const [group, row] = locateRow(this.where, this.boundaries, index);
-    if (!this.cache.has(group)) return this.getBatch([index]).then(([first]) => first);
-    return andThen(this.columnsOf(group), (columns) => rowAt(this.columns, columns, row) as Row);
+    if (this.cache.has(group))
+      return andThen(this.columnsOf(group), (columns) => rowAt(this.columns, columns, row) as Row);
+    const paged = this.cache.find<Paged>(pagedKey(group));
+    const values = paged?.pages.keptRow(row);
+    if (!paged || !values) return this.getBatch([index]).then(([first]) => first);
+    this.cache.noteWanted([index]);
+    return paged.rowOf(values, row) as Row;
   }
 
   /** Decodes each group or page at most once. */
@@ -197,22 +210,39 @@ export abstract class TableDataset<Row> implements Dataset<Row> {
   }
 
   private async rowsOf(group: number, rows: readonly number[]): Promise<Record<string, unknown>[]> {
-    const { file, group: inFile } = this.groups[group];
     const opened = this.keepsAll || this.cache.has(group) ? undefined : await this.fileOf(group);
-    if (!opened?.readRows || !opened.hasPages?.(inFile)) {
+    if (!opened?.hasPages?.(this.groups[group].group)) {
       const columns = await this.columnsOf(group);
       return rows.map((row) => rowAt(this.columns, columns, row));
     }
-    const keep: Keep = async (key, decode) => this.cache.keep(`${group} ${key}`, decode);
-    const read = await opened.readRows(inFile, rows, keep);
-    const columns = this.table.arrange(file, opened, this.columns, read, (added) =>
-      rows.map((row) => valueAt(added, row)),
+    const { pages, rowOf } = await this.cache.keep(pagedKey(group), () => this.openPaged(group, opened));
+    const columns = await pages.read(rows);
+    return Array.from(rows, (row, at) =>
+      rowOf(
+        Array.from(columns, (values) => values[at]),
+        row,
+      ),
     );
-    return Array.from(rows, (_, at) => {
-      const row = {};
-      for (let i = 0; i < columns.length; i++) setField(row, this.columns[i], columns[i][at]);
-      return row;
-    });
+  }
+
+  private async openPaged(group: number, opened: TableFile): Promise<Decoded<Paged>> {
+    const { file, group: inFile } = this.groups[group];
+    const pages = (await opened.openPages?.(inFile, this.cache.storeOf(group))) as PagedGroup;
+    const places = Array.from(opened.types, (_, place) => place);
+    const sources = this.table.arrange<number | Column>(file, opened, this.columns, places, (added) => added);
+    const rowOf: Paged["rowOf"] = (values, row) => {
+      const fields = {};
+      for (let at = 0; at < sources.length; at++) {
+        const source = sources[at];
+        setField(
+          fields,
+          this.columns[at],
+          typeof source === "number" ? values[source] : valueAt(source, row),
+        );
+      }
+      return fields;
+    };
+    return { value: { pages, rowOf }, byteLength: pages.byteLength };
   }
 }
 

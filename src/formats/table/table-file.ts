@@ -1,4 +1,5 @@
 // What Parquet and Arrow have in common: files of typed columns, in groups of rows that can be read alone.
+import type { Awaitable } from "../../awaitable.ts";
 import { BatchmillError, FormatError, IoError, messageOf } from "../../errors.ts";
 import type { SourceOptions } from "../../io/file-set.ts";
 import type { FileInfo, Source } from "../../io/source.ts";
@@ -17,8 +18,23 @@ export interface Decoded<Value> {
   readonly byteLength: number;
 }
 
-/** Gives what was decoded under this key before, if it is still in memory. */
-export type Keep = <Value>(key: string, decode: () => Promise<Decoded<Value>>) => Promise<Value>;
+/** Where a group's pages stay once they are decoded, for as long as there is room. */
+export interface PageStore {
+  /** The key for something of this group. */
+  keyOf(name: string): string;
+  find<Value>(key: string): Value | undefined;
+  keep<Value>(key: string, decode: () => Promise<Decoded<Value>>): Awaitable<Value>;
+}
+
+/** A group of which single pages can be read. */
+export interface PagedGroup {
+  /** Roughly the memory that it takes, without its pages. */
+  readonly byteLength: number;
+  /** The values of some rows, column by column. */
+  read(rows: readonly number[]): Promise<unknown[][]>;
+  /** The values of one row, if all its pages are in memory. */
+  keptRow(row: number): unknown[] | undefined;
+}
 
 /** An open file, of which some columns were chosen. */
 export interface TableFile {
@@ -34,10 +50,9 @@ export interface TableFile {
   /** See `Gaps`. */
   findGaps(): Promise<string[]>;
   readGroup(group: number, signal?: AbortSignal): Promise<Column[]>;
-  /** Whether `readRows` can read less than the group. */
+  /** Whether `openPages` can be called. */
   hasPages?(group: number): boolean;
-  /** The values of some rows of a group, column by column. */
-  readRows?(group: number, rows: readonly number[], keep: Keep): Promise<unknown[][]>;
+  openPages?(group: number, store: PageStore): Promise<PagedGroup>;
 }
 
 /** Chosen columns that the file lacks are left out. With `info`, reading fails if the file has changed since. */
