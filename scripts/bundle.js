@@ -1,5 +1,5 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import { dirname, relative, resolve } from "node:path";
+import { dirname, relative, resolve, sep } from "node:path";
 import { build } from "esbuild";
 import { bundleForBrowsers } from "./bundle-browser.js";
 import { withEagerImports } from "./eager-imports.js";
@@ -20,6 +20,11 @@ const ENTRIES = {
   worker: "src/engine/work/worker-main.node.ts",
 };
 
+/** As entry points they get chunks of their own, so a worker loads them without the code that finds and fetches files. */
+const FOR_WORKERS = Object.fromEntries(
+  ["hub-dataset", "hub-stream", "row-shape"].map((name) => [name, `src/hub/rows/${name}.ts`]),
+);
+
 const LIBRARIES = Object.keys(ENTRIES).filter((name) => !/^(cli|contact-sheet|worker)$/.test(name));
 
 const OPTIONS = {
@@ -32,6 +37,15 @@ const OPTIONS = {
   splitting: true,
   metafile: true,
   logLevel: "warning",
+};
+
+/**
+ * Large parts that the rest of their library does not import, and that most workers never load. It matters more than
+ * their size suggests: once a heap is over 8 MB, V8 runs a full collection for every 8 MB of buffers that pass through.
+ */
+const LEAVES = {
+  csv: /src\/formats\/(csv|tabular)\//,
+  augment: /src\/vision\/transforms\/(augment\/|detection\/|processor\/|index|json-steps)/,
 };
 
 /** Gives the sources that an entry point, or a lazy module, loads at once. */
@@ -55,7 +69,7 @@ async function findSources(entryPoints) {
 
 /**
  * The sources that the core, vision and formats load, in groups: `base`, which every worker loads or the libraries share
- * with the core; the rest of the `core`; `files`, which vision shares with other libraries; then `io`, `formats` and `vision`.
+ * with the core; the rest of the `core`; `files`, which vision shares with other libraries; then `io`, `formats`, `vision` and the leaves.
  */
 async function findGroups() {
   const { index, vision, formats, worker } = ENTRIES;
@@ -67,12 +81,17 @@ async function findGroups() {
   const isIn = (folder, path) => path.startsWith(resolve("src", folder));
   const groupOf = (path) => {
     if (ofCore.has(path)) return others.some((sources) => sources.has(path)) ? "base" : "core";
+    const [leaf] =
+      Object.entries(LEAVES).find(([, pattern]) => pattern.test(path.replaceAll(sep, "/"))) ?? [];
+    if (leaf) return leaf;
     if (ofVision.has(path)) return isIn("vision", path) && !ofFormats.has(path) ? "vision" : "files";
     return isIn("io", path) ? "io" : "formats";
   };
   const groups = {
     base,
-    ...Object.fromEntries(["core", "files", "io", "formats", "vision"].map((name) => [name, new Set()])),
+    ...Object.fromEntries(
+      ["core", "files", "io", "formats", "vision", ...Object.keys(LEAVES)].map((name) => [name, new Set()]),
+    ),
   };
   for (const path of [...ofCore, ...ofVision, ...ofFormats])
     if (!base.has(path)) groups[groupOf(path)].add(path);
@@ -125,12 +144,17 @@ const asFewChunks = (groups) => ({
   },
 });
 
+/** esbuild escapes all but regular expressions, and one wide character doubles the memory of a file in each worker. */
+const asAscii = (source) =>
+  source.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+
 export async function bundle() {
   const { metafile } = await build({
     ...OPTIONS,
-    entryPoints: ENTRIES,
+    entryPoints: { ...ENTRIES, ...FOR_WORKERS },
     plugins: [asFewChunks(await findGroups())],
   });
+  for (const file of Object.keys(metafile.outputs)) writeFileSync(file, asAscii(readFileSync(file, "utf8")));
   const hash = hashOf(Object.keys(metafile.outputs).map((file) => readFileSync(file, "utf8")));
   // Only these can be reached by `require`. The rest are programs, or are loaded by `import()` alone.
   const required = new Set(LIBRARIES.map((name) => `${OPTIONS.outdir}/${name}.js`));

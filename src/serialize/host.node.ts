@@ -90,7 +90,7 @@ function runAtEnd(): void {
 /** Loads the entry points that have portable values. */
 export const importAllParts = (): Promise<unknown> =>
   Promise.all(
-    ["index", "vision", "formats", "audio"].map(
+    ["index", "vision", "formats", "hub", "audio", "video"].map(
       (name) => import(new URL(`./${name}.js`, import.meta.url).href),
     ),
   );
