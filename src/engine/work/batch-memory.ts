@@ -1,6 +1,7 @@
 import { ARRAY_TYPES, type DataOf, type DType } from "../../tensor/dtype.ts";
 import type { Slot } from "../../tensor/slot.ts";
 import { sizeOf, Tensor } from "../../tensor/tensor.ts";
+import { freshBuffer } from "./fresh-buffers.ts";
 
 /** Batches vary in size with padding, so a few spares of each kind are worth keeping, but not all. */
 const MAX_SPARES = 32;
@@ -49,7 +50,7 @@ export class BatchMemory {
 
   readonly allocate = <D extends DType>(dtype: D, length: number): DataOf<D> => {
     const byteLength = length * ARRAY_TYPES[dtype].BYTES_PER_ELEMENT;
-    const buffer = this.#spares?.take(byteLength) ?? new ArrayBuffer(byteLength);
+    const buffer = this.#spares?.take(byteLength) ?? freshBuffer(byteLength);
     this.buffers.push(buffer);
     return new ARRAY_TYPES[dtype](buffer, 0, length);
   };

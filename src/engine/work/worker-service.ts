@@ -2,6 +2,7 @@ import { Parcel } from "../../workers/parcel.ts";
 import type { Port } from "../../workers/protocol.ts";
 import { serve } from "../../workers/serve.ts";
 import { nextTurn } from "../../workers/waiting.ts";
+import { reserveBuffers } from "./fresh-buffers.ts";
 import type { LaneChunk } from "./lane-task.ts";
 import type { Loaded } from "./loaded.ts";
 import type { Chunk, Task } from "./task.ts";
@@ -47,12 +48,14 @@ export function serveTasks(port: Port): void {
             },
           };
           const owned = batches.flatMap(({ buffers }) => buffers);
+          if (!task.spare && port.transfers) reserveBuffers(owned);
           return task.spare && port.transfers && Parcel.suits(owned)
             ? parcelled(sent, owned)
             : { value: sent, owned };
         }
         const loaded = value as Loaded;
         const reply = await outbound(loaded);
+        if (!task.spare) reserveBuffers(reply.buffers);
         if (task.spare && Parcel.suits(reply.buffers)) return parcelled(reply, reply.buffers);
         return {
           value: reply,

@@ -1,0 +1,20 @@
+// V8 starts a full collection once a heap's buffers have grown by as little as 8 MB from their lowest since the last,
+// which a worker's do with every batch. If the next batch's memory exists before this one's leaves, they never dip.
+
+/** Smaller buffers take many batches to add up. */
+const LARGE_BYTES = 2 ** 22;
+
+let reserved: ArrayBuffer[] = [];
+let lastSizes: readonly number[] = [];
+
+export function freshBuffer(byteLength: number): ArrayBuffer {
+  const at = reserved.findIndex((buffer) => buffer.byteLength === byteLength);
+  return at < 0 ? new ArrayBuffer(byteLength) : reserved.splice(at, 1)[0];
+}
+
+/** Call it just before `leaving` are moved to another thread. Sizes that vary, as with padding, are not foreseen. */
+export function reserveBuffers(leaving: readonly ArrayBuffer[]): void {
+  const sizes = leaving.map(({ byteLength }) => byteLength).filter((size) => size >= LARGE_BYTES);
+  reserved = sizes.filter((size) => lastSizes.includes(size)).map(freshBuffer);
+  lastSizes = sizes;
+}
