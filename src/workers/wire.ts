@@ -191,8 +191,12 @@ export class Wire {
 
 type ImageClass = (new (fields: object) => object) | undefined;
 
+/** Changes the tree, which is this thread's own copy. */
 function revive(node: unknown, packed: unknown[], Image: ImageClass): unknown {
-  if (Array.isArray(node)) return node.map((item) => revive(item, packed, Image));
+  if (Array.isArray(node)) {
+    for (let at = 0; at < node.length; at++) if (node[at]) node[at] = revive(node[at], packed, Image);
+    return node;
+  }
   if (!isPlainObject(node)) return node;
   const standIn = node as StandIn;
   switch (standIn[MARK]) {
@@ -209,6 +213,7 @@ function revive(node: unknown, packed: unknown[], Image: ImageClass): unknown {
     case "packed":
       return packed[standIn.index];
     default:
-      return mapFields(node, (field) => revive(field, packed, Image));
+      for (const name of Object.keys(node)) node[name] = revive(node[name], packed, Image);
+      return node;
   }
 }

@@ -122,7 +122,8 @@ export class Epoch {
       if (loaded.count === 0) continue;
       this.#gaveBatch = true;
 
-      const bookmark = last ? this.#end : { ...this.#start, progress, ahead };
+      const { epoch, draws, files } = this.#start;
+      const bookmark = last ? this.#end : { epoch, progress, ahead, draws, files };
       const giveBack = reused?.lend(loaded);
       let { batch } = loaded;
       if (settings.toDevice) {

@@ -1,6 +1,6 @@
 import { type Batches, type Delivered, type DeliveryOptions, NOTHING } from "../deliver/delivery.ts";
 import type { Run } from "../deliver/run.ts";
-import type { LaneBatch, LaneChunk, Lanes } from "../work/lane-task.ts";
+import type { LaneBatch, LaneChunk, LaneMark, Lanes } from "../work/lane-task.ts";
 import type { Failure } from "../work/loaded.ts";
 import type { Handle } from "../work/payload.ts";
 import { cursorsAt, LANE_START, type LaneCursor } from "./lane-cursor.ts";
@@ -88,16 +88,16 @@ export class LaneDelivery implements Batches {
 
   async #deliver(lane: Lane, chunk: NonNullable<Lane["chunk"]>): Promise<Delivered> {
     const made = lane.batches.shift() as LaneBatch;
-    await this.#skip(made.failures);
+    const { batch, count, failures, buffers } = made;
+    if (failures.length > 0) await this.#skip(failures);
     const step = lane.cursor.step + 1;
-    const earlier = made.progress ? { step, progress: JSON.parse(made.progress) } : lane.cursor.mark;
-    const mark = lane.batches.length === 0 ? chunk.mark : earlier;
+    const mark = lane.batches.length === 0 ? chunk.mark : (markAfter(made, step) ?? lane.cursor.mark);
     const ended = mark === chunk.mark && chunk.end && !chunk.end.error && chunk.end.failures.length === 0;
     lane.cursor = { lane: lane.cursor.lane, step, mark: ended ? undefined : mark };
     this.#iteration++;
-    this.#position += made.count;
+    this.#position += count;
     this.#fill();
-    return this.#step({ ...NOTHING, ...made });
+    return this.#step({ batch, count, failures, ended: false, buffers, loadMs: 0, collateMs: 0 });
   }
 
   #step(loaded: Delivered["loaded"]): Delivered {
@@ -207,6 +207,10 @@ export class LaneDelivery implements Batches {
     this.#run.shared.onlyFailure ??= failures[0];
     for (const failure of failures) await this.#run.engine.skip(failure);
   }
+}
+
+function markAfter({ progress }: LaneBatch, step: number): LaneMark | undefined {
+  return progress ? { step, progress: JSON.parse(progress) } : undefined;
 }
 
 function laneAt(cursor: LaneCursor, worker: number): Lane {
