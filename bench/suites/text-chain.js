@@ -21,14 +21,15 @@ export const textChain = {
   title: "Filter, tokenise, shuffle, pack and batch",
   headline: { workload: "Streaming text into packed batches", figure: "later", better: "higher" },
   about:
-    "32,000 made-up documents in 8 JSON Lines files become batches of 8 rows of 1,024 tokens; rates are such rows a " +
+    "160,000 made-up documents in 8 JSON Lines files become batches of 8 rows of 1,024 tokens; rates are such rows a " +
     "second. A token is a word's place in a vocabulary. Python finds it with split and a dict, its fastest way; " +
-    "JavaScript scans the characters, since split and a Map are slow there, as one row shows. " +
+    "JavaScript scans the characters, since split and a Map are slow there, as two rows show. " +
     "Each lane, and each of the peer's workers, has a buffer of 1,000 documents.",
   tables: [columns("firstPass", "later", "laterCpu", "mainBusy", "peak")],
-  rounds: 2,
+  rounds: 5,
   async contenders({ quick }) {
-    const data = await corpus(quick ? 8000 : 32_000);
+    // With a fifth of this an epoch lasts half a second, and measures mostly V8 compiling once in each thread.
+    const data = await corpus(quick ? 8000 : 160_000);
     const job = {
       ...data,
       rows: countRows(data.files),
@@ -36,39 +37,32 @@ export const textChain = {
       length: LENGTH,
       batchSize: 8,
       bufferSize: 1000,
-      epochs: 3,
+      epochs: 2,
       // Every packer leaves a short row out, so the count is checked below and not exactly.
       maxSeconds: 600,
       expected: { shape: [LENGTH], dtype: "int32", range: [0, VOCABULARY_SIZE] },
     };
-    const ours = (id, label, params) => ({
+    const ours = (id, label, params, budgetSeconds) => ({
       id,
       label,
       script: "text-chain.js",
-      params: { ...job, ...params },
+      params: { ...job, inLanes: true, numWorkers: CORES, ...params },
+      budgetSeconds,
     });
     return [
-      ours("ours", `batchmill, ${CORES} workers`, { inLanes: true, numWorkers: CORES }),
-      ours("alone", "batchmill, no workers", { inLanes: true, numWorkers: 0 }),
-      ours("noLanes", `batchmill, ${CORES} workers, no lanes`, {
-        inLanes: false,
-        numWorkers: CORES,
-        epochs: 2,
-      }),
-      ours("splits", `batchmill, ${CORES} workers, split and a Map`, {
-        inLanes: true,
-        numWorkers: CORES,
-        splits: true,
-        epochs: 2,
-      }),
+      ours("ours", `batchmill, ${CORES} workers`),
+      ours("alone", "batchmill, no workers", { numWorkers: 0 }),
+      ours("noLanes", `batchmill, ${CORES} workers, no lanes`, { inLanes: false }, 8),
+      ours("splits", `batchmill, ${CORES} workers, split and a Map`, { splits: true }, 60),
+      ours("splitsAlone", "batchmill, no workers, split and a Map", { splits: true, numWorkers: 0 }, 60),
       {
         id: "peer",
         label: "Hugging Face datasets, streaming",
         peer: "datasets",
         script: "datasets-text-chain.py",
-        params: { ...job, epochs: 2 },
+        params: job,
         choices: { workers: [CORES] },
-        budgetSeconds: 8,
+        budgetSeconds: 60,
       },
     ];
   },
@@ -84,6 +78,11 @@ export const textChain = {
     const beside = (id, figure = "later") => medians("ours", figure) / medians(id, figure);
     return [
       atLeast("With workers, beside none", beside("alone"), 1.6),
+      atLeast(
+        "With workers, beside none, both with split and a Map",
+        medians("splits", "later") / medians("splitsAlone", "later"),
+        1.6,
+      ),
       under("Main thread busy", medians("ours", "mainBusy"), 15, "%"),
       atLeast("Beside Hugging Face datasets", beside("peer"), 3),
       shown("First pass, beside Hugging Face datasets", beside("peer", "firstPass")),
