@@ -10,7 +10,6 @@ import { checkSourceOptions } from "../source-options.ts";
 import { formatHubAddress, type HubAddress } from "./address.ts";
 import { type ApiOptions, type HubFile, listTree, pin, repositoryFolder } from "./api.node.ts";
 import { hubHome } from "./settings.node.ts";
-import { provideSnapshot } from "./snapshot.node.ts";
 
 /** How a repository of the Hub is reached and kept. */
 export interface RepositoryOptions extends HubOptions, Omit<RemoteOptions, "s3" | "hub" | "headers"> {
@@ -110,6 +109,8 @@ export class HubRepository {
       throw new IoError("NOT_FOUND", `${this.address(path)} does not exist. Check the path.`);
     });
     const folder = repositoryFolder(this.#options.cacheFolder, this.#root);
+    // Its locks and hashes take longer to load than a local dataset takes to open.
+    const { provideSnapshot } = await import("./snapshot.node.ts");
     return provideSnapshot(this.#root, files, folder, { ...this.#options, onProgress });
   }
 }
