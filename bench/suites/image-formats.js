@@ -18,6 +18,8 @@ function photoSuite({
   script = "photos.js",
   peer = TORCH,
   convert,
+  // To its target, so that it needs more turns to tell.
+  isClose = false,
 }) {
   async function rootOf({ photos }, count) {
     const folder = await distinctPhotoFolder(photos, count, encoding);
@@ -31,6 +33,7 @@ function photoSuite({
       "default options and a worker for each core. Where there are fewer photos, they recur mirrored and shifted.",
     headline: { workload: `${workload}, later epochs`, figure: "later", better: "higher" },
     tables: [columns("firstPass", "later", "firstCpu", "laterCpu", "peak")],
+    rounds: isClose ? 7 : 3,
     async contenders(options) {
       const job = photoJob(options, { dtype: "uint8", ...(!options.quick && SIZES) });
       job.root = await rootOf(options, job.count);
@@ -39,7 +42,7 @@ function photoSuite({
       const params = { ...job, epochs: 2, workers: CORES };
       return [
         { id: "ours", label: "batchmill", script, params: { ...job, epochs: 3, numWorkers: CORES } },
-        { id: "torch", ...peer, params, choices: DECODERS, trial, budgetSeconds: 8 },
+        { id: "torch", ...peer, params, choices: DECODERS, trial, budgetSeconds: isClose ? undefined : 8 },
       ];
     },
     targets: (medians) => [
@@ -53,6 +56,7 @@ export const baseline = photoSuite({
   name: "baseline-jpeg",
   workload: "Baseline JPEG in an ImageFolder",
   goal: 3,
+  isClose: true,
 });
 
 export const ownGet = photoSuite({
@@ -69,6 +73,7 @@ export const parquetImages = photoSuite({
   peer: { peer: "datasets", label: "PyTorch with Hugging Face datasets", script: "datasets-photos.py" },
   convert: photoParquet,
   goal: 2.8,
+  isClose: true,
 });
 
 export const png = photoSuite({ name: "png", workload: "PNG photos", encoding: "png", goal: 2 });
