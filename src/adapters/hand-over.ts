@@ -1,7 +1,7 @@
 // What every adapter does with a tensor's elements before a framework gets them.
 import { show } from "../checks.ts";
 import { ShapeError } from "../errors.ts";
-import { ARRAY_TYPES, type DataOf, type DType } from "../tensor/dtype.ts";
+import { ARRAY_TYPES, type DataOf, type DType, isFloat } from "../tensor/dtype.ts";
 import { elementsOf } from "../tensor/elements.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 
@@ -13,7 +13,6 @@ export interface HandOver<D extends DType> {
   readonly copy: boolean;
 }
 
-export const isFloat = (dtype: DType) => dtype === "float32" || dtype === "float64";
 const isBig = (dtype: DType) => dtype === "int64" || dtype === "uint64";
 
 /** The elements as `dtype`. Floats are rounded; an integer is never wrapped or cut. */

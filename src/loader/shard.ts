@@ -2,8 +2,6 @@ import { checkChoice, checkInteger, checkOptions, invalid, isPlainObject } from 
 import type { Shard, Tail } from "../samplers/sampler.ts";
 import { detectShard } from "./launchers.ts";
 
-export { detectShard };
-
 /** This process's share of the data. Rank r takes global positions r, r + worldSize, … */
 export interface ShardOptions {
   readonly rank: number;

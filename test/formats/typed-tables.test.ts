@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { DataLoader, defaultCollate, Pipeline, padCollate } from "batchmill";
 import { ArrowDataset, arrowStream, ParquetDataset, parquetStream } from "batchmill/formats";
 import { describe, expect, test } from "vitest";
+import { scratchFolder } from "../support/scratch.ts";
 import { failure, fixture, range, resumedRuns, rowsOf, scratchFile } from "./rows.ts";
 
 const unless = (i, value) => ([4, 5, 6, 7, 9].includes(i) ? null : value);
@@ -36,6 +37,21 @@ const kindsOf = (batch) =>
   Object.values(batch)
     .map((value) => value.dtype ?? (Array.isArray(value) ? "list" : kindsOf(value)))
     .join(" ");
+
+test("a row whose pages are in memory is given at once, as a copy", async () => {
+  const bytes = readFileSync(fixture("tables/paged.parquet"));
+  const folder = scratchFolder(Object.fromEntries(range(100).map((n) => [`year=2024/${n}.parquet`, bytes])));
+  // Room for a few pages, and not for the table.
+  const options = { maxMemoryBytes: 20_000, columns: ["image", "year", "box", "tokens"] };
+  const dataset = await ParquetDataset.open(folder, options);
+  for (const at of [11, 0, 5]) {
+    const first = await dataset.get(at);
+    first.image.fill(99);
+    first.box.tags.length = 0;
+    const { image, box, tokens } = ROWS[at];
+    expect(dataset.get(at)).toStrictEqual({ image, year: 2024, box, tokens });
+  }
+});
 
 describe.each([
   ["plain.parquet", ParquetDataset, parquetStream],

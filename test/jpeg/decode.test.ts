@@ -121,3 +121,11 @@ test.each([
   const source = open(spliced(sample("grey"), 2, 0, segment(0xe1, exif)));
   expect(source).toMatchObject({ orientation, width: 83, height: 67 });
 });
+
+test("files that are open together, small or over a megabyte, each keep their own headers", () => {
+  const comments = Buffer.concat(Array(17).fill(segment(0xfe, Buffer.alloc(65_000))));
+  const opened = Object.entries(fullSized).flatMap(([name, { rgb }]) =>
+    [sample(name), spliced(sample(name), 2, 0, comments)].map((bytes) => ({ source: open(bytes), rgb })),
+  );
+  for (const { source, rgb } of opened) expect(digest(source.toImage())).toBe(rgb);
+});

@@ -32,6 +32,18 @@ test("lanes give them whole and in turn, also after a pass that was left", async
   await pipeline.close();
 });
 
+test("without reuseBuffers each has memory of its own, which a worker sets aside a batch ahead", async () => {
+  for (const loader of [
+    open(rows, { ...BULKY, reuseBuffers: false }),
+    Pipeline.from(rows, { lanes: 1, ...THREADS }).batch(2),
+  ]) {
+    const kept = [];
+    for await (const batch of loader) kept.push(batch);
+    await loader.close();
+    expect(await endsOf(kept)).toEqual(range(24));
+  }
+});
+
 test("they may overtake", async () => {
   expect(ascending(await endsOf(open(rows, { ...BULKY, inOrder: false })))).toEqual(range(24));
 });

@@ -1,7 +1,8 @@
 import { invalid, isPlainObject } from "../../checks.ts";
 import { ShapeError } from "../../errors.ts";
+import { isFloat } from "../../tensor/dtype.ts";
 import { isLent, isTensor, type Tensor } from "../../tensor/tensor.ts";
-import { handOver, isFloat, isShared } from "../hand-over.ts";
+import { handOver, isShared } from "../hand-over.ts";
 
 /** The tensors of a batch, as the framework's. */
 export type ModelInputs<Batch, ModelTensor> = {
