@@ -44,7 +44,10 @@ const OPTIONS = {
  * their size suggests: once a heap is over 8 MB, V8 runs a full collection for every 8 MB of buffers that pass through.
  */
 const LEAVES = {
+  lines: /src\/formats\/lines\//,
+  tables: /src\/formats\/(table|parquet|arrow)\//,
   csv: /src\/formats\/(csv|tabular)\//,
+  datasets: /src\/vision\/datasets\//,
   augment: /src\/vision\/transforms\/(augment\/|detection\/|processor\/|index|json-steps)/,
 };
 
