@@ -1,13 +1,14 @@
 // Fresh memory costs a page fault for every 4 KB, a quarter of the time that photos take as floats. glibc unmaps a
 // thread's heap of 64 MiB once it is empty, and maps a block of over 32 MiB anew each time unless a heap has room for
 // it. Two smaller blocks side by side leave such room when they are freed. With other allocators this does nothing.
-import { Buffer, constants } from "node:buffer";
 import { isNode } from "./host.node.ts";
 
 const MIB = 2 ** 20;
 /** Smaller blocks seldom leave a heap empty. */
 const BULKY_BYTES = 16 * MIB;
 const HALF_HEAP = 31 * MIB;
+/** Node 20 makes no larger `Buffer`. */
+const MAX_BUFFER_BYTES = 2 ** 32 - 1;
 /** A fourth saves a few more faults, and keeps another batch in memory. */
 const ROOMS = 3;
 
@@ -16,7 +17,7 @@ let anchor: ArrayBufferLike | undefined;
 
 /** It may hold old values. Until it is written, it takes addresses and no memory. */
 export function unzeroedBuffer(byteLength: number): ArrayBuffer {
-  if (byteLength > constants.MAX_LENGTH) return new ArrayBuffer(byteLength);
+  if (byteLength > MAX_BUFFER_BYTES) return new ArrayBuffer(byteLength);
   return Buffer.allocUnsafeSlow(byteLength).buffer as ArrayBuffer;
 }
 
