@@ -8,11 +8,7 @@ export const PEERS = {
   torch: { label: "PyTorch", packages: ["torch", "torchvision", "pillow", "webdataset", "pycocotools"] },
   pandas: { label: "pandas", packages: ["pandas", "pyarrow"], borrows: "torch" },
   datasets: { label: "Hugging Face datasets", packages: ["datasets", "transformers"], borrows: "torch" },
-  torchaudio: {
-    label: "torchaudio",
-    packages: ["torchaudio", "soundfile", "av", "imageio-ffmpeg"],
-    borrows: "torch",
-  },
+  torchaudio: { label: "torchaudio", packages: ["torchaudio", "soundfile", "av"], borrows: "torch" },
   dali: { label: "DALI", packages: ["nvidia-dali-cuda120", "numpy"] },
   spdl: { label: "SPDL", packages: ["spdl", "numpy"], needs: "ffmpeg" },
   grain: { label: "Grain", packages: ["grain", "opencv-python-headless"] },

@@ -1,8 +1,6 @@
-import { execFileSync } from "node:child_process";
 import { flacFolder, videoFolder } from "../data/media.js";
 import { columns } from "../harness/epoch-figures.js";
-import { environmentOf } from "../harness/peers.js";
-import { atLeast, shown } from "../harness/targets.js";
+import { atLeast } from "../harness/targets.js";
 
 const WORKERS = { numWorkers: 2, workers: 2, epochs: 2 };
 const RATE = { figure: "later", better: "higher" };
@@ -41,12 +39,6 @@ export const sound = {
   ],
 };
 
-/** A static build, which starts at once. PyAV's wheel brings its own FFmpeg too. */
-function staticFfmpeg() {
-  const script = "import imageio_ffmpeg; print(imageio_ffmpeg.get_ffmpeg_exe())";
-  return execFileSync(environmentOf("torchaudio").python, ["-c", script], { encoding: "utf8" }).trim();
-}
-
 function videoSuite(name, size, fullCount) {
   return {
     name,
@@ -62,37 +54,25 @@ function videoSuite(name, size, fullCount) {
         peers: ["skipping"],
         workload: `The same at ${size[0]}p, with PyAV told which frames to skip`,
       },
-      {
-        ...RATE,
-        peers: ["peer"],
-        row: "static",
-        option: "ffmpeg",
-        workload: `${size[0]}p H.264, a static build`,
-      },
     ],
     tables: TABLES,
-    async contenders({ quick, peers }) {
+    rounds: 1,
+    async contenders({ quick }) {
       const count = quick ? 8 : fullCount;
       const expected = { shape: [8, 3, 224, 224], dtype: "uint8", range: [0, 255] };
       const params = { ...WORKERS, root: await videoFolder(count, size), count, batchSize: 2, expected };
       const pyav = { peer: "torchaudio", script: "torch-video.py" };
-      const withStatic = { id: "static", label: "batchmill, static ffmpeg", script: "video.js", params };
       return [
         { id: "ours", label: "batchmill", script: "video.js", params },
-        ...(peers.includes("torchaudio")
-          ? [{ ...withStatic, prepare: () => ({ ffmpeg: staticFfmpeg() }) }]
-          : []),
         { id: "peer", label: "PyAV", ...pyav, params: { ...params, skips: false } },
         { id: "skipping", label: "PyAV, skipping frames", ...pyav, params: { ...params, skips: true } },
       ];
     },
     targets(medians) {
-      const beside = (id, row = "ours") => medians(row, "later") / medians(id, "later");
+      const beside = (id) => medians("ours", "later") / medians(id, "later");
       return [
         atLeast("Later epochs, beside PyAV", beside("peer"), 0.8),
         atLeast("Later epochs, beside PyAV when it skips frames", beside("skipping"), 0.8),
-        shown("With a static ffmpeg, beside PyAV", beside("peer", "static")),
-        shown("With a static ffmpeg, beside PyAV when it skips frames", beside("skipping", "static")),
       ];
     },
   };
