@@ -36,6 +36,7 @@ export function epochFigures(run, job) {
   return {
     ...figures,
     later: rate(samples, first, last),
+    lastEpoch: rate(last.samples, epochs.at(-2), last),
     laterCpu: (last.cpuMs - first.cpuMs) / samples,
     mainBusy: (100 * (last.mainCpuMs - first.mainCpuMs)) / (last.at - first.at),
   };
@@ -45,6 +46,7 @@ const HEADINGS = {
   firstPass: "First pass, /s",
   afterFirstBatch: "First pass after its first batch, /s",
   later: "Later epochs, /s",
+  lastEpoch: "Last epoch, /s",
   firstCpu: "CPU a sample, first pass, ms",
   laterCpu: "CPU a sample, later, ms",
   fromProcess: "First batch from process start, ms",

@@ -30,25 +30,29 @@ function photoSuite({
     title: workload,
     about:
       "1,000 distinct files an epoch: a random resized crop to 224 × 224 and a flip, as uint8, in batches of 50, with " +
-      "default options and a worker for each core. Where there are fewer photos, they recur mirrored and shifted.",
-    headline: { workload: `${workload}, later epochs`, figure: "later", better: "higher" },
-    tables: [columns("firstPass", "later", "firstCpu", "laterCpu", "peak")],
+      "default options and a worker for each core, for three epochs. Where there are fewer photos, they recur mirrored and shifted.",
+    headline: { workload: `${workload}, third epoch`, figure: "lastEpoch", better: "higher" },
+    tables: [columns("firstPass", "later", "lastEpoch", "firstCpu", "laterCpu", "peak")],
     rounds: isClose ? 7 : 3,
     async contenders(options) {
       const job = photoJob(options, { dtype: "uint8", ...(!options.quick && SIZES) });
       job.root = await rootOf(options, job.count);
       const count = Math.min(TRIAL_IMAGES, job.count);
       const trial = { root: await rootOf(options, count), count };
-      const params = { ...job, epochs: 2, workers: CORES };
+      const params = { ...job, epochs: 3, workers: CORES };
       return [
         { id: "ours", label: "batchmill", script, params: { ...job, epochs: 3, numWorkers: CORES } },
         { id: "torch", ...peer, params, choices: DECODERS, trial, budgetSeconds: isClose ? undefined : 8 },
       ];
     },
-    targets: (medians) => [
-      atLeast("Later epochs, beside PyTorch", medians("ours", "later") / medians("torch", "later"), goal),
-      shown("First pass, beside PyTorch", medians("ours", "firstPass") / medians("torch", "firstPass")),
-    ],
+    targets(medians) {
+      const lead = (figure) => medians("ours", figure) / medians("torch", figure);
+      return [
+        atLeast("Third epoch, beside PyTorch", lead("lastEpoch"), goal),
+        shown("Second and third epochs, beside PyTorch", lead("later")),
+        shown("First pass, beside PyTorch", lead("firstPass")),
+      ];
+    },
   };
 }
 

@@ -56,7 +56,7 @@ function videoSuite(name, size, fullCount) {
       },
     ],
     tables: TABLES,
-    rounds: 1,
+    rounds: 3,
     async contenders({ quick }) {
       const count = quick ? 8 : fullCount;
       const expected = { shape: [8, 3, 224, 224], dtype: "uint8", range: [0, 255] };
