@@ -34,7 +34,7 @@ export function expandLzw(
   let newest = stop;
   let codeBits = rootBits + 1;
   let written: u32 = 0;
-  for (let bit: u64 = 0; written < count && bit + codeBits <= u64(size) * 8; ) {
+  for (let bit: u64 = 0; written < count && bit + codeBits <= u64(size) * 8;) {
     const word = load<u32>(codes + usize(bit >> 3));
     const skipped = u32(bit) & 7;
     const code =

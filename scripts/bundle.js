@@ -30,7 +30,7 @@ const LIBRARIES = Object.keys(ENTRIES).filter((name) => !/^(cli|contact-sheet|wo
 const OPTIONS = {
   outdir: "dist/node",
   platform: "node",
-  target: "node20",
+  target: "node26",
   format: "esm",
   packages: "external",
   bundle: true,

@@ -10,7 +10,7 @@ jobs:
     runs-on: ubuntu-latest
     # .ci/run installs Debian's packages, as root.
     container:
-      image: node:20-bookworm
+      image: node:26-bookworm
       options: --init --shm-size 1g
     timeout-minutes: 30
     steps:

@@ -3,7 +3,10 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { CACHE, PROJECT } from "./paths.js";
 
-/** `packages` come from PyPI and `modules` from our node_modules, or that of `folder`. `needs` are Debian's packages. */
+/**
+ * `packages` come from PyPI and `modules` from our node_modules, or that of `folder`. `needs` are Debian's packages.
+ * `newestPython` is for a peer that has no build for the one in .python-version.
+ */
 export const PEERS = {
   torch: { label: "PyTorch", packages: ["torch", "torchvision", "pillow", "webdataset", "pycocotools"] },
   pandas: { label: "pandas", packages: ["pandas", "pyarrow"], borrows: "torch" },
@@ -12,11 +15,11 @@ export const PEERS = {
   dali: { label: "DALI", packages: ["nvidia-dali-cuda120", "numpy"] },
   spdl: { label: "SPDL", packages: ["spdl", "numpy"], needs: "ffmpeg" },
   grain: { label: "Grain", packages: ["grain", "opencv-python-headless"] },
-  mindspore: { label: "MindSpore", packages: ["mindspore"] },
-  paddle: { label: "Paddle", packages: ["paddlepaddle", "opencv-python-headless"] },
+  mindspore: { label: "MindSpore", packages: ["mindspore"], newestPython: "3.12" },
+  paddle: { label: "Paddle", packages: ["paddlepaddle", "opencv-python-headless"], newestPython: "3.13" },
   ffcv: {
     label: "FFCV",
-    packages: ["ffcv", "numba", "opencv-python-headless"],
+    packages: ["ffcv", "numba", "opencv-python-headless", "setuptools"],
     needs: "g++ pkg-config libopencv-dev libturbojpeg0-dev",
     // It imports PyTorch, and a second copy would take 6 GB.
     borrows: "torch",
@@ -24,6 +27,8 @@ export const PEERS = {
   tfjs: { label: "tfjs-data", modules: ["@tensorflow/tfjs-data", "sharp"] },
   transformers: { label: "Transformers.js", modules: ["@huggingface/transformers"], folder: "test/toolbox" },
 };
+
+const PYTHON = readFileSync(join(PROJECT, ".python-version"), "utf8").trim();
 
 const PRINT_VERSIONS = `
 import json, platform, sys
@@ -41,21 +46,22 @@ function installedVersions(name) {
   return status === 0 ? JSON.parse(stdout) : undefined;
 }
 
-function runInstaller(command, args) {
+function runInstaller(command, args, env = process.env) {
   const {
     status,
     stderr: output,
     error,
-  } = spawnSync(command, args, { encoding: "utf8", maxBuffer: 2 ** 28 });
+  } = spawnSync(command, args, { encoding: "utf8", maxBuffer: 2 ** 28, env });
   if (status === 0) return;
   const cause = error?.message ?? output.match(/^.*error.*$/im)?.[0].trim() ?? `status ${status}`;
   throw Object.assign(new Error(`it did not install: ${cause}`), { output });
 }
 
 function install(name) {
-  const { label, packages, borrows } = PEERS[name];
+  const { label, packages, borrows, newestPython: version = PYTHON } = PEERS[name];
   console.log(`  installing ${label} in ${join(CACHE, name)}`);
-  if (!existsSync(pythonOf(name))) runInstaller("python3", ["-m", "venv", join(CACHE, name)]);
+  const env = { ...process.env, PYENV_VERSION: version };
+  if (!existsSync(pythonOf(name))) runInstaller(`python${version}`, ["-m", "venv", join(CACHE, name)], env);
   if (borrows) {
     environmentOf(borrows);
     writeFileSync(join(siteOf(name), "borrowed.pth"), siteOf(borrows));

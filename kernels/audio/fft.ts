@@ -106,7 +106,7 @@ function nextRadix(length: u32): u32 {
 export function fft(first: usize, second: usize, length: u32, twiddles: usize, circle: u32): usize {
   let source = first;
   let target = second;
-  for (let done: u32 = 1; done < length; ) {
+  for (let done: u32 = 1; done < length;) {
     const radix = nextRadix(length / done);
     const gap = (length / radix) * ELEMENT;
     const step = done * ELEMENT;

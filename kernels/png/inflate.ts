@@ -121,7 +121,7 @@ export function pngInflate(source: usize, end: usize, target: usize, limit: usiz
   // Deflate, with a window of at most 32 KiB and no preset dictionary.
   if ((header & 0x8f20) !== 0x0800 || header % 31 !== 0) return BAD_HEADER;
   position = u64(source + 2) << 3;
-  for (let isLast = false; !isLast; ) {
+  for (let isLast = false; !isLast;) {
     const bits = u32(peek(position));
     position += 3;
     isLast = (bits & 1) !== 0;

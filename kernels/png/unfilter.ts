@@ -49,7 +49,7 @@ function unfilterStrip(
   let delays = v128.load(LANES + 16);
   memory.fill(RECENT, 0, 32 * 16);
   memory.fill(RECENT_ABOVE, 0, 8 * 16);
-  for (let x: usize = 0; x < length + 15 * pixelBytes; ) {
+  for (let x: usize = 0; x < length + 15 * pixelBytes;) {
     const block = RECENT + (x & 16) * 16;
     const target = band + x;
     inline.always(transposeBlock(rows + x, stride - pixelBytes, block, 16));

@@ -5,15 +5,14 @@ export function sharedBuffer(byteLength: number): ArrayBufferLike {
     : new ArrayBuffer(byteLength);
 }
 
-/** Node 20 has these, though the types of its language version do not. */
-type Growable = ArrayBufferLike & { readonly maxByteLength?: number; grow?(byteLength: number): void };
+type Growable = ArrayBufferLike & { grow?(byteLength: number): void };
 
 /** Like `sharedBuffer`, but mapped only as `growTo` asks: Linux refuses to fork a process that maps more than there is. */
 export function growableBuffer(maxByteLength: number): ArrayBufferLike {
   if (typeof SharedArrayBuffer !== "function" || !("grow" in SharedArrayBuffer.prototype)) {
     return sharedBuffer(maxByteLength);
   }
-  return Reflect.construct(SharedArrayBuffer, [0, { maxByteLength }]);
+  return new SharedArrayBuffer(0, { maxByteLength });
 }
 
 export const capacityOf = (buffer: Growable): number => buffer.maxByteLength ?? buffer.byteLength;

@@ -3,7 +3,7 @@ import { capacityOf, growableBuffer, growTo, sharedBuffer } from "./shared-memor
 
 /** Records start on multiples of this, which suits SIMD and lets 32-bit words address 32 GB. */
 const UNIT = 16;
-/** Node 20 cannot view more than 4 GB of a buffer, so a large budget is kept in several. */
+/** Not every runtime can view more than 4 GB of a buffer, so a large budget is kept in several. */
 const PAGE_UNITS = 2 ** 30 / UNIT;
 const GROWTH = 2 ** 22;
 const MAX_UNITS = 2 ** 31 - PAGE_UNITS;

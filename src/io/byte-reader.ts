@@ -34,7 +34,7 @@ export class ByteReader implements Cursor {
 
   async #gather(length: number): Promise<Uint8Array> {
     let bytes = allocateBytes(Math.min(length, TRUSTED_BYTES));
-    for (let filled = 0; ; ) {
+    for (let filled = 0; ;) {
       const part = this.#chunk.subarray(this.#at, this.#at + length - filled);
       if (filled + part.length > bytes.length) {
         const larger = allocateBytes(Math.min(length, 4 * (filled + part.length)));

@@ -5,8 +5,8 @@ import { closeSync, futimesSync, openSync, readSync } from "node:fs";
 import { mkdir, readdir, rename, rm, stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { crc32 } from "node:zlib";
 import { BatchmillError, messageOf } from "../errors.ts";
-import { crc32 } from "./crc32.node.ts";
 import { allocateBytes } from "./local-source.node.ts";
 import { type ByteRange, mapLimited } from "./source.ts";
 import { warnOnce } from "./warn-once.ts";
@@ -86,7 +86,7 @@ export class DiskCache {
         () => false,
         ({ code }) => code === "EEXIST",
       );
-    for (const until = Date.now() + CLAIM_MS; (await isTaken()) && Date.now() < until; ) await sleep(POLL_MS);
+    for (const until = Date.now() + CLAIM_MS; (await isTaken()) && Date.now() < until;) await sleep(POLL_MS);
     try {
       const stored = readStored(path, length, [0, length]);
       if (stored) return stored;

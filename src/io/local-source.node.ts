@@ -69,7 +69,7 @@ export class LocalSource implements Source {
       if (size !== info.size || version !== info.version) throw sourceChanged(this.name);
       const length = end - start;
       const bytes = spare && length <= spare.length ? spare.subarray(0, length) : allocateBytes(length);
-      for (let done = 0; done < bytes.length; ) {
+      for (let done = 0; done < bytes.length;) {
         const count = readSync(
           descriptor,
           bytes,
@@ -106,7 +106,7 @@ export class LocalSource implements Source {
     const info = expect ?? infoOf(stats);
     onSize?.(info.size);
     const stop = Math.min(end, info.size);
-    for (let at = start, turn = start; at < stop; ) {
+    for (let at = start, turn = start; at < stop;) {
       if (at - turn >= BYTES_PER_TURN) {
         turn = at;
         await setImmediate();

@@ -1,7 +1,7 @@
 import { totalmem } from "node:os";
 import type { ByteRange, ChunkOptions, FileInfo, Source } from "./source.ts";
 
-/** The longest typed array on Node 20. */
+/** The longest typed array that every runtime makes. */
 export const MAX_ARRAY_BYTES = 2 ** 32;
 const CHUNK_BYTES = 1 << 16;
 

@@ -1,6 +1,7 @@
 // libzstd as WebAssembly, from the package zstddec. Its own wrapper ignores libzstd's errors and never frees a
 // stream that is left early, so libzstd is called directly. It is installed under another name, since only the
-// first caller of a copy is handed the instance.
+// first caller of a copy is handed the instance. Not node:zlib: it passes over damage after a frame, and in Deno
+// it stops at the first frame without an error.
 
 interface Libzstd {
   readonly memory: WebAssembly.Memory;
@@ -82,7 +83,7 @@ export class Zstd {
           const piece = chunk.subarray(at, at + BUFFER_BYTES);
           this.#heap().set(piece, input);
           // libzstd leaves a frame's last byte untaken until it has given all of the frame.
-          for (let taken = 0; taken < piece.length; ) {
+          for (let taken = 0; taken < piece.length;) {
             fields().set([input, piece.length, taken, output, BUFFER_BYTES, 0]);
             wanted = checked(lib.ZSTD_decompressStream(context, structs + STRUCT_BYTES, structs));
             const [, , position, , , made] = fields();

@@ -18,7 +18,7 @@ import { START } from "../engine/plan/plan.ts";
 import { randomSeed } from "../random/rng.ts";
 import type { LoaderSettings } from "./options.ts";
 
-// Node 20.9 has the symbol; some browsers do not, and compilers then use this one.
+// Some browsers lack the symbol, and compilers then use this one.
 (Symbol as { asyncDispose: symbol }).asyncDispose ??= Symbol.for("Symbol.asyncDispose");
 
 /** Ends the workers of a loader that was dropped without `close()`. */

@@ -17,7 +17,7 @@ function extentOf(bytes: Uint8Array, room: number): [start: number, end: number]
 
 /** The contents of the boxes of one type that lie directly in `parent`. */
 export function* boxesIn(parent: Uint8Array, type: string): Generator<Uint8Array> {
-  for (let rest = parent; rest.length >= 8; ) {
+  for (let rest = parent; rest.length >= 8;) {
     const [start, end] = extentOf(rest, rest.length);
     if (tagAt(rest, 4) === type) yield rest.subarray(start, end);
     rest = rest.subarray(end);

@@ -159,7 +159,7 @@ export function mix(inputs: readonly Flow[], scope: Scope, options: MixOptions =
     const left = [...(from?.left ?? weights)];
     const sources = flows.map((flow, part) => buffered(flow, inBlocks).open(run, from?.cursors[part]));
     let keys: unknown[] = [];
-    for (let bounds = boundariesOf(left); bounds[left.length] > 0; ) {
+    for (let bounds = boundariesOf(left); bounds[left.length] > 0;) {
       const drawn = rng.uniform(0, bounds[left.length]);
       const part = bounds.findLastIndex((start) => start <= drawn);
       const items = await sources[part].take(1);

@@ -105,7 +105,7 @@ class Packer {
 
   /** Adds a sequence from `start` up to `end`, which is past its tokens if a separator follows. */
   add(tokens: ArrayLike<unknown>, start: number, end: number): void {
-    for (let next = start; next < end; ) {
+    for (let next = start; next < end;) {
       const row = this.#tokens;
       let { filled } = this;
       this.#starts.push(filled);

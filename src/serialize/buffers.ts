@@ -27,10 +27,7 @@ export function packBuffer(buffer: ArrayBufferLike, policy: BufferPolicy): Array
 function copy(buffer: ArrayBufferLike, Type: new (length: number) => ArrayBufferLike): ArrayBufferLike {
   const target = new Type(buffer.byteLength);
   if (buffer.byteLength === 0) return target;
-  // By words, because a Uint8Array ends at 4 GB on Node 20.
-  const words = Math.floor(buffer.byteLength / 8);
-  new BigUint64Array(target, 0, words).set(new BigUint64Array(buffer, 0, words));
-  new Uint8Array(target, words * 8).set(new Uint8Array(buffer, words * 8));
+  new Uint8Array(target).set(new Uint8Array(buffer));
   return target;
 }
 

@@ -24,6 +24,6 @@ export const resolveModule = async (specifier: string): Promise<string> =>
 
 export const atProgramEnd = (): (() => void) => () => {};
 
-export const prepareToLoad = async (url: string): Promise<string> => url;
+export const fileMeantBy = (url: string): string => url;
 
 export async function importAllParts(): Promise<void> {}

@@ -1,7 +1,7 @@
 // The little that packing and unpacking ask of the runtime.
 import { createRequire } from "node:module";
 import { pathToFileURL } from "node:url";
-import { findTsx, hookTsx, sourcesFor } from "./typescript.node.ts";
+import { isUnderTsx, sourcesFor } from "./typescript.node.ts";
 
 /** A `require` as the module at `url` has it. */
 export const requireFrom = (url: string): NodeJS.Require => createRequire(url);
@@ -61,11 +61,9 @@ export async function resolveModule(specifier: string, parent?: string): Promise
   }
 }
 
-/** Makes this thread able to load one of the user's files as the main thread can, and gives the file that is meant. */
-export async function prepareToLoad(url: string): Promise<string> {
-  const tsx = url.startsWith("file:") && !url.includes("/node_modules/") && findTsx();
-  if (!tsx) return url;
-  await hookTsx(await resolveModule(tsx));
+/** The file that the user means by `url`: under tsx, its ending may be another, or missing. */
+export function fileMeantBy(url: string): string {
+  if (!url.startsWith("file:") || url.includes("/node_modules/") || !isUnderTsx()) return url;
   const { statSync } = requireHere("node:fs") as typeof import("node:fs");
   return sourcesFor(url).find((file) => statSync(new URL(file), { throwIfNoEntry: false })?.isFile()) ?? url;
 }

@@ -1,7 +1,7 @@
 import { nearestName } from "../checks.ts";
 import { messageOf, SerializationError } from "../errors.ts";
 import { takeExposed } from "./expose.ts";
-import { prepareToLoad, requireHere, resolveModule } from "./host.node.ts";
+import { fileMeantBy, resolveModule } from "./host.node.ts";
 import { isClass } from "./reflect.ts";
 
 type Namespace = Record<string, unknown>;
@@ -12,7 +12,7 @@ export const importedModules = new Map<string, Namespace>();
 /** Imports a URL, a file path or a package name. */
 export async function importModule(specifier: string): Promise<Namespace> {
   try {
-    const url = await prepareToLoad(await resolveModule(specifier));
+    const url = fileMeantBy(await resolveModule(specifier));
     const exported = await import(/* @vite-ignore */ /* webpackIgnore: true */ url);
     const exposed = takeExposed();
     const stripped = Object.keys(exported).length === 0;
@@ -28,12 +28,6 @@ export async function importModule(specifier: string): Promise<Namespace> {
       },
     );
   }
-}
-
-/** Requires a built-in module or a file. */
-export async function requireModule(name: string): Promise<unknown> {
-  await prepareToLoad(await resolveModule(name.replace(/^(\w+)$/, "node:$1")));
-  return requireHere(name);
 }
 
 /** What `fromModule(specifier, name, ...args)` stands for. */

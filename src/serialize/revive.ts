@@ -2,8 +2,8 @@
 import { SerializationError } from "../errors.ts";
 import { type Reference, resolveReference } from "../portable.ts";
 import { type Compiled, compile, privateAccess, type Settled } from "./compile.ts";
-import { importAllParts, nodeBufferOn } from "./host.node.ts";
-import { importModule, requireModule } from "./modules.ts";
+import { importAllParts, nodeBufferOn, requireHere } from "./host.node.ts";
+import { importModule } from "./modules.ts";
 import { type Code, Flag, ORDINARY, type Packet, type Shape } from "./packet.ts";
 import {
   accessTo,
@@ -95,7 +95,7 @@ export class Reviver {
       case "import":
         return new Later(async () => [found(await importModule(first), rest, first)]);
       case "require":
-        return new Later(async () => [found(await requireModule(first), rest, first)]);
+        return new Later(async () => [found(requireHere(first), rest, first)]);
       case "known":
         return unboxed(found(this.#known, needs, "the list of known classes") as object);
       case "member":

@@ -11,7 +11,7 @@ import type { SchemaNode } from "./schema-tree.ts";
 import { sizeOf, Tensor } from "./tensor.ts";
 
 const WHERE = "padCollate";
-/** The most that one buffer holds in Node 20. */
+/** The most that one buffer holds in every runtime. */
 const MAX_BYTES = 2 ** 32;
 
 /** A padded field's samples, after truncation. */

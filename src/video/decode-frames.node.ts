@@ -22,7 +22,7 @@ function argumentsFor({ args, filters }: Feed, count: number, size: ReadVideoOpt
 
 /** [height, width], or undefined at the end of the output. */
 async function readSize(output: ByteReader): Promise<number[] | undefined> {
-  for (let text = ""; text.length < MAX_PPM_HEADER; ) {
+  for (let text = ""; text.length < MAX_PPM_HEADER;) {
     const [byte] = await output.take(1);
     if (byte === undefined) break;
     text += String.fromCharCode(byte);

@@ -7,8 +7,6 @@ const MIB = 2 ** 20;
 /** Smaller blocks seldom leave a heap empty. */
 const BULKY_BYTES = 16 * MIB;
 const HALF_HEAP = 31 * MIB;
-/** Node 20 makes no larger `Buffer`. */
-const MAX_BUFFER_BYTES = 2 ** 32 - 1;
 /** A fourth saves a few more faults, and keeps another batch in memory. */
 const ROOMS = 3;
 
@@ -17,7 +15,6 @@ let anchor: ArrayBufferLike | undefined;
 
 /** It may hold old values. Until it is written, it takes addresses and no memory. */
 export function unzeroedBuffer(byteLength: number): ArrayBuffer {
-  if (byteLength > MAX_BUFFER_BYTES) return new ArrayBuffer(byteLength);
   return Buffer.allocUnsafeSlow(byteLength).buffer as ArrayBuffer;
 }
 

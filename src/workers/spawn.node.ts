@@ -37,10 +37,8 @@ function inherited(flags: readonly string[]): string[] {
 function processOptions(): { execArgv: string[]; env: NodeJS.ProcessEnv } {
   const env = { ...process.env };
   env.NODE_OPTIONS &&= inherited(env.NODE_OPTIONS.match(/(?:[^\s"]|"(?:\\.|[^"\\])*")+/g) ?? []).join(" ");
-  // Where Node has it, this also covers the moments before the worker listens for the signal.
-  const noSignal = ["--disable-sigusr1"].filter(
-    (flag) => isNode && process.allowedNodeEnvironmentFlags.has(flag),
-  );
+  // This also covers the moments before the worker listens for the signal.
+  const noSignal = isNode ? ["--disable-sigusr1"] : [];
   return { execArgv: [...inherited(process.execArgv), ...noSignal], env };
 }
 
@@ -61,7 +59,7 @@ async function threadSpawner(entry: URL) {
       : new Worker(entry, { workerData });
     let uncaught: Error | undefined;
     worker.on("message", unwrapping(events.message));
-    worker.on("error", (error) => {
+    worker.on("error", (error: Error) => {
       uncaught = error;
       // A process prints this by itself. The worker is replaced, so nothing else may ever tell of it.
       const text = String(error?.stack ?? error);

@@ -1,5 +1,5 @@
 import { readAudio } from "batchmill/audio";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { FUZZING, mutationsOf } from "./mutations.ts";
 import { bytesOf, columns, expectClose } from "./sounds.ts";
@@ -25,12 +25,9 @@ test.each([
 ])("a damaged %s is read or refused", async (name) => {
   let refused = 0;
   const bytes = bytesOf(name);
-  const property = fc.asyncProperty(
-    mutationsOf(bytes, Math.max(0, bytes.indexOf("elst"))),
-    async (damaged) => {
-      if (!(await attempt(damaged))) refused++;
-    },
-  );
+  const property = fc.property(mutationsOf(bytes, Math.max(0, bytes.indexOf("elst"))), async (damaged) => {
+    if (!(await attempt(damaged))) refused++;
+  });
   await fc.assert(property, FUZZING);
   expect(refused).toBeGreaterThan(0);
 });
@@ -40,7 +37,7 @@ test.each(["fixed.flac", "order-32.flac", "32-bit.flac", "block-kinds.flac", "pi
   async (name) => {
     const original = bytesOf(name);
     const { samples, sampleRate } = await readAudio(original);
-    const property = fc.asyncProperty(
+    const property = fc.property(
       mutationsOf(original),
       fc.nat(samples.shape[1] - 1),
       async (damaged, late) => {

@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 
 /** For a long run: FUZZ_RUNS=100000 FUZZ_SEED=2 npx vitest run fuzz --testTimeout 0 */
 export const FUZZING = {

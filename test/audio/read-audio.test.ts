@@ -3,7 +3,7 @@ import { createServer } from "node:http";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { transforms as A, readAudio, readAudioInfo } from "batchmill/audio";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { scratchFolder } from "../support/scratch.ts";
 import { bytesOf, columns, failure, LOSSLESS, pathOf, SOUNDFILE, summaryOf } from "./sounds.ts";
@@ -89,7 +89,7 @@ test.each(["long.flac", "piped.flac", "stereo.wav"])(
   async (name) => {
     const { samples, sampleRate } = await readAudio(pathOf(name));
     const length = samples.shape[1];
-    const slices = fc.asyncProperty(fc.nat(length - 1), fc.nat(1000), async (start, count) => {
+    const slices = fc.property(fc.nat(length - 1), fc.nat(1000), async (start, count) => {
       const [offsetMs, durationMs] = [start, count].map((value) => (1000 * value) / sampleRate);
       const slice = await readAudio(pathOf(name), { offsetMs, durationMs });
       expect(summaryOf(slice)).toEqual(

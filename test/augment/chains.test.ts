@@ -1,6 +1,6 @@
 import { defaultCollate, deserialize, sampleContext, serialize } from "batchmill";
 import { transforms as T } from "batchmill/vision";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { picture } from "./pictures.ts";
 
@@ -25,7 +25,7 @@ const ENDINGS = [
   [T.imageToTensor(), T.randomErasing({ p: 1 }), T.randomAffine(10), T.randomHorizontalFlip()],
 ];
 
-test("a fused chain gives what its steps give one at a time", () => {
+test("a fused chain gives what its steps give one at a time", async () => {
   const side = fc.integer({ min: 1, max: 70 });
   const chains = fc.tuple(
     fc.array(fc.constantFrom(...ON_IMAGES), { minLength: 1, maxLength: 5 }),
@@ -45,7 +45,7 @@ test("a fused chain gives what its steps give one at a time", () => {
       expect({ ...fused, data: fused.data.join() }).toEqual({ ...stepwise, data: stepwise.data.join() });
     },
   );
-  fc.assert(property, { seed: 1, numRuns: 400 });
+  await fc.assert(property, { seed: 1, numRuns: 400 });
 });
 
 test("a channels-last tensor is augmented like a channels-first one", () => {

@@ -9,7 +9,7 @@ import {
   TensorDataset,
   tensor,
 } from "batchmill";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { gatherOf, getSample } from "../../src/datasets/dataset.ts";
 import { ARRAY_TYPES, DTYPES } from "../../src/tensor/dtype.ts";
@@ -32,7 +32,7 @@ test("a TensorDataset gives rows, as a tuple or by name", () => {
   expect(new TensorDataset({ x, y }).get(0).y.item()).toBe(7);
 });
 
-test("a bulk gather equals collating the samples, through subsets and concatenations too", () => {
+test("a bulk gather equals collating the samples, through subsets and concatenations too", async () => {
   const widths = fc.constantFrom(0, 1, 2, 3, 4, 33, 130, 600);
   const picks = fc.array(fc.nat(1000), { minLength: 1 });
   const property = fc.property(
@@ -57,7 +57,7 @@ test("a bulk gather equals collating the samples, through subsets and concatenat
       }
     },
   );
-  fc.assert(property, { seed: 1 });
+  await fc.assert(property, { seed: 1 });
 });
 
 test("a gather refuses a bad index, and is not offered for parts that do not stack", () => {

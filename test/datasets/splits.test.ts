@@ -1,8 +1,8 @@
 import { stratifiedSplit } from "batchmill";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 
-test("each part has its exact size, and every class's share to within one sample", () => {
+test("each part has its exact size, and every class's share to within one sample", async () => {
   const labelsAndCuts = fc.tuple(
     fc.array(fc.nat(9), { minLength: 1, maxLength: 60 }),
     fc.array(fc.nat(60), { maxLength: 4 }),
@@ -20,7 +20,7 @@ test("each part has its exact size, and every class's share to within one sample
       }
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 500 });
+  await fc.assert(property, { seed: 1, numRuns: 500 });
 });
 
 test("a dataset's targets are the default labels, and the seed decides the split", () => {

@@ -1,13 +1,13 @@
 import { StringList } from "batchmill";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 
-test("any text comes back as it went in", () => {
+test("any text comes back as it went in", async () => {
   const property = fc.property(fc.array(fc.string({ unit: "binary" })), (strings) => {
     const all = ["\ufeffmark", "", "猫".repeat(500), ...strings];
     expect([...StringList.from(all)]).toEqual(all);
   });
-  fc.assert(property, { seed: 1 });
+  await fc.assert(property, { seed: 1 });
 });
 
 test.each([0, 65_536, 140_000])(

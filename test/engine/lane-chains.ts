@@ -1,6 +1,6 @@
 // Random chains in lanes. Every row is a distinct integer, so that losses and repeats show.
 import { Pipeline } from "batchmill";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { range, read } from "../pipeline/reading.ts";
 
 export const LANES = 4;

@@ -1,10 +1,10 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { sharedCounters } from "../loader/reading.ts";
 import { closing, read, resumed, sorted } from "../pipeline/reading.ts";
 import { bag, build, laneChains, model, ranksOf, readAll } from "./lane-chains.ts";
 
-const check = (numRuns, ...property) => fc.assert(fc.asyncProperty(...property), { seed: 12, numRuns });
+const check = (numRuns, ...property) => fc.assert(fc.property(...property), { seed: 12, numRuns });
 const worldSizes = fc.constantFrom(1, 2, 4);
 
 test("lanes give each row once, and any allowed number of ranks makes the same batches", () =>

@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { DataLoader } from "batchmill";
 import { CsvDataset, csvStream } from "batchmill/formats";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import iconv from "iconv-lite";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { scratchFolder } from "../support/scratch.ts";
@@ -102,7 +102,7 @@ test("numbers are rounded as JavaScript rounds them", async () => {
     ),
   );
   const ties = ["9007199254740993.0", "4503599627370497.5", "1.00000000000000011102230246251565", "-0.0"];
-  const cells = [...ties, ...fc.sample(spelt, { seed: 1, numRuns: 20_000 })];
+  const cells = [...ties, ...(await fc.sample(spelt, { seed: 1, numRuns: 20_000 }))];
   const dataset = await CsvDataset.open(scratchFile("numbers.csv", `x\n${cells.join("\n")}`));
   expect(cells.filter((cell, at) => !Object.is(dataset.get(at).x, Number(cell)))).toEqual([]);
 });
@@ -167,7 +167,7 @@ async function inParts(file, of) {
 
 test("the parts of a file share no row and lose none, whatever its quoted cells hold", async () => {
   const cell = fc.string({ unit: fc.constantFrom(...'ab ,"\n\ré'), maxLength: 30 });
-  const rows = fc.sample(cell, { seed: 3, numRuns: 300 }).map((text, id) => ({ id, text, end: "x" }));
+  const rows = (await fc.sample(cell, { seed: 3, numRuns: 300 })).map((text, id) => ({ id, text, end: "x" }));
   const lines = rows.map(({ id, text }) => `${id},"${text.replaceAll('"', '""')}",x\r\n`);
   const file = scratchFile("a.csv", `id,text,end\r\n${lines.join("")}`);
   for (const of of [2, 7, 211]) expect(await inParts(file, of)).toEqual(rows);

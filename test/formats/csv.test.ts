@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { CsvDataset, csvStream } from "batchmill/formats";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
 import { scratchFolder } from "../support/scratch.ts";
@@ -141,7 +141,7 @@ test("any text survives RFC 4180 quoting, across chunks", async () => {
     maxLength: 40,
     size: "max",
   });
-  const rows = fc.sample(fc.record({ a: cell, b: cell }, { noNullPrototype: true }), {
+  const rows = await fc.sample(fc.record({ a: cell, b: cell }, { noNullPrototype: true }), {
     seed: 2,
     numRuns: 3000,
   });

@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { DataLoader } from "batchmill";
 import { JsonLinesDataset, jsonLinesStream } from "batchmill/formats";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
 import { failure, range, resumedRuns, rowsOf, scratchFile } from "./rows.ts";
@@ -22,7 +22,7 @@ test("an array's elements are the rows, however it is indented and encoded, and 
     fc.constantFrom("utf8", "utf16le", "utf16be"),
     fc.boolean(),
   );
-  const property = fc.asyncProperty(values, layout, async (rows, [indent, lineBreak, encoding, inField]) => {
+  const property = fc.property(values, layout, async (rows, [indent, lineBreak, encoding, inField]) => {
     const json = JSON.stringify(inField ? { before: rows, data: rows, after: 1 } : rows, null, indent);
     const bytes = iconv.encode(` ${json}\n`.replaceAll("\n", lineBreak), encoding, { addBOM: true });
     await expectRows(scratchFile("a.json", bytes), rows, inField ? { field: "data" } : {});

@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { jsonLinesStream, textLinesStream } from "batchmill/formats";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { serveFiles } from "../io/servers.ts";
 import { failure, range, resumedRuns, rowsOf, scratchFile } from "./rows.ts";
@@ -15,7 +15,7 @@ test("the parts of a file hold each line once, wherever they are cut or resumed"
     fc.boolean(),
     fc.integer({ min: 2, max: 24 }),
   );
-  const property = fc.asyncProperty(lines, layout, async (rows, [lineBreak, mark, isClosed, of]) => {
+  const property = fc.property(lines, layout, async (rows, [lineBreak, mark, isClosed, of]) => {
     const stream = textLinesStream(
       scratchFile("a.txt", mark + rows.join(lineBreak) + (isClosed || !rows.at(-1) ? lineBreak : "")),
     );

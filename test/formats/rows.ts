@@ -26,7 +26,7 @@ export async function rowsOf(pending) {
 export async function resumedRuns(stream, shard = 0) {
   const first = stream.open(shard);
   const runs = [];
-  for (const before = []; ; ) {
+  for (const before = []; ;) {
     const resumed = stream.open(shard);
     resumed.restore(JSON.parse(JSON.stringify(first.state())));
     runs.push([...before, ...(await rowsOf(resumed))]);

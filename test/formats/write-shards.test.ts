@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { TarDataset, tarStream, writeShards } from "batchmill/formats";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { findProgram, testNeeding } from "../support/outside.ts";
 import { runProgram, scratchFolder } from "../support/scratch.ts";
@@ -53,7 +53,7 @@ test("any row comes back equal, whatever its fields are called", async () => {
     fc.float32Array(),
     fc.bigInt64Array(),
   ];
-  const rows = fc.sample(
+  const rows = await fc.sample(
     fc.oneof(fc.object({ key, values, maxDepth: 2 }), fc.anything({ key, values, maxDepth: 1 })),
     { seed: 1, numRuns: 600 },
   );

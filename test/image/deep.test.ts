@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { DataLoader } from "batchmill";
 import { ImageFolder, readImage, readImageTensor } from "batchmill/vision";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import sharp from "sharp";
 import { expect, onTestFinished, test } from "vitest";
 import { scratchFolder } from "../support/scratch.ts";
@@ -103,7 +103,7 @@ test("a mutated TIFF gives a tensor or a named error", async () => {
     minLength: 1,
     maxLength: 3,
   });
-  const property = fc.asyncProperty(names, edits, async (name, changes) => {
+  const property = fc.property(names, edits, async (name, changes) => {
     const bytes = sample(name);
     for (const [at, value] of changes) bytes[at % bytes.length] = value;
     const result = await readImageTensor(bytes, { maxPixels: 2 ** 16 }).catch((error) => error);

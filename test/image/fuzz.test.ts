@@ -1,5 +1,5 @@
 import { readImage } from "batchmill/vision";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { digest, expected, fixture } from "./pixels.ts";
 import { crcOf } from "./png-writer.ts";
@@ -44,7 +44,7 @@ test.each([
   async (_, pattern, numRuns) => {
     const names = Object.keys(expected.files).filter((name) => pattern.test(name));
     const outcomes = new Set();
-    const property = fc.asyncProperty(fc.constantFrom(...names), mutations, async (name, mutation) => {
+    const property = fc.property(fc.constantFrom(...names), mutations, async (name, mutation) => {
       const bytes = mutate(name, mutation);
       const result = await readImage(bytes, mutation.options).catch((error) => error);
       outcomes.add(result.code ?? "pixels");

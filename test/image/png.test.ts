@@ -1,5 +1,5 @@
 import { constants, deflateSync, inflateSync } from "node:zlib";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import sharp from "sharp";
 import { expect, test } from "vitest";
 import { kernel } from "../../src/vision/image/kernel.ts";
@@ -42,12 +42,12 @@ const streams = fc
   })
   .map(({ parts, ...options }) => deflateSync(Buffer.concat([...parts, ...parts.slice(0, 1)]), options));
 
-test("the inflater gives what zlib gives, wherever its input is split", () => {
+test("the inflater gives what zlib gives, wherever its input is split", async () => {
   const property = fc.property(streams, fc.nat(), (stream, split) => {
     const at = split % stream.length;
     expect(sha256(unpacked(stream.subarray(0, at), stream.subarray(at)))).toBe(sha256(inflateSync(stream)));
   });
-  fc.assert(property, { seed: 1, numRuns: RUNS });
+  await fc.assert(property, { seed: 1, numRuns: RUNS });
 });
 
 const byZlib = (stream) => inflateSync(stream, { finishFlush: constants.Z_SYNC_FLUSH, windowBits: 15 });
@@ -58,15 +58,15 @@ function expectStartOf(expected, found) {
   expect(sha256(found)).toBe(sha256(expected.subarray(0, found.length)));
 }
 
-test("it gives as much of a cut stream as zlib does", () => {
+test("it gives as much of a cut stream as zlib does", async () => {
   const property = fc.property(streams, fc.nat(), (whole, cut) => {
     const stream = whole.subarray(0, 1 + (cut % whole.length));
     expectStartOf(byZlib(stream), unpacked(stream));
   });
-  fc.assert(property, { seed: 1, numRuns: RUNS });
+  await fc.assert(property, { seed: 1, numRuns: RUNS });
 });
 
-test("it refuses the changed streams that zlib refuses, and no others", () => {
+test("it refuses the changed streams that zlib refuses, and no others", async () => {
   const seen = { bytes: 0, errors: 0 };
   const edits = fc.array(fc.tuple(fc.oneof(fc.nat(60), fc.nat()), fc.nat(7)), { minLength: 1, maxLength: 2 });
   const property = fc.property(streams, edits, (whole, flips) => {
@@ -82,7 +82,7 @@ test("it refuses the changed streams that zlib refuses, and no others", () => {
     seen.bytes++;
     expectStartOf(byZlib(stream), unpacked(stream));
   });
-  fc.assert(property, { seed: 1, numRuns: 3 * RUNS });
+  await fc.assert(property, { seed: 1, numRuns: 3 * RUNS });
   expect(Math.min(seen.bytes, seen.errors)).toBeGreaterThan(RUNS / 50);
 });
 
@@ -103,7 +103,7 @@ test.each([
       noise: fc.uint8Array({ minLength: 97, maxLength: 97 }),
       corners: fc.array(fc.nat(999), { minLength: 4, maxLength: 4 }),
     });
-    for (const { width, filters, noise, corners } of fc.sample(cases, { seed: 1, numRuns: 25 })) {
+    for (const { width, filters, noise, corners } of await fc.sample(cases, { seed: 1, numRuns: 25 })) {
       const rowOf = (y) => Buffer.alloc((width * channels * depth) / 8, noise.subarray(y));
       const rows = filters.map((filter, y) => Buffer.concat([Buffer.of(filter), rowOf(y)]));
       const file = png({ width, depth, colorType, rows });

@@ -1,6 +1,6 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { RECIPE } from "../../src/portable.ts";
@@ -44,7 +44,7 @@ const regionsIn = ({ width, height }) =>
 async function expectRegionsToBeCrops(path, mode) {
   const whole = await readImage(path, { mode });
   const caches = cachesOf(1, 2 ** 20);
-  for (const region of fc.sample(regionsIn(whole), { seed: 1, numRuns: 12 })) {
+  for (const region of await fc.sample(regionsIn(whole), { seed: 1, numRuns: 12 })) {
     for (const input of [path, { path, index: 0, caches }]) {
       const part = await withImageSource(input, optionsFor({ mode }), (source) => regionOf(source, region));
       expect(digest(part)).toBe(digest(crop(whole, region)));

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { readImage } from "batchmill/vision";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import sharp from "sharp";
 import { expect, test } from "vitest";
 import { kernel } from "../../src/vision/image/kernel.ts";
@@ -35,7 +35,7 @@ test.each(names)("%s has Pillow's pixels, whole and in any region", async (name)
   expect(digest(whole)).toBe(files[name][whole.channels === 4 ? "rgba" : "rgb"]);
   expect(digest(await readImage(sample(name)))).toBe(files[name].rgb);
   expect(digest(await readImage(sample(name), { mode: "rgba" }))).toBe(files[name].rgba);
-  for (const [i, crop] of fc.sample(corners, { seed: 1, numRuns: 60 }).entries()) {
+  for (const [i, crop] of (await fc.sample(corners, { seed: 1, numRuns: 60 })).entries()) {
     const region = regionIn(whole, crop);
     expect(outcome(i, () => digest(decodeCrop(open(sample(name)), region)))).toBe(
       digest(cropOf(whole, region)),
@@ -54,29 +54,24 @@ test("a mutated file gives pixels or a named error, the same for any crop or ear
     minLength: 1,
     maxLength: 3,
   });
-  const property = fc.asyncProperty(
-    fc.constantFrom(...names),
-    edits,
-    corners,
-    async (name, changes, crop) => {
-      const bytes = sample(name);
-      for (const [at, value] of changes) bytes[20 + (at % (bytes.length - 20))] = value;
-      const source = open(bytes);
-      if (!source || !(source.width * source.height > 0 && source.width * source.height < 100_000)) return;
-      const whole = outcome(0, () => source.toImage());
-      const isError = whole === "IMAGE_DAMAGED";
-      seen[isError ? "errors" : "pixels"]++;
-      const region = regionIn(source, crop);
-      const expected = isError ? whole : digest(cropOf(whole, region));
-      expect(outcome(0xff, () => digest(decodeCrop(source, region)))).toBe(expected);
-      const data = await sharp(bytes)
-        .raw()
-        .toBuffer()
-        .catch(() => undefined);
-      // The two differ over a last byte that is missing, and in how absurd coefficients overflow.
-      if ((data && digest({ data })) !== (isError ? undefined : digest(whole))) seen.disagreements++;
-    },
-  );
+  const property = fc.property(fc.constantFrom(...names), edits, corners, async (name, changes, crop) => {
+    const bytes = sample(name);
+    for (const [at, value] of changes) bytes[20 + (at % (bytes.length - 20))] = value;
+    const source = open(bytes);
+    if (!source || !(source.width * source.height > 0 && source.width * source.height < 100_000)) return;
+    const whole = outcome(0, () => source.toImage());
+    const isError = whole === "IMAGE_DAMAGED";
+    seen[isError ? "errors" : "pixels"]++;
+    const region = regionIn(source, crop);
+    const expected = isError ? whole : digest(cropOf(whole, region));
+    expect(outcome(0xff, () => digest(decodeCrop(source, region)))).toBe(expected);
+    const data = await sharp(bytes)
+      .raw()
+      .toBuffer()
+      .catch(() => undefined);
+    // The two differ over a last byte that is missing, and in how absurd coefficients overflow.
+    if ((data && digest({ data })) !== (isError ? undefined : digest(whole))) seen.disagreements++;
+  });
   await fc.assert(property, { seed: 1, numRuns: 2 * RUNS });
   expect(Math.min(seen.pixels, seen.errors)).toBeGreaterThan(RUNS / 10);
   expect(seen.disagreements).toBeLessThan(seen.pixels / 10);

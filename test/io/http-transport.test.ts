@@ -89,6 +89,20 @@ testNeeding("openssl", findProgram("openssl"))(
   },
 );
 
+test("a proxy that wants a login for its tunnel says so at once", async () => {
+  const logins = [];
+  const proxy = await listening(
+    createServer().on("connect", ({ headers }, socket) => {
+      logins.push(headers["proxy-authorization"]);
+      socket.end("HTTP/1.1 407 Proxy Authentication Required\r\n\r\n");
+    }),
+  );
+  vi.stubEnv("no_proxy", "example.com");
+  vi.stubEnv("https_proxy", `ann:s%40cret@${proxy}`);
+  await expect(text(`https://${proxy}/a`)).rejects.toEqual(failure("ACCESS_DENIED", "asks for a login"));
+  expect(logins).toEqual([`Basic ${btoa("ann:s@cret")}`]);
+});
+
 test.each([
   { ratelimit: '"api";r=7;t=200, "resolvers";r=0;t=1' },
   { ratelimit: "limit=9, remaining=0, reset=1" },

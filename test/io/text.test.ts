@@ -44,6 +44,7 @@ test("a cut character, a stray zero, a byte outside the code page and an unknown
   await expect(inChunks(hex("6181"), 9, { encoding: "windows-1252" })).rejects.toEqual(
     failure("BAD_ENCODING"),
   );
+  await expect(inChunks(hex("61e9"), 9, { encoding: "ascii" })).rejects.toEqual(failure("BAD_ENCODING"));
   await expect(inChunks(hex("61"), 9, { encoding: "ansi" })).rejects.toEqual(
     failure("INVALID_OPTION", '"ansi"'),
   );

@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { SharedStore } from "../../src/datasets/shared-store.ts";
 import {
@@ -27,38 +27,44 @@ function resized(bytes, height, width) {
   return bytes;
 }
 
-test.each(names)("%s: a cropped decode is the crop of a whole decode, at any size and scale", (name) => {
-  const property = fc.property(
-    fc.integer({ min: 1, max: 67 }),
-    fc.integer({ min: 1, max: 83 }),
-    fc.constantFrom(1, 1, 1, 2, 4, 8),
-    fc.constantFrom(0, 48, 80, 4096),
-    fc.array(corners, { minLength: 3, maxLength: 3 }),
-    (height, width, factor, budget, crops) => {
-      const bytes = resized(sample(name), height, width);
-      const scaled = (source) => (factor === 1 ? source : source.reduced(factor));
-      const whole = scaled(open(bytes, { reducible: true })).toImage();
-      const entryPoints = budget ? newEntryPoints(budget) : undefined;
-      for (const crop of crops) {
-        const region = regionIn(whole, crop);
-        // Leaves other pixels in the kernel's memory, where a row that was not decoded would show them.
-        open(sample("rgb")).toImage();
-        const source = scaled(open(bytes, { reducible: true, entryPoints }));
-        expect(digest(decodeCrop(source, region))).toBe(digest(cropOf(whole, region)));
-      }
-    },
-  );
-  fc.assert(property, { seed: 1, numRuns: 100 });
-});
+test.each(names)(
+  "%s: a cropped decode is the crop of a whole decode, at any size and scale",
+  async (name) => {
+    const property = fc.property(
+      fc.integer({ min: 1, max: 67 }),
+      fc.integer({ min: 1, max: 83 }),
+      fc.constantFrom(1, 1, 1, 2, 4, 8),
+      fc.constantFrom(0, 48, 80, 4096),
+      fc.array(corners, { minLength: 3, maxLength: 3 }),
+      (height, width, factor, budget, crops) => {
+        const bytes = resized(sample(name), height, width);
+        const scaled = (source) => (factor === 1 ? source : source.reduced(factor));
+        const whole = scaled(open(bytes, { reducible: true })).toImage();
+        const entryPoints = budget ? newEntryPoints(budget) : undefined;
+        for (const crop of crops) {
+          const region = regionIn(whole, crop);
+          // Leaves other pixels in the kernel's memory, where a row that was not decoded would show them.
+          open(sample("rgb")).toImage();
+          const source = scaled(open(bytes, { reducible: true, entryPoints }));
+          expect(digest(decodeCrop(source, region))).toBe(digest(cropOf(whole, region)));
+        }
+      },
+    );
+    await fc.assert(property, { seed: 1, numRuns: 100 });
+  },
+);
 
-test.each(Object.keys(fixtures.progressive))("%s: a cropped decode is the crop of a whole decode", (name) => {
-  const whole = open(sample(name)).toImage();
-  for (const crop of fc.sample(corners, { seed: 1, numRuns: 60 })) {
-    const region = regionIn(whole, crop);
-    open(sample("progressive rgb")).toImage();
-    expect(digest(decodeCrop(open(sample(name)), region))).toBe(digest(cropOf(whole, region)));
-  }
-});
+test.each(Object.keys(fixtures.progressive))(
+  "%s: a cropped decode is the crop of a whole decode",
+  async (name) => {
+    const whole = open(sample(name)).toImage();
+    for (const crop of await fc.sample(corners, { seed: 1, numRuns: 60 })) {
+      const region = regionIn(whole, crop);
+      open(sample("progressive rgb")).toImage();
+      expect(digest(decodeCrop(open(sample(name)), region))).toBe(digest(cropOf(whole, region)));
+    }
+  },
+);
 
 test("the first decode stores entry points, whatever its crop, and later ones start from them", () => {
   const bytes = sample("ycc-1x1");

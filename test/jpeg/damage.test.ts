@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { SharedStore } from "../../src/datasets/shared-store.ts";
 import { FormatError } from "../../src/errors.ts";
@@ -116,7 +116,7 @@ test.each([
   ["progressive", fixtures.progressive, [1], 2500],
 ])(
   "a mutated %s file gives pixels or a named error, the same for any crop, entry points or earlier image",
-  (_, files, factors, numRuns) => {
+  async (_, files, factors, numRuns) => {
     const seen = { pixels: 0, errors: 0 };
     const property = fc.property(
       fc.constantFrom(...Object.keys(files)),
@@ -149,7 +149,7 @@ test.each([
         }
       },
     );
-    fc.assert(property, { seed: 1, numRuns });
+    await fc.assert(property, { seed: 1, numRuns });
     expect(Math.min(seen.pixels, seen.errors)).toBeGreaterThan(numRuns / 20);
   },
 );

@@ -1,11 +1,11 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { Image } from "../../src/vision/image/image.ts";
 import { kernel } from "../../src/vision/image/kernel.ts";
 import { imageToPlanes, planesToImage } from "../../src/vision/image/planes.ts";
 import { cropOf, digest, regionIn } from "./samples.ts";
 
-test("a region of an image becomes planes, and those become its crop", () => {
+test("a region of an image becomes planes, and those become its crop", async () => {
   const side = fc.integer({ min: 1, max: 300 });
   const corners = fc.array(fc.nat(999), { minLength: 4, maxLength: 4 });
   const property = fc.property(
@@ -31,7 +31,7 @@ test("a region of an image becomes planes, and those become its crop", () => {
       });
     },
   );
-  fc.assert(property, { seed: 1, numRuns: 150, examples: [[300, 300, 3, [1, 1, 298, 298]]] });
+  await fc.assert(property, { seed: 1, numRuns: 150, examples: [[300, 300, 3, [1, 1, 298, 298]]] });
 });
 
 test("allocations are aligned, apart, and survive the memory's growth", () => {

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { DataLoader, Subset } from "batchmill";
 import { ImageFolder, transforms as T } from "batchmill/vision";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import keyed from "../random/fixtures/keyed.json" with { type: "json" };
 import { sharedPath, testWithShared } from "../support/outside.ts";
@@ -139,7 +139,7 @@ test.each([
       before: layout,
       after: layout,
     });
-    const holds = fc.asyncProperty(cases, async ({ length, stop, before, after, ...common }) => {
+    const holds = fc.property(cases, async ({ length, stop, before, after, ...common }) => {
       const [source, order] = SOURCES[kind](length);
       const run = (options) => runRanks(source, { ...common, ...order, ...options });
       const whole = (await run({ worldSize: 1 })).joined;

@@ -1,13 +1,12 @@
 import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { isBuiltin } from "node:module";
+import { createRequire, isBuiltin } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { createProjectSync, ts } from "@ts-morph/bootstrap";
 import { publint } from "publint";
 import { formatMessage } from "publint/utils";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { parsePage } from "../docs/pages.ts";
-import { ROOT } from "../support/outside.ts";
+import { ROOT, testNeeding, toolboxPackage } from "../support/outside.ts";
 import { runProgram } from "../support/scratch.ts";
 import { installPacked } from "./tarball.ts";
 
@@ -115,9 +114,10 @@ describe.each(Object.entries(SET_UPS))("a strict consumer for %s", (_, options) 
     expect([stdout, code]).toEqual(["", 0]);
   });
 
-  test("compiles with TypeScript 5", () => {
-    expect(ts.versionMajorMinor).toMatch(/^5\./);
-    const program = createProjectSync({ tsConfigFilePath: tsconfig }).createProgram();
+  testNeeding("TypeScript 5", toolboxPackage("typescript-5"))("compiles with TypeScript 5", () => {
+    const ts = createRequire(import.meta.url)(toolboxPackage("typescript-5"));
+    const parsed = ts.getParsedCommandLineOfConfigFile(tsconfig, {}, ts.sys);
+    const program = ts.createProgram(parsed.fileNames, parsed.options);
     // The compiler's own libraries and Node's take most of the time, and are not ours to check.
     const ours = program
       .getSourceFiles()

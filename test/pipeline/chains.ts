@@ -1,6 +1,6 @@
 // Random chains over integers. Each step has its plain-array model, unless it is random.
 import { OptionError, Pipeline } from "batchmill";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { counting, range } from "./reading.ts";
 
 const SOURCES = {

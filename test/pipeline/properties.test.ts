@@ -1,10 +1,10 @@
 import { Pipeline } from "batchmill";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { anyChains, build, model, modelledChains, undividedChains } from "./chains.ts";
 import { counting, range, read, resumed, sorted } from "./reading.ts";
 
-const check = (numRuns, ...property) => fc.assert(fc.asyncProperty(...property), { seed: 6, numRuns });
+const check = (numRuns, ...property) => fc.assert(fc.property(...property), { seed: 6, numRuns });
 const ranksOf = (worldSize, tail = "exact") =>
   range(worldSize).map((rank) => ({ shard: { rank, worldSize, tail } }));
 

@@ -1,5 +1,5 @@
 import { RandomSampler } from "batchmill";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { permutation } from "../../src/random/permutation.ts";
 import { keyedRng, Purpose } from "../../src/random/rng.ts";
@@ -15,14 +15,14 @@ test.each(keyed.shuffles)("the order of $length for seed $seed, epoch $epoch nev
   expect(pinned.first.map(() => indices.next().value)).toEqual(pinned.first);
 });
 
-test("a shuffle holds each index once", () => {
+test("a shuffle holds each index once", async () => {
   const property = fc.property(fc.nat(2100), fc.maxSafeInteger(), (length, seed) => {
     const at = shuffle(length, seed);
     return Int32Array.from({ length }, (_, position) => at(position))
       .sort()
       .every((index, place) => index === place);
   });
-  fc.assert(property, { seed: 1 });
+  await fc.assert(property, { seed: 1 });
 });
 
 test.each([

@@ -1,5 +1,5 @@
 import { dirname } from "node:path";
-import { beforeAll, describe, expect } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import { runtimes, testNeeding } from "../support/outside.ts";
 import { runProgram, scratchProject } from "../support/scratch.ts";
 import { IMAGES, runJobs } from "./node-jobs.ts";
@@ -40,11 +40,9 @@ describe.each([
   });
 });
 
-testNeeding("the newest Node", runtimes.newestNode)(
-  "require() loads the package, and its workers run",
-  async () => {
-    const cwd = scratchProject({
-      "main.cjs": `
+test("require() loads the package, and its workers run", async () => {
+  const cwd = scratchProject({
+    "main.cjs": `
       const { DataLoader } = require("batchmill");
       const { Image } = require("batchmill/vision");
       require("batchmill/formats");
@@ -54,10 +52,9 @@ testNeeding("the newest Node", runtimes.newestNode)(
           console.log(image instanceof Image, image.width + " wide");
         }
       })();`,
-    });
-    expect(await runProgram(runtimes.newestNode, ["main.cjs"], { cwd })).toMatchObject({
-      stdout: "true 3 wide\n",
-      code: 0,
-    });
-  },
-);
+  });
+  expect(await runProgram(process.execPath, ["main.cjs"], { cwd })).toMatchObject({
+    stdout: "true 3 wide\n",
+    code: 0,
+  });
+});

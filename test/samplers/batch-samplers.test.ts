@@ -5,7 +5,7 @@ import {
   SequenceSampler,
   SequentialSampler,
 } from "batchmill";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 
 const range = (length) => Array.from({ length }, (_, index) => index);
@@ -48,7 +48,7 @@ test("buckets fill the budget, longest first", () => {
   expect([...sampler]).toEqual([[1], [3, 5], [2, 6, 0], [4]]);
 });
 
-test("bucketed batches keep to the budget, divide among ranks and cover the samples", () => {
+test("bucketed batches keep to the budget, divide among ranks and cover the samples", async () => {
   const small = (max) => fc.integer({ min: 1, max });
   const options = fc.record({
     maxTokens: fc.integer({ min: 100, max: 300 }),
@@ -82,7 +82,7 @@ test("bucketed batches keep to the budget, divide among ranks and cover the samp
       expect([...sampler.itemsFrom(0, 0, 2)]).toEqual(batches.slice(2));
     },
   );
-  fc.assert(property, { seed: 1 });
+  await fc.assert(property, { seed: 1 });
 });
 
 test("a bucket's samples meet other samples in the next epoch", () => {
@@ -105,7 +105,7 @@ test("slots play their sequences, and start the next cycle without waiting", () 
   expect(sampler.length).toBeUndefined();
 });
 
-test("all slots share each cycle's shuffle, and a resume continues them", () => {
+test("all slots share each cycle's shuffle, and a resume continues them", async () => {
   const lengths = fc.array(fc.integer({ min: 1, max: 4 }), { minLength: 4, maxLength: 9 });
   const property = fc.property(
     lengths,
@@ -126,7 +126,7 @@ test("all slots share each cycle's shuffle, and a resume continues them", () => 
       expect(take(120 - skip, sampler.itemsFrom(0, 0, skip))).toEqual(batches.slice(skip));
     },
   );
-  fc.assert(property, { seed: 1, numRuns: 50 });
+  await fc.assert(property, { seed: 1, numRuns: 50 });
 });
 
 test.each([

@@ -10,7 +10,7 @@ import {
   tensor,
   WeightedRandomSampler,
 } from "batchmill";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { expectShares, tally } from "../random/evenness.ts";
 
@@ -75,7 +75,7 @@ test("draws with replacement are even", () => {
   expectShares(countsOf(7, [...new RandomSampler(7, { replacement: true, numSamples: 20_000, seed: 0 })]));
 });
 
-test("ranks take turns in one order, and pad, drop or keep its tail", () => {
+test("ranks take turns in one order, and pad, drop or keep its tail", async () => {
   const tails = fc.constantFrom("pad", "drop", "exact");
   const property = fc.property(
     fc.nat(30),
@@ -95,7 +95,7 @@ test("ranks take turns in one order, and pad, drop or keep its tail", () => {
       }
     },
   );
-  fc.assert(property, { seed: 1 });
+  await fc.assert(property, { seed: 1 });
   expect([...new DistributedSampler(5, { numReplicas: 2, rank: 0, shuffle: false, dropLast: true })]).toEqual(
     [0, 2],
   );

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { runInNewContext } from "node:vm";
 import { deserialize, serialize, tensor } from "batchmill";
 import { Image } from "batchmill/vision";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { runScript } from "../support/scratch.ts";
 import { roundTrip } from "./round-trip.ts";
@@ -23,9 +23,7 @@ describe("generated values", () => {
   });
 
   test("come back equal", async () => {
-    const property = fc.asyncProperty(anything, async (value) =>
-      deepStrictEqual(await roundTrip(value), value),
-    );
+    const property = fc.property(anything, async (value) => deepStrictEqual(await roundTrip(value), value));
     await fc.assert(property, { seed: 4, numRuns: 300 });
   });
 
@@ -71,7 +69,7 @@ describe("generated values", () => {
         maxLength: 10,
       },
     );
-    const property = fc.asyncProperty(graphs, async (graph) => {
+    const property = fc.property(graphs, async (graph) => {
       const nodes = graph.map(([kind]) => KINDS[kind][0]());
       for (const [i, [kind, targets]] of graph.entries()) {
         for (const target of targets) KINDS[kind][1](nodes[i], nodes[target % nodes.length]);

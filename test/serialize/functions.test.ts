@@ -206,7 +206,7 @@ describe("imports go by reference", () => {
   });
 });
 
-test("a stack trace names the line that the function was written on", async () => {
+test("a copy's stack trace names the same line and column as the original's", async () => {
   const fail = (input: { depth: number }): never => {
     type Unused = {
       field: string;
@@ -216,15 +216,9 @@ test("a stack trace names the line that the function was written on", async () =
       ${input.depth}`,
     };
 
-    throw new Error(message.field); // the line in question
+    throw new Error(message.field);
   };
-  const lines = fs.readFileSync(new URL(import.meta.url), "utf8").split("\n");
-  const line = lines.findIndex((text) => text.endsWith("// the line in question")) + 1;
-  const copy = await roundTrip(fail);
-  const { prepareStackTrace } = Error;
-  // Vitest would map the line a second time.
-  Error.prepareStackTrace = undefined;
-  const stack = await (async () => copy({ depth: 1 }))().catch((error) => error.stack);
-  Error.prepareStackTrace = prepareStackTrace;
-  expect(stack).toContain(`functions.test.ts:${line}:`);
+  const placeIn = (error) => /at fail .*(functions\.test\.ts:\d+:\d+)/.exec(error.stack)[1];
+  const placeOf = (fn) => Promise.try(fn, { depth: 1 }).catch(placeIn);
+  expect(await placeOf(await roundTrip(fail))).toBe(await placeOf(fail));
 });

@@ -2,8 +2,8 @@
 import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { buildSync, transformSync } from "esbuild";
-import { describe, expect } from "vitest";
-import { ROOT, runtimes, testNeeding } from "../support/outside.ts";
+import { describe, expect, test } from "vitest";
+import { ROOT } from "../support/outside.ts";
 import { runProgram, scratchProject } from "../support/scratch.ts";
 
 const LIBRARY = `
@@ -77,7 +77,7 @@ const esm = (extension, ending = "main();") =>
 const typed = (source) =>
   `interface Unused {\n  field: number;\n}\n${source.replace("(x) =>", "(x: number): number =>").replace("const message", "type Text =\nstring;\nconst message: Text")}`;
 
-/** Node 20.9 cannot require an ES module, so these load with import(). */
+/** A program that is no ES module, and loads those with import(). */
 const withoutImports = (load) =>
   `const { basename } = require("node:path");
 const { twice } = require("cjs-only");
@@ -115,7 +115,6 @@ const bundled = (format, minify) => ({
     }),
   args: [...(minify ? ["--enable-source-maps"] : []), format === "esm" ? "out.mjs" : "out.cjs"],
   thrownIn: minify ? "main.mjs" : format === "esm" ? "out.mjs" : "out.cjs",
-  requiresEsm: format === "cjs",
 });
 
 const TOOLCHAINS = {
@@ -140,7 +139,6 @@ const TOOLCHAINS = {
     build: tsc,
     args: ["--enable-source-maps", "main.js"],
     thrownIn: "main.ts",
-    requiresEsm: true,
   },
   "tsx with ESM": {
     files: { ...ES_PROJECT, "main.ts": typed(esm("js")), "library.ts": LIBRARY },
@@ -156,7 +154,6 @@ const TOOLCHAINS = {
     files: { ...ES_PROJECT, "main.ts": typed(esm("ts")), "library.ts": LIBRARY },
     args: ["main.ts"],
     thrownIn: "main.ts",
-    newestOnly: true,
   },
   Vitest: {
     files: {
@@ -166,7 +163,7 @@ const TOOLCHAINS = {
     },
     build: (cwd) => symlinkSync(tool("vitest"), join(cwd, "node_modules/vitest"), "junction"),
     args: [tool("vitest/vitest.mjs"), "run", "--disable-console-intercept"],
-    thrownIn: "main.test.ts",
+    // No `thrownIn`: only Vitest's own thread has its source maps, and it maps a worker's stack when it reports it.
   },
   "an esbuild bundle": bundled("esm", false),
   "a minified esbuild bundle": bundled("esm", true),
@@ -188,38 +185,25 @@ const TOOLCHAINS = {
   },
 };
 
-testNeeding("the newest Node", runtimes.newestNode)(
-  "scopes and receivers are traced on the newest Node too",
-  async () => {
-    const script = `
+test("scopes and receivers are traced", async () => {
+  const script = `
     import { deserialize, serialize } from "batchmill";
     const counter = () => { let n = 0; return [() => ++n, () => n]; };
     const arrow = { v: 4, make() { return () => this.v; } }.make();
     const [a, b, read] = await deserialize(await serialize([counter(), counter(), arrow]));
     console.log([a[0](), a[1](), b[1](), read()].join());`;
-    const cwd = scratchProject({ "main.mjs": script });
-    expect(await runProgram(runtimes.newestNode, ["main.mjs"], { cwd })).toMatchObject({
-      stdout: "1,1,0,4\n",
-    });
-  },
-);
+  const cwd = scratchProject({ "main.mjs": script });
+  expect(await runProgram(process.execPath, ["main.mjs"], { cwd })).toMatchObject({
+    stdout: "1,1,0,4\n",
+  });
+});
 
-describe.each([
-  ["this Node", process.execPath],
-  ["the newest Node", runtimes.newestNode],
-])("on %s, closures and classes reach workers from", (label, node) => {
-  const isNewest = node !== process.execPath;
-  for (const [name, toolchain] of Object.entries(TOOLCHAINS)) {
-    const { files, build, args, input, thrownIn, newestOnly, requiresEsm } = toolchain;
-    if (
-      !isNewest &&
-      (newestOnly ? !process.features.typescript : requiresEsm && !process.features.require_module)
-    )
-      continue;
-    testNeeding(label, node)(name, async () => {
+describe("closures and classes reach workers from", () => {
+  for (const [name, { files, build, args, input, thrownIn }] of Object.entries(TOOLCHAINS)) {
+    test(name, async () => {
       const cwd = scratchProject({ ...PACKAGES, ...files });
       await build?.(cwd);
-      const { code, stdout, stderr } = await runProgram(node, args, {
+      const { code, stdout, stderr } = await runProgram(process.execPath, args, {
         cwd,
         input,
         env: { ...process.env, NO_COLOR: "1" },

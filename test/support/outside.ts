@@ -27,7 +27,6 @@ function inToolbox(scope, file) {
 
 /** Installed by `npm ci --prefix test/toolbox --ignore-scripts`. */
 export const runtimes = {
-  newestNode: inToolbox("", "bin/node"),
   bun: inToolbox("@oven", "bin/bun"),
   deno: inToolbox("@deno", "deno"),
 };

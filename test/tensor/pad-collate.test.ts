@@ -1,5 +1,5 @@
 import { padCollate, tensor } from "batchmill";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 
 test("sequences are padded, and their lengths given", () => {
@@ -44,7 +44,7 @@ test("a fixed shape holds whatever the batch", () => {
   ]);
 });
 
-test("every element lands in its place, on any axis and either side", () => {
+test("every element lands in its place, on any axis and either side", async () => {
   const shapes = fc.array(fc.tuple(fc.nat(3), fc.nat(3), fc.nat(3)), { minLength: 1, maxLength: 3 });
   const property = fc.property(shapes, fc.constantFrom("start", "end"), (shapes, side) => {
     const samples = shapes.map(([a, b, c]) =>
@@ -63,7 +63,7 @@ test("every element lands in its place, on any axis and either side", () => {
     expect(padded.batch.toArray()).toEqual(samples.map((sample) => pad(sample.toArray(), 0)));
     expect(padded.shapes.toArray()).toEqual(shapes);
   });
-  fc.assert(property, { seed: 1, numRuns: 300 });
+  await fc.assert(property, { seed: 1, numRuns: 300 });
 });
 
 test.each([

@@ -1,6 +1,6 @@
 import { sampleContext, Tensor, tensor } from "batchmill";
 import { Image, readImage, transforms as T } from "batchmill/vision";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { encodeImage } from "../../src/vision/image/open-image.ts";
 import { sourceOfImage } from "../../src/vision/image/planes.ts";
@@ -83,7 +83,7 @@ async function expectSame(fused, fusedInput, steps, input, seed) {
 test("a fused chain equals its steps run one by one, and leaves its input alone", async () => {
   const channels = fc.integer({ min: 1, max: 4 });
   await fc.assert(
-    fc.asyncProperty(size, channels, chains(), fc.nat(), async (sides, count, steps, seed) => {
+    fc.property(size, channels, chains(), fc.nat(), async (sides, count, steps, seed) => {
       const image = picture("image", [...sides, count]);
       const before = summary(image);
       await expectSame(T.compose(build(steps)), image, build(steps), image, seed);
@@ -95,7 +95,7 @@ test("a fused chain equals its steps run one by one, and leaves its input alone"
 
 test("so it does with boxes and masks", async () => {
   await fc.assert(
-    fc.asyncProperty(size, chains(["constant"]), fc.nat(), async (sides, steps, seed) => {
+    fc.property(size, chains(["constant"]), fc.nat(), async (sides, steps, seed) => {
       const boxes = tensor([[0.25, 0.5, sides[1], sides[0] - 0.25]], undefined, "float32");
       const sample = {
         image: picture("image", [...sides, 3]),
@@ -119,7 +119,7 @@ test.each([
   const file = await encodeImage(picture("image", [53, 70, channels]), { format });
   const image = await readImage(file, { mode });
   await fc.assert(
-    fc.asyncProperty(chains(), fc.nat(), (steps, seed) =>
+    fc.property(chains(), fc.nat(), (steps, seed) =>
       expectSame(T.compose([T.decode({ mode }), T.compose(build(steps))]), file, build(steps), image, seed),
     ),
     { seed: 3, numRuns: 150 },

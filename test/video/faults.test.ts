@@ -2,7 +2,7 @@ import { chmodSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { DataLoader } from "batchmill";
 import { readVideo, uniformClip, VideoFolder } from "batchmill/video";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { FUZZING, mutationsOf } from "../audio/mutations.ts";
 import { failure, pathOf as soundAt } from "../audio/sounds.ts";
@@ -147,7 +147,7 @@ test.each(["b-frames.mp4", "trimmed.mp4"])(
       mutationsOf(original, original.indexOf(type) - 4),
     );
     const codes = new Set();
-    const property = fc.asyncProperty(fc.oneof(...tables), async (bytes) => {
+    const property = fc.property(fc.oneof(...tables), async (bytes) => {
       // With no ffmpeg to be found, only our own code runs.
       const options = { frames: uniformClip(5), ffmpeg: "/absent/ffmpeg" };
       const { code, message } = await readVideo({ bytes, path: "fuzzed" }, options).catch((error) => error);

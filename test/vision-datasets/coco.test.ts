@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { CocoCaptions, CocoDetection, transforms as T } from "batchmill/vision";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { splitJson } from "../../src/vision/datasets/coco/split-json.ts";
 import { sharedPath, testWithShared } from "../support/outside.ts";
@@ -236,7 +236,7 @@ describe("the file", () => {
       { maxLength: 4 },
     );
     const document = fc.record({ note: tricky, a: entries, info: fc.record({ a: entries }), b: entries });
-    const property = fc.asyncProperty(
+    const property = fc.property(
       document,
       fc.integer({ min: 1, max: 40 }),
       fc.nat(2),

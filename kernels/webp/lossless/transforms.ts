@@ -77,7 +77,7 @@ export function webpAddPredictions(row: usize, width: u32, y: u32, map: usize, b
   // The first row has nothing above it, and reads itself to no effect.
   const stride = y > 0 ? width * 4 : 0;
   let left = OPAQUE_BLACK;
-  for (let x: u32 = 0; x < width; ) {
+  for (let x: u32 = 0; x < width;) {
     const mode = y === 0 ? LEFT : x === 0 ? ABOVE : (tileAt(map, bits, width, x, y) >> 8) & 15;
     const stop: u32 = x === 0 ? 1 : min(((x >> bits) + 1) << bits, width);
     for (; x < stop; x++) {

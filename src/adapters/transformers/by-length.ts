@@ -49,7 +49,7 @@ export function batchByLength<Row, Batch>(
     const lengths = rows.map((row) => checkInteger(WHERE, "the length of each row", length(row)));
     const order = [...rows.keys()].sort((a, b) => lengths[b] - lengths[a]);
     const batches: { batch: Batch; places: number[] }[] = [];
-    for (let start = 0; start < order.length; ) {
+    for (let start = 0; start < order.length;) {
       const size = Math.max(1, Math.min(batchSize, Math.floor(maxTokens / lengths[order[start]])));
       const places = order.slice(start, start + size);
       batches.push({ batch: collate(places.map((place) => rows[place])), places });

@@ -34,7 +34,7 @@ function isIntact(page: Uint8Array): boolean {
 /** Every whole page, checked, since the packages that decode them check nothing. */
 export async function* oggPages(file: MediaFile): AsyncGenerator<Uint8Array> {
   const ahead = buffered(file, 2 ** 20);
-  for (let at = 0, hasEnded = false; ; ) {
+  for (let at = 0, hasEnded = false; ;) {
     const page = pageAt(await ahead.read(at, at + MAX_PAGE_BYTES), 0);
     if (!page || (hasEnded && tagAt(page, 0) !== "OggS")) return;
     if (!isIntact(page)) throw damaged(`the page at byte ${at} fails its checksum`);

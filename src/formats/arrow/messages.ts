@@ -102,7 +102,7 @@ async function readInTurn(read: Read, size: number): Promise<Messages> {
   const first = size >= 8 ? await headerAt(read, 0, size, 8) : undefined;
   if (first?.type !== SCHEMA) throw new Error("it does not start with a schema");
   const batches: Message[] = [];
-  for (let at = first.end, guess = 8; at < size; ) {
+  for (let at = first.end, guess = 8; at < size;) {
     const found = await headerAt(read, at, size, guess);
     if (!found) {
       if (size - at > 8) throw new Error("more follows its end, as when files are joined");

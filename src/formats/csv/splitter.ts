@@ -80,7 +80,7 @@ export class Splitter {
     this.multiline = [];
     this.problem = undefined;
     const end = bytes.length;
-    for (let at = most === Infinity && !this.#lenient ? this.#splitPlain() : 0; ; ) {
+    for (let at = most === Infinity && !this.#lenient ? this.#splitPlain() : 0; ;) {
       const { count } = this;
       const line = this.#breaks;
       if (count + 2 > this.starts.length)
@@ -249,7 +249,7 @@ export class Splitter {
     for (let from = start; from < end; from++) target[at++] = bytes[from];
     if (end >= 0) return at;
     const quote = this.#quote;
-    for (let from = start + quote.length, isInside = true; from < ~end; ) {
+    for (let from = start + quote.length, isInside = true; from < ~end;) {
       if (isInside && bytes[from] === quote[0] && startsAt(bytes, from, quote)) {
         from += quote.length;
         isInside = startsAt(bytes, from, quote);

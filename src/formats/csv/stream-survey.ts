@@ -43,7 +43,7 @@ export async function plainStart(
   const head = await source.read([0, Math.min(FIRST_READ_BYTES, expect.size)], expect);
   async function* chunks() {
     yield head;
-    for (let start = head.length; start < expect.size; ) {
+    for (let start = head.length; start < expect.size;) {
       const end = start + Math.max(FIRST_READ_BYTES, Math.ceil(start / 2));
       yield* source.chunks({ start, end, expect });
       start = end;
@@ -71,7 +71,7 @@ export async function surveyStart(
     (bytes) => head.offset + bytes,
   );
   try {
-    for (let left = SURVEYED_ROWS; ; ) {
+    for (let left = SURVEYED_ROWS; ;) {
       const { offset } = reader.window;
       const isWanted =
         (left > 0 && offset < firstEnd) || offset < dtypeEnd || (offset < furthest && survey.hasEmptyColumn);

@@ -55,7 +55,7 @@ async function afterLines(
 /** Moves the window to the first row. Undefined for a file with no cells at all. */
 export async function readHead(window: ByteWindow, settings: CsvSettings): Promise<TableHead | undefined> {
   const { name } = window;
-  for (let left = settings.skipLines ?? 0; left > 0; ) {
+  for (let left = settings.skipLines ?? 0; left > 0;) {
     const [end, lines] = await afterLines(window, left, SAMPLE_BYTES);
     window.use(end, lines);
     left = end === 0 ? 0 : left - lines;

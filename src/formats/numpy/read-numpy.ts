@@ -1,6 +1,6 @@
+import { crc32 } from "node:zlib";
 import { FormatError, messageOf } from "../../errors.ts";
 import { collectBytes } from "../../io/bytes.ts";
-import { crc32 } from "../../io/crc32.node.ts";
 import { checkOptionNames, FileSet, SOURCE_OPTIONS, type SourceOptions } from "../../io/file-set.ts";
 import { refuseLfsPointer } from "../../io/lfs-pointer.ts";
 import type { FileLocation } from "../../io/location.ts";

@@ -14,7 +14,7 @@ export function readHybrid(
   if (width > 32) throw new Error("a page's values are too wide");
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   let from = 0;
-  for (let to = 0; to < output.length; ) {
+  for (let to = 0; to < output.length;) {
     let header = 0;
     for (let scale = 1, more = true; more; scale *= 128) {
       if (from >= bytes.length || scale > 2 ** 28) throw new Error("a page ends before its values do");

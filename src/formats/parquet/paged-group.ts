@@ -2,6 +2,7 @@
 import { mapLimited } from "../../io/source.ts";
 import { type Column, valueAt } from "../table/column.ts";
 import { type PagedGroup, reading } from "../table/table-file.ts";
+import type { LeafRows } from "./decode-nested.ts";
 import { type GroupBytes, NOT_KEPT, PagedLeaf } from "./paged-leaf.ts";
 import type { ParquetColumn } from "./parquet-column.ts";
 
@@ -35,13 +36,8 @@ export class PagedRowGroup implements PagedGroup {
   read(rows: readonly number[]): Promise<unknown[][]> {
     const valuesOf = async (column: ParquetColumn, at: number) => {
       // Not `map`, whose arrays change kind when V8 optimizes it, so that all their readers are compiled again.
-      const leaves = await Promise.all(Array.from(this.#leaves[at], (leaf) => leaf.read(rows)));
-      // The values are copies already.
-      const joined = column.join(
-        Array.from(leaves, (values) =>
-          column.isSimple ? { kind: "computed", at: (place) => values[place] } : values,
-        ),
-      );
+      const parts = Array.from(this.#leaves[at], async (leaf) => leaf.partOf(await leaf.read(rows)));
+      const joined = column.join(await Promise.all(parts));
       return Array.from(rows, (_, place) => valueAt(joined, place));
     };
     return reading("Parquet", this.#place, () => mapLimited(this.#columns, valuesOf));
@@ -52,11 +48,11 @@ export class PagedRowGroup implements PagedGroup {
     try {
       for (let at = 0; at < this.#columns.length; at++) {
         const column = this.#columns[at];
-        const parts: (Column | unknown[])[] = [];
+        const parts: (Column | LeafRows)[] = [];
         for (const leaf of this.#leaves[at]) {
           const value = leaf.keptValue(row);
           if (value === NOT_KEPT) return undefined;
-          parts.push(column.isSimple ? { kind: "computed", at: () => value } : [value]);
+          parts.push(leaf.partOf([value]));
         }
         values.push(valueAt(column.join(parts), 0));
       }

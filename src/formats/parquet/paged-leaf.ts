@@ -7,6 +7,7 @@ import { mapLimited } from "../../io/source.ts";
 import { unpackerFor } from "../table/codecs.ts";
 import { type Column, type Spans, valueAt } from "../table/column.ts";
 import type { Decoded, PageStore } from "../table/table-file.ts";
+import { LeafRows, type LeafRun } from "./decode-nested.ts";
 import { rangeOf } from "./footer.ts";
 import { encodingOf, type Page, pagesOfBytes, type ReadNow, readerOf } from "./pages.ts";
 import type { ParquetColumn } from "./parquet-column.ts";
@@ -21,7 +22,7 @@ export interface GroupBytes {
   read(start: number, end: number): Awaitable<Uint8Array>;
 }
 
-type DecodedPage = Column | unknown[];
+type DecodedPage = Column | LeafRows;
 
 export const NOT_KEPT = Symbol("not kept");
 
@@ -78,6 +79,12 @@ export class PagedLeaf {
     return decoded ? valueIn(decoded, row - this.#firstRows[page]) : NOT_KEPT;
   }
 
+  /** What the column joins, from values that this leaf gave. */
+  partOf(values: readonly unknown[]): Column | LeafRows {
+    if (this.#column.isSimple) return { kind: "computed", at: (place) => values[place] };
+    return new LeafRows(this.#leaf, values as LeafRun[]);
+  }
+
   get #chunk(): ColumnMetaData {
     return this.#group.chunks[this.#leaf.index].meta_data as ColumnMetaData;
   }
@@ -107,7 +114,12 @@ export class PagedLeaf {
       chunk,
       unpack: await unpackerFor(chunk.codec),
     });
-    if (isLocal && !Array.isArray(value) && value.kind === "bytes" && value.bytes.buffer === stored.buffer) {
+    if (
+      isLocal &&
+      !(value instanceof LeafRows) &&
+      value.kind === "bytes" &&
+      value.bytes.buffer === stored.buffer
+    ) {
       const at = start + value.bytes.byteOffset - stored.byteOffset;
       return { value: leftInFile(value, at, read as ReadNow), byteLength: value.bounds.byteLength };
     }
@@ -116,7 +128,7 @@ export class PagedLeaf {
 }
 
 function valueIn(page: DecodedPage, row: number): unknown {
-  return Array.isArray(page) ? copyLists(page[row]) : valueAt(page, row);
+  return page instanceof LeafRows ? page.row(row) : valueAt(page, row);
 }
 
 /** The pages that hold any of `rows`, each with the places in `rows` of its own. */
@@ -132,9 +144,4 @@ function byPage(firstRows: Float64Array, rows: readonly number[]): { page: numbe
 /** Values that are stored as they are, such as images, are read alone when they are wanted. Only their places are kept. */
 function leftInFile({ bounds, nulls }: Spans, start: number, read: ReadNow): Column {
   return { kind: "computed", at: (row) => read(start + bounds[2 * row], start + bounds[2 * row + 1]), nulls };
-}
-
-/** Joining leaves changes their lists, and the page is kept. */
-function copyLists(value: unknown): unknown {
-  return Array.isArray(value) ? value.map(copyLists) : value;
 }

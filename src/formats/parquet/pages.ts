@@ -28,7 +28,7 @@ export const readerOf = (bytes: Uint8Array) => ({
 /** The pages in a range, until they hold `most` values. Only their headers are read here. */
 export function pagesIn(read: ReadNow, start: number, end: number, most = Infinity): Page[] {
   const pages: Page[] = [];
-  for (let at = start, left = most; at < end && left > 0; ) {
+  for (let at = start, left = most; at < end && left > 0;) {
     const [header, from] = headerAt(read, at, end);
     const to = from + header.compressed_page_size;
     const count = (header.data_page_header ?? header.data_page_header_v2)?.num_values ?? 0;

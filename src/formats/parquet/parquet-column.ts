@@ -1,10 +1,11 @@
 import type { ColumnMetaData, SchemaTree } from "hyparquet";
+import { isFlatColumn } from "hyparquet/src/schema.js";
 import type { Unpack } from "../table/codecs.ts";
 import { type Column, mediaColumn } from "../table/column.ts";
 import { type ColumnType, isDType, isList } from "../table/column-type.ts";
 import { plainValue } from "../table/plain-value.ts";
 import { decodeLeaf, decodesLeaf } from "./decode-leaf.ts";
-import { assemble, decodeNestedLeaf } from "./decode-nested.ts";
+import { assemble, decodeNestedLeaf, type LeafRows } from "./decode-nested.ts";
 import type { Page } from "./pages.ts";
 import { columnType, type Leaf } from "./parquet-types.ts";
 
@@ -37,18 +38,19 @@ export class ParquetColumn {
   }
 
   /** One leaf's values, for {@link join}. */
-  decode(leaf: Leaf, { pages, rows, chunk, unpack }: LeafPages): Column | unknown[] {
+  decode(leaf: Leaf, { pages, rows, chunk, unpack }: LeafPages): Column | LeafRows {
     if (this.isSimple && decodesLeaf(leaf, pages)) return decodeLeaf(leaf, pages, rows, unpack, this.#typed);
-    const values = decodeNestedLeaf(leaf, pages, rows, chunk, unpack);
-    if (!this.isSimple) return values;
-    if (this.type !== "media") return this.#columnOf(assemble(this.#node, [leaf], [values]));
-    const inner = (value: unknown) => (Array.isArray(value) ? value[0] : value);
-    return { kind: "computed", at: (row) => plainValue(inner(values[row]), leaf.type, false) };
+    const found = decodeNestedLeaf(leaf, pages, rows, chunk, unpack);
+    if (!this.isSimple) return found;
+    if (isFlatColumn(leaf.schemaPath)) return this.#columnOf(found.values);
+    if (this.type !== "media") return this.#columnOf(assemble(this.#node, [leaf], [found]));
+    const values = assemble(this.#node, [leaf], [found], leaf);
+    return { kind: "computed", at: (row) => plainValue(values[row], leaf.type, false) };
   }
 
   /** The column that the same rows of each leaf make. */
-  join(parts: readonly (Column | unknown[])[]): Column {
-    if (!this.isSimple) return this.#columnOf(assemble(this.#node, this.leaves, parts as unknown[][]));
+  join(parts: readonly (Column | LeafRows)[]): Column {
+    if (!this.isSimple) return this.#columnOf(assemble(this.#node, this.leaves, parts as LeafRows[]));
     const [first, second] = parts as Column[];
     if (!second) return first;
     return this.leaves[0].element.name === "bytes" ? mediaColumn(first, second) : mediaColumn(second, first);

@@ -38,7 +38,11 @@ function itemType(node: SchemaTree): ColumnType {
   if (children.length === 0) return leafType(element);
   if (isListLike(node)) {
     const [repeated] = children;
-    return { list: repeated.children.length === 1 ? columnType(repeated.children[0]) : itemType(repeated) };
+    // Older writers give these names to a group that is itself the item.
+    const isItem = ["array", `${element.name}_tuple`].includes(repeated.element.name);
+    return {
+      list: repeated.children.length === 1 && !isItem ? columnType(repeated.children[0]) : itemType(repeated),
+    };
   }
   // Older writers' lists and maps, and variants, are left to the library.
   if (isMapLike(node) || element.converted_type || element.logical_type) return "other";

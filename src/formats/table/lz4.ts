@@ -54,7 +54,7 @@ export function lz4Hadoop(input: Uint8Array, output: Uint8Array): number {
 export function lz4Frames(input: Uint8Array, output: Uint8Array): number {
   const view = new DataView(input.buffer, input.byteOffset, input.length);
   let to = 0;
-  for (let from = 0; from < input.length; ) {
+  for (let from = 0; from < input.length;) {
     if (view.getUint32(from, true) !== FRAME_MAGIC) throw new Error("an LZ4 frame is damaged");
     const flags = input[from + 4];
     from += 7 + (flags & HAS_SIZE ? 8 : 0) + (flags & HAS_DICTIONARY ? 4 : 0);

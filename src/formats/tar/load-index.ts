@@ -69,7 +69,7 @@ export function indexedSample(bytes: Uint8Array, { keyHash }: IndexEntry): RawSa
   const parser = new SampleParser("", 0);
   const samples: (RawSample | undefined)[] = [];
   try {
-    for (let at = 0; at + parser.skip + parser.need <= bytes.length; ) {
+    for (let at = 0; at + parser.skip + parser.need <= bytes.length;) {
       const from = at + parser.skip;
       at = from + parser.need;
       samples.push(parser.feed(bytes.subarray(from, at)));

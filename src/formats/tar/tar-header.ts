@@ -69,7 +69,7 @@ export function parseHeader(block: Uint8Array): TarHeader | "zeros" | "invalid" 
 /** What pax records say of the next member. Each is "<length> <name>=<value>\n". */
 export function parsePax(bytes: Uint8Array): Partial<TarHeader> | "invalid" {
   const found: { name?: string; size?: number; type?: string } = {};
-  for (let at = 0; at < bytes.length; ) {
+  for (let at = 0; at < bytes.length;) {
     let length = 0;
     let space = at;
     while (bytes[space] >= 0x30 && bytes[space] <= 0x39) length = length * 10 + bytes[space++] - 0x30;

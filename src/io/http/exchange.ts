@@ -94,7 +94,7 @@ export class Exchange {
   /** Starts at `url`, or else at the endpoint's own. Gives the last address that a redirect named. */
   async #follow(url: URL | undefined, headers: HeaderValues): Promise<{ reply: Reply; url?: URL }> {
     const endpoint = this.#endpoint;
-    for (let redirects = 0, lessons = 0; redirects <= MAX_REDIRECTS; ) {
+    for (let redirects = 0, lessons = 0; redirects <= MAX_REDIRECTS;) {
       const to = url ?? endpoint.url();
       const access = await this.#watch(endpoint.headersFor(to));
       this.#call?.cancel();

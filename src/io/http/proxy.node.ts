@@ -1,7 +1,6 @@
 // HTTP_PROXY, HTTPS_PROXY and NO_PROXY, as curl and Python read them.
 import type { Agent } from "node:http";
 import type { RequestOptions } from "node:https";
-import type { PeerCertificate } from "node:tls";
 import { OptionError } from "../../errors.ts";
 import { requireHere } from "../../serialize/host.node.ts";
 import { basicAuthorization, type HeaderValues } from "./endpoint.ts";
@@ -50,13 +49,10 @@ export async function throughProxy(
   headers: HeaderValues,
 ): Promise<{ url: URL; options: RequestOptions }> {
   if (url.protocol === "https:") {
-    const { HttpsProxyAgent } = await import("https-proxy-agent");
-    if (!tunnels.has(proxy.href)) tunnels.set(proxy.href, new HttpsProxyAgent(proxy, { keepAlive: true }));
-    const tls = await import("node:tls");
-    // Given an IP address, the agent would have the certificate checked against "localhost".
-    const checkServerIdentity = (_: string, certificate: PeerCertificate) =>
-      tls.checkServerIdentity(hostOf(url), certificate);
-    return { url, options: { headers, agent: tunnels.get(proxy.href), checkServerIdentity } };
+    const { Agent } = await import("node:https");
+    if (!tunnels.has(proxy.href))
+      tunnels.set(proxy.href, new Agent({ keepAlive: true, proxyEnv: { https_proxy: proxy.href } }));
+    return { url, options: { headers, agent: tunnels.get(proxy.href) } };
   }
   const login = proxy.username ? { "proxy-authorization": basicAuthorization(proxy) } : {};
   const path = url.origin + url.pathname + url.search;

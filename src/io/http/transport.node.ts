@@ -1,4 +1,4 @@
-// Not fetch: on Node 20 it knows no proxy, unpacks every body, and takes several times the CPU for a request.
+// Not fetch: it obeys a proxy only if Node is started so, unpacks every body, and takes several times the CPU for a request.
 import type { ClientRequest, IncomingMessage } from "node:http";
 import { pipeline } from "node:stream";
 import zlib from "node:zlib";
@@ -34,7 +34,7 @@ export function get(url: URL, given: HeaderValues, keepsGzip = false): Call {
     return replyOf(response, keepsGzip);
   }
   return {
-    reply: send(),
+    reply: send().catch(refusalOfTunnel),
     proxy: proxy?.host,
     cancel() {
       isCancelled = true;
@@ -43,6 +43,13 @@ export function get(url: URL, given: HeaderValues, keepsGzip = false): Call {
       else request?.destroy();
     },
   };
+}
+
+/** A proxy that refuses a tunnel is treated as a server that refuses the request. */
+function refusalOfTunnel(error: NodeJS.ErrnoException & { statusCode?: number }): Reply {
+  const { code, statusCode: status = 0 } = error;
+  if (!(code === "ERR_PROXY_TUNNEL" && status >= 400)) throw error;
+  return { status, isUnpacked: false, header: () => undefined, read: async () => undefined };
 }
 
 function replyOf(response: IncomingMessage, keepsGzip: boolean): Reply {

@@ -10,7 +10,7 @@ export async function listKeys(address: string, deep: boolean, options: RemoteOp
   const prefix = parseS3Address(address).key;
   const keys: string[] = [];
   const tokens = new Set<string>();
-  for (let token: string | undefined = ""; token !== undefined; ) {
+  for (let token: string | undefined = ""; token !== undefined;) {
     const fields = {
       "continuation-token": token,
       delimiter: deep ? "" : "/",

@@ -65,7 +65,7 @@ export async function encodingError(
     return decode(part.subarray(0, wholeLength(part, encoding)));
   };
   let good = 0;
-  for (let bad = bytes.length + 1; bad - good > 1; ) {
+  for (let bad = bytes.length + 1; bad - good > 1;) {
     const middle = Math.floor((good + bad) / 2);
     if (start(middle) === undefined) bad = middle;
     else good = middle;

@@ -34,7 +34,7 @@ export class Heap {
       throw new Refusal(`${need}, which cannot be traced in a heap this large; or ${PER_WORKER}`);
     // This has V8 index each script's lines. Otherwise it counts them anew for every function, which can take minutes.
     listen();
-    // The inspector's own command answers later on newer Nodes. Without numbers, small integers' variables would not show.
+    // The inspector's own command answers only later. Without numbers, small integers' variables would not show.
     const v8 = requireHere("node:v8") as typeof import("node:v8");
     const stream = v8.getHeapSnapshot({ exposeNumericValues: true });
     const chunks: Buffer[] = [];

@@ -4,7 +4,7 @@ import { isBuiltin } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { requireFrom, resolveModule } from "../host.node.ts";
 import { importedModules } from "../modules.ts";
-import { findTsx, sourcesFor } from "../typescript.node.ts";
+import { isUnderTsx, sourcesFor } from "../typescript.node.ts";
 import { entryUrl, loadedUrls, type Script, scriptAt, sourceOf } from "./scripts.node.ts";
 
 export interface ImportStatement {
@@ -95,7 +95,7 @@ export async function isImportable(
   const isScript = !/\.(json|node)$/.test(url);
   const script = isScript ? scriptAt(url) : undefined;
   if (isScript && !commonJs && !script?.isModule) return false;
-  const hasLoader = mayUseLoader && findTsx() !== undefined;
+  const hasLoader = mayUseLoader && isUnderTsx();
   // Node's own type stripping leaves no source map; a loader such as tsx does.
   if (
     !hasLoader &&

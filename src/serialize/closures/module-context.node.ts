@@ -4,7 +4,7 @@ import { isBuiltin } from "node:module";
 import { dirname } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { portable, withRecipe } from "../../portable.ts";
-import { prepareToLoad, requireFrom, resolveModule, workingDirectoryUrl } from "../host.node.ts";
+import { fileMeantBy, requireFrom, resolveModule, workingDirectoryUrl } from "../host.node.ts";
 import type { Scope } from "./inspector.node.ts";
 import type { Script } from "./scripts.node.ts";
 
@@ -21,8 +21,8 @@ export function moduleContext(scriptUrl: string) {
   const context = {
     meta: { url, filename, dirname: dirname(filename), resolve },
     async import(specifier: unknown): Promise<unknown> {
-      const target = await prepareToLoad(await resolveModule(String(specifier), url));
-      // The syntax that imports JSON differs between versions of Node.
+      const target = fileMeantBy(await resolveModule(String(specifier), url));
+      // The call's import attributes are not passed on.
       return target.endsWith(".json") ? { default: requireFrom(url)(fileURLToPath(target)) } : import(target);
     },
   };

@@ -1,6 +1,7 @@
 // Where a function was written, so that stack traces from its copy can say so.
 import type { Debugger } from "node:inspector";
 import { findSourceMap, SourceMap, type SourceMapping } from "node:module";
+import { fileURLToPath } from "node:url";
 import type { Token } from "acorn";
 import type { Edit, Layout } from "./edits.ts";
 import { lineStartsOf, type Script, sourceOf } from "./scripts.node.ts";
@@ -43,8 +44,10 @@ export function positionOf(
   const { originalSource, originalLine = 0, originalColumn = 0 } = original(0) ?? {};
   if (!originalSource || !URL.canParse(originalSource, script.url)) {
     const [line, column] = generated(0);
+    // As in the original's stack. Vitest finds its own source maps by that path.
+    const name = !script.isModule && script.url.startsWith("file:") ? fileURLToPath(script.url) : script.url;
     return {
-      url: script.url.replace(/\s/g, "%20"),
+      url: name.replace(/\s/g, "%20"),
       line: line + script.startLine,
       column,
       layout: [],

@@ -2,7 +2,8 @@
 import { messageOf } from "../../errors.ts";
 import { portable } from "../../portable.ts";
 import { checkLater } from "../drift.ts";
-import { importModule, requireModule } from "../modules.ts";
+import { requireHere } from "../host.node.ts";
+import { importModule } from "../modules.ts";
 
 export function warnInWorker(text: string): void {
   checkLater(() => text);
@@ -11,7 +12,7 @@ export function warnInWorker(text: string): void {
 /** A failure is only reported, since the code that travels may have no need of this module. */
 export async function runForEffects(kind: string, address: string): Promise<void> {
   try {
-    await (kind === "require" ? requireModule(address) : importModule(address));
+    await (kind === "require" ? requireHere(address) : importModule(address));
   } catch (error) {
     warnInWorker(
       `Workers lack the effects of a module: ${messageOf(error)}\nIf they need it, do its setup inside perWorker(() => …).`,

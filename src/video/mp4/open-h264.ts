@@ -24,7 +24,7 @@ const INPUT = [
 /** The first byte of each unit in a frame: two bits that are zero if nothing refers to it, and five for its type. */
 function unitsOf(frame: Uint8Array, lengthBytes: number): number[] {
   const units: number[] = [];
-  for (let at = 0; at + lengthBytes < frame.length; ) {
+  for (let at = 0; at + lengthBytes < frame.length;) {
     units.push(frame[at + lengthBytes]);
     at += frame.subarray(at, at + lengthBytes).reduce((length, byte) => length * 256 + byte, 0) + lengthBytes;
   }

@@ -62,7 +62,7 @@ function drawPixels(bitmap: ImageBitmap): Uint8Array {
 
 /** Browsers cannot be told to ignore the orientation, so its segment is made a comment. */
 function hideExif(jpeg: Uint8Array): void {
-  for (let at = 2; jpeg[at] === 0xff && jpeg[at + 1] !== START_OF_SCAN; ) {
+  for (let at = 2; jpeg[at] === 0xff && jpeg[at + 1] !== START_OF_SCAN;) {
     if (jpeg[at + 1] === APP1) jpeg[at + 1] = COMMENT;
     at += 2 + ((jpeg[at + 2] << 8) | jpeg[at + 3]);
   }

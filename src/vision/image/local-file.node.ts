@@ -26,7 +26,7 @@ function read(location: string): Uint8Array {
   try {
     file = openSync(localPath(location), "r");
     spare ??= new Uint8Array(MIN_BUFFER_BYTES);
-    for (let length = 0; ; ) {
+    for (let length = 0; ;) {
       const count = readSync(file, spare, length, spare.length - length, null);
       if (count === 0) return spare.subarray(0, length);
       length += count;

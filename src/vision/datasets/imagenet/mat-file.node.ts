@@ -47,7 +47,7 @@ export function parseMatFile(contents: Uint8Array): Map<string, MatValue> {
 
 function elementsOf(bytes: Buffer): Element[] {
   const elements: Element[] = [];
-  for (let at = 0; at < bytes.length; ) {
+  for (let at = 0; at < bytes.length;) {
     // Up to four bytes of data are packed into the tag, with their size in the type's upper half.
     const packedSize = bytes.readUInt16LE(at + 2);
     const type = bytes.readUInt16LE(at);

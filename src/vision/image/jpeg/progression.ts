@@ -62,7 +62,7 @@ export function findScans(progression: Progression): Scan[] | undefined {
   /** For each component's coefficients, the bit that the scans so far go down to. */
   const reached = new Uint8Array(components.length * COEFFICIENTS).fill(UNSEEN);
   let unfinished = reached.length;
-  for (let segment = nextSegment(bytes, header.scan - 4); segment && scans.length < MAX_SCANS; ) {
+  for (let segment = nextSegment(bytes, header.scan - 4); segment && scans.length < MAX_SCANS;) {
     const { marker, body, end: start } = segment;
     if (marker !== START_OF_SCAN) {
       const defines = marker === HUFFMAN_TABLES || marker === RESTART_INTERVAL;

@@ -132,7 +132,7 @@ function expandRuns(bytes: Uint8Array, header: Header, options: ResolvedImageOpt
   const data = new Uint8Array(width * height);
   let x = 0;
   let y = 0;
-  for (let at = header.pixelsAt; y < height && at + 2 <= bytes.length; ) {
+  for (let at = header.pixelsAt; y < height && at + 2 <= bytes.length;) {
     const count = bytes[at++];
     const value = bytes[at++];
     if (count > 0) {

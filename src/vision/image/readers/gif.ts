@@ -64,7 +64,7 @@ function findFrame(bytes: Uint8Array, from: number): { start: number; transparen
     if (bytes[at] === FRAME) return { start: at, transparent };
     if (bytes[at] !== EXTENSION) continue;
     if (bytes[at + 1] === GRAPHIC_CONTROL && bytes[at + 3] & 1) transparent = bytes[at + 6];
-    for (at += 2; bytes[at] > 0; ) at += 1 + bytes[at];
+    for (at += 2; bytes[at] > 0;) at += 1 + bytes[at];
   }
   throw cutInHeader();
 }

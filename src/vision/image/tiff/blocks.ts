@@ -48,7 +48,7 @@ export function expandBlock(bytes: Uint8Array, header: Header, index: number, le
 function expandRuns(block: Uint8Array, length: number): Uint8Array {
   const result = new Uint8Array(length);
   let written = 0;
-  for (let at = 0; at + 1 < block.length && written < length; ) {
+  for (let at = 0; at + 1 < block.length && written < length;) {
     const count = block[at++];
     if (count < 128) {
       const literal = block.subarray(at, at + Math.min(count + 1, length - written));

@@ -9,7 +9,7 @@ export function readChunks(bytes: Uint8Array): Map<string, Uint8Array> | undefin
   const fileEnd = CHUNK_HEADER_BYTES + view.getUint32(4, true);
   if (fileEnd > bytes.length) return undefined;
   const chunks = new Map<string, Uint8Array>();
-  for (let at = RIFF_HEADER_BYTES; at + CHUNK_HEADER_BYTES <= fileEnd; ) {
+  for (let at = RIFF_HEADER_BYTES; at + CHUNK_HEADER_BYTES <= fileEnd;) {
     const name = String.fromCharCode(bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]);
     const start = at + CHUNK_HEADER_BYTES;
     const end = start + view.getUint32(at + 4, true);
