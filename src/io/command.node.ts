@@ -39,7 +39,9 @@ export async function* commandOutput(
 
   let stderr = "";
   child.stderr?.setEncoding("utf8").on("data", (text) => {
-    stderr = (stderr + text).slice(-STDERR_TAIL);
+    stderr += text;
+    // From the start of a line, if one is left.
+    if (stderr.length > STDERR_TAIL) stderr = stderr.slice(-STDERR_TAIL).replace(/^.*\n(?=.)/, "");
   });
   const failure = new Promise<string | undefined>((resolve) => {
     child.on("error", ({ code }: NodeJS.ErrnoException) =>

@@ -16,14 +16,18 @@ export class Fault extends Error {
 
 export const damaged = (reason: string): Fault => new Fault("DAMAGED", reason);
 
-export async function naming<T>(media: "AUDIO" | "VIDEO", name: string, work: () => Promise<T>): Promise<T> {
+type Media = "AUDIO" | "VIDEO";
+
+export function named(media: Media, name: string, error: unknown): unknown {
+  if (!(error instanceof Fault)) return error;
+  const message = `${name} could not be decoded: ${error.message}. ${error.wayOut}`;
+  return new FormatError(`${media}_${error.kind}`, message);
+}
+
+export async function naming<T>(media: Media, name: string, work: () => Promise<T>): Promise<T> {
   try {
     return await work();
   } catch (error) {
-    if (!(error instanceof Fault)) throw error;
-    throw new FormatError(
-      `${media}_${error.kind}`,
-      `${name} could not be decoded: ${error.message}. ${error.wayOut}`,
-    );
+    throw named(media, name, error);
   }
 }

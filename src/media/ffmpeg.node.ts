@@ -3,7 +3,7 @@ import { commandOutput } from "../io/command.node.ts";
 import { environment } from "../workers/host.node.ts";
 import { damaged, Fault } from "./faults.ts";
 import type { MediaFile } from "./media-file.ts";
-import type { MediaOptions } from "./open-media.ts";
+import type { FfmpegOptions, MediaOptions } from "./open-media.ts";
 
 const CHUNK_BYTES = 2 ** 20;
 
@@ -33,9 +33,15 @@ export interface FfmpegJob extends Pick<MediaOptions, "ffmpeg" | "signal"> {
   readonly alternative?: string;
 }
 
+/** The program, and the arguments that every run begins with. */
+export function ffmpegCommand({ ffmpeg = environment().FFMPEG_PATH || "ffmpeg" }: FfmpegOptions): string[] {
+  return [ffmpeg, "-nostdin", "-v", "error"];
+}
+
 /** What the user's ffmpeg writes. It runs without a shell, and is ended when the loop over its output is. */
 export async function* ffmpegOutput(file: MediaFile, job: FfmpegJob): AsyncGenerator<Uint8Array> {
-  const { ffmpeg = environment().FFMPEG_PATH || "ffmpeg", args, input, alternative, signal } = job;
+  const { args, input, alternative, signal } = job;
+  const command = [...ffmpegCommand(job), ...args];
   async function* chunks() {
     if (input) yield input;
     else
@@ -44,7 +50,6 @@ export async function* ffmpegOutput(file: MediaFile, job: FfmpegJob): AsyncGener
   }
   let stderr: string;
   try {
-    const command = [ffmpeg, "-nostdin", "-v", "error", ...args];
     stderr = yield* commandOutput(command, { name: file.name, isLocal: false, chunks }, signal);
   } catch (error) {
     if (!(error instanceof IoError && error.code === "COMMAND_FAILED")) throw error;
@@ -52,7 +57,7 @@ export async function* ffmpegOutput(file: MediaFile, job: FfmpegJob): AsyncGener
     if (!cause.started) {
       throw new IoError(
         "FFMPEG_MISSING",
-        `${file.name} needs ffmpeg, and "${ffmpeg}" could not be started. Install ffmpeg (apt install ffmpeg, brew ` +
+        `${file.name} needs ffmpeg, and "${command[0]}" could not be started. Install ffmpeg (apt install ffmpeg, brew ` +
           `install ffmpeg or winget install ffmpeg), or set FFMPEG_PATH${alternative ? `, or ${alternative}` : ""}.`,
       );
     }

@@ -4,20 +4,47 @@ import { ffmpegOutput } from "../media/ffmpeg.node.ts";
 import type { MediaFile } from "../media/media-file.ts";
 import { Tensor } from "../tensor/tensor.ts";
 import { DEFAULT_MAX_BYTES, type ReadVideoOptions } from "./read-options.ts";
-import type { Feed, Video } from "./video.ts";
+import type { Feed, Video, VideoInfo } from "./video.ts";
 
 /** Each frame is a PPM image, which states its size: a file's headers may be wrong about that. */
-const OUTPUT = "-r 1 -threads 1 -c:v ppm -f image2pipe pipe:1".split(" ");
+const OUTPUT = "-r 1 -threads 1 -c:v ppm -f image2pipe".split(" ");
 const PPM_HEADER = /^P6\n(\d+) (\d+)\n255\n$/;
 const MAX_PPM_HEADER = 32;
 
-function argumentsFor({ args, filters }: Feed, count: number, size: ReadVideoOptions["size"]): string[] {
-  const scale = `scale=${size ? `${size[1]}:${size[0]}:` : ""}flags=bilinear,format=rgb24`;
-  const branches = filters.map((filter, at) => `[${at}:V:0]${filter},${scale}[run${at}];`).join("");
-  // One frame a second, in and out, so that no version of ffmpeg has cause to drop or repeat one.
-  const join = `${filters.map((_, at) => `[run${at}]`).join("")}concat=n=${filters.length},settb=1,setpts=N[clip]`;
-  const graph = ["-filter_complex_threads", "1", "-filter_complex", branches + join, "-map", "[clip]"];
-  return ["-xerror", "-copyts", ...args, ...graph, "-frames:v", `${count}`, ...OUTPUT];
+/** All that is needed to have ffmpeg decode a clip. */
+export interface Decoding {
+  readonly file: MediaFile;
+  readonly info: VideoInfo;
+  readonly options: ReadVideoOptions;
+  readonly feed: Feed;
+  /** How many different frames it has. */
+  readonly count: number;
+  /** Of the clip, going by the headers. */
+  readonly byteLength: number;
+  receive(output: ByteReader): Promise<Tensor<"uint8">>;
+}
+
+/** Each clip goes to one of `outputs`. One whose feed has an `input` gets it from one of `inputs`. */
+export function argumentsFor(
+  clips: readonly Decoding[],
+  inputs: readonly string[],
+  outputs: readonly string[],
+): string[] {
+  let input = 0;
+  const outputOf = ({ feed: { filters }, count, options: { size } }: Decoding, clip: number) => {
+    const scale = `scale=${size ? `${size[1]}:${size[0]}:` : ""}flags=bilinear,format=rgb24`;
+    const runs = filters.map((_, at) => `[run${at}]`);
+    const branches = filters.map((filter, at) => `[${input++}:V:0]${filter},${scale}${runs[at]};`).join("");
+    // One frame a second, in and out, so that no version of ffmpeg has cause to drop or repeat one.
+    const join = `${runs.join("")}concat=n=${runs.length},settb=1,setpts=N[clip${clip}]`;
+    const graph = ["-filter_complex", branches + join, "-map", `[clip${clip}]`];
+    return [...graph, "-frames:v", `${count}`, ...OUTPUT, outputs[clip]];
+  };
+  return [
+    ...["-xerror", "-copyts", "-filter_complex_threads", "1"],
+    ...clips.flatMap(({ feed }, clip) => (feed.input ? [...feed.args, "-i", inputs[clip]] : feed.args)),
+    ...clips.flatMap(outputOf),
+  ];
 }
 
 /** [height, width], or undefined at the end of the output. */
@@ -52,14 +79,14 @@ function checkBytes(count: number, [height, width]: readonly number[], maxBytes:
 }
 
 /** `frames` may be in any order, and may repeat. */
-export async function decodeFrames(
+export async function planDecoding(
   file: MediaFile,
   video: Video,
   frames: readonly number[],
   options: ReadVideoOptions,
-): Promise<Tensor<"uint8">> {
+): Promise<Decoding> {
   const { size, maxBytes = DEFAULT_MAX_BYTES } = options;
-  checkBytes(frames.length, size ?? [video.info.height, video.info.width], maxBytes);
+  const byteLength = checkBytes(frames.length, size ?? [video.info.height, video.info.width], maxBytes);
   const places = frames.map((_, place) => place).sort((a, b) => frames[a] - frames[b]);
   const distinct = [...new Set(places.map((place) => frames[place]))];
 
@@ -82,8 +109,14 @@ export async function decodeFrames(
     return clip as Tensor<"uint8">;
   }
 
-  for (let feed = await video.feed(file, distinct); ; feed = feed.fallback) {
-    const args = argumentsFor(feed, distinct.length, size);
+  const feed = await video.feed(file, distinct);
+  return { file, info: video.info, options, feed, count: distinct.length, byteLength, receive };
+}
+
+export async function decodeAlone(decoding: Decoding): Promise<Tensor<"uint8">> {
+  const { file, options, receive } = decoding;
+  for (let { feed } = decoding; ; feed = feed.fallback) {
+    const args = argumentsFor([{ ...decoding, feed }], ["pipe:0"], ["pipe:1"]);
     const output = new ByteReader(ffmpegOutput(file, { ...options, args, input: feed.input }));
     try {
       return await receive(output);

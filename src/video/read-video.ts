@@ -1,6 +1,6 @@
 import { checkOptions } from "../checks.ts";
 import { sampleContext } from "../datasets/context.ts";
-import { Fault, naming } from "../media/faults.ts";
+import { Fault, named, naming } from "../media/faults.ts";
 import {
   ACCESS_OPTIONS,
   checkMediaOptions,
@@ -10,7 +10,7 @@ import {
 } from "../media/open-media.ts";
 import { portable } from "../portable.ts";
 import type { Tensor } from "../tensor/tensor.ts";
-import { decodeFrames } from "./decode-frames.node.ts";
+import { type Decoding, decodeAlone, planDecoding } from "./decode-frames.node.ts";
 import { openVideo } from "./open-video.ts";
 import { CLIP_OPTIONS, checkClipOptions, checkFrames, type ReadVideoOptions } from "./read-options.ts";
 import { lastAtMost, type VideoInfo } from "./video.ts";
@@ -39,17 +39,21 @@ function chooseFrames(
   return chosen;
 }
 
-/** `readVideo`, for options that have been checked. */
-export async function loadVideo(
+/** `readVideo`, for options that have been checked. `decode` gets the function that opens the file. */
+export function loadVideo(
   where: string,
   input: MediaInput,
   options: ReadVideoOptions,
+  decode = async (plan: () => Promise<Decoding>) => decodeAlone(await plan()),
 ): Promise<Tensor<"uint8">> {
-  const file = await openMedia(where, input, options);
-  return naming("VIDEO", file.name, async () => {
+  let name = "";
+  const clip = decode(async () => {
+    const file = await openMedia(where, input, options);
+    name = file.name;
     const video = await openVideo(file, options);
-    return decodeFrames(file, video, chooseFrames(where, video.info, options), options);
+    return planDecoding(file, video, chooseFrames(where, video.info, options), options);
   });
+  return clip.catch((error) => Promise.reject(named("VIDEO", name, error)));
 }
 
 /**

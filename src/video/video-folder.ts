@@ -1,4 +1,5 @@
 import type { SampleContext } from "../datasets/context.ts";
+import { joinCall } from "../datasets/joint-call.ts";
 import type { Label } from "../datasets/labelled/labelled-dataset.ts";
 import { checkDatasetOptions, type TransformOptions } from "../datasets/labelled/transform-options.ts";
 import { LISTING_OPTIONS, type ListingOptions, listClasses } from "../io/folders/list-classes.ts";
@@ -7,6 +8,7 @@ import { MediaFolder, picked } from "../media/media-folder.ts";
 import { portable } from "../portable.ts";
 import type { Tensor } from "../tensor/tensor.ts";
 import { uniformClip } from "./clips.ts";
+import { decodeTogether } from "./decode-together.node.ts";
 import { CLIP_OPTIONS, type ClipOptions, checkClipOptions } from "./read-options.ts";
 import { loadVideo } from "./read-video.ts";
 
@@ -54,7 +56,9 @@ export class VideoFolder<I = Tensor<"uint8">, T = Label> extends MediaFolder<I, 
 
   /** @internal */
   protected read(path: string, { rng, signal }: SampleContext): Promise<Tensor<"uint8">> {
-    return loadVideo("VideoFolder", path, { ...this.reading, rng, signal });
+    return loadVideo("VideoFolder", path, { ...this.reading, rng, signal }, (plan) =>
+      joinCall(decodeTogether, plan, signal),
+    );
   }
 }
 

@@ -16,11 +16,11 @@ export interface VideoInfo {
 
 /** How ffmpeg is given a video, so that it decodes little more than the wanted frames. */
 export interface Feed {
-  /** The arguments that name the inputs. */
+  /** The arguments that name the inputs; with `input`, those that precede its name. */
   readonly args: readonly string[];
   /** For each input in turn, the filters that let only its wanted frames through. */
   readonly filters: readonly string[];
-  /** What goes to the standard input, in place of the file. */
+  /** What is piped to ffmpeg, in place of the file. */
   readonly input?: Uint8Array;
   /** A slower way to the same frames, should this one fail. */
   readonly fallback?: Feed;

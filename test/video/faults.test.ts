@@ -1,6 +1,6 @@
 import { chmodSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { DataLoader } from "batchmill";
+import { DataLoader, Subset } from "batchmill";
 import { readVideo, uniformClip, VideoFolder } from "batchmill/video";
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
@@ -110,6 +110,58 @@ testWithFfmpeg(
   },
 );
 
+/** Every kind of H.264 fixture, one of another size, and a Matroska file, which cannot share a process. */
+function mixedFolder(more = {}) {
+  const files = ["b-frames", "trimmed", "turned", "variable"].map((name) => [
+    `a/${name}.mp4`,
+    readFileSync(pathOf(`${name}.mp4`)),
+  ]);
+  const root = scratchFolder({ ...Object.fromEntries(files), "a/z.mkv": matroska(), ...more });
+  ffmpeg("-i", pathOf("b-frames.mp4"), "-s", "80x64", "-pix_fmt", "yuv444p", join(root, "a/wide.mp4"));
+  return root;
+}
+
+async function clipsOf(dataset, options = {}) {
+  const collate = (samples) => samples.map(([clip]) => clip);
+  return (await Array.fromAsync(new DataLoader(dataset, { batchSize: 8, collate, ...options }))).flat();
+}
+
+const eachAlone = (dataset, indices = [...dataset.targets.keys()]) =>
+  Promise.all(indices.map((index) => readVideo(dataset.describe(index), { frames: uniformClip(8) })));
+
+for (const numWorkers of [0, 1]) {
+  testWithFfmpeg(
+    `a batch's MP4 clips share a process and keep their pixels, with ${numWorkers} workers`,
+    async () => {
+      const { program, started } = noting(`${FFMPEG} "$@"`);
+      const clips = await VideoFolder.open(mixedFolder(), { ffmpeg: program });
+      expect(await clipsOf(new Subset(clips, [0, 1, 2, 3, 4, 5]), { numWorkers })).toEqual(
+        await eachAlone(clips),
+      );
+      // One for five clips, and two to list and decode the last.
+      expect(started()).toHaveLength(3);
+    },
+  );
+}
+
+testWithFfmpeg("a damaged clip in a shared process is named, and the others are read", async () => {
+  const start = MP4.indexOf("mdat") + 1000;
+  const damaged = Buffer.from(MP4).fill(255, start, start + 500);
+  const clips = await VideoFolder.open(mixedFolder({ "a/c.mp4": damaged, "a/d.mp4": "" }));
+  const errors = [];
+  const onError = (error) => void errors.push(error.cause);
+  expect(await clipsOf(clips, { onError })).toEqual(await eachAlone(clips, [0, 3, 4, 5, 6, 7]));
+  expect(errors).toMatchObject([failure("VIDEO_DAMAGED", "c.mp4"), failure("VIDEO_EMPTY", "d.mp4")]);
+});
+
+testWithFfmpeg("a wrapper that passes on no sockets is tried with them only once", async () => {
+  const { program, started } = noting(`${FFMPEG} "$@" 3<&- 4<&-`);
+  const clips = await VideoFolder.open(mixedFolder(), { ffmpeg: program });
+  const read = await clipsOf(new Subset(clips, [0, 1, 2, 3]), { batchSize: 2 });
+  expect(read).toEqual(await eachAlone(clips, [0, 1, 2, 3]));
+  expect(started()).toHaveLength(5);
+});
+
 const testOnLinux = testNeeding("/proc", existsSync("/proc/self"));
 
 testOnLinux("an abort ends the process", async () => {
@@ -122,13 +174,15 @@ testOnLinux("an abort ends the process", async () => {
   await expect.poll(() => started().some(isRunning)).toBe(false);
 });
 
-for (const options of [{ numWorkers: 0 }, { numWorkers: 1 }, { numWorkers: 1, workerType: "process" }]) {
+const WORKERS = [{ numWorkers: 0 }, { numWorkers: 1 }, { numWorkers: 1, workerType: "process" }];
+
+for (const options of [1, 2].flatMap((batchSize) => WORKERS.map((each) => ({ ...each, batchSize })))) {
   testOnLinux(`leaving a loop ends its processes, with ${JSON.stringify(options)}`, async () => {
     const { program, started } = noting("sleep 20");
     const root = scratchFolder({ "a/1.mp4": MP4, "a/2.mp4": MP4 });
     const clips = await VideoFolder.open(root, { ffmpeg: program });
     const stop = new AbortController();
-    const loader = new DataLoader(clips, { batchSize: 1, ...options, signal: stop.signal });
+    const loader = new DataLoader(clips, { ...options, signal: stop.signal });
     const loop = loader[Symbol.asyncIterator]()
       .next()
       .catch(() => {});

@@ -2,6 +2,7 @@ import { type Awaitable, isPromise } from "../../awaitable.ts";
 import { invalid } from "../../checks.ts";
 import type { BatchContext } from "../../datasets/context.ts";
 import { asDataset, gatherOf, getSample } from "../../datasets/dataset.ts";
+import { takeRoomInCall } from "../../datasets/joint-call.ts";
 import { WorkerError } from "../../errors.ts";
 import { keyedRng, Purpose } from "../../random/rng.ts";
 import { isFaultOfSurroundings } from "../../surroundings.ts";
@@ -146,6 +147,11 @@ export class BatchMaker {
       untimed = Math.min(2 * untimed, MOST_SAMPLES_UNTIMED);
       while (!pending && place < samples.limit && place < last)
         pending = this.#get(reader, keys[place], place++, slotted, this.#task.retries);
+      // Samples that share a call count as one.
+      while (pending && takeRoomInCall() && !mark && place < samples.limit) {
+        const next = this.#get(reader, keys[place], place++, slotted, this.#task.retries);
+        pending = Promise.all([pending, next]).then(() => {});
+      }
       if (!pending) calls.leave();
       else if (mark) await pending.finally(() => calls.leave());
       else this.#pending.push(pending.finally(() => calls.leave()));

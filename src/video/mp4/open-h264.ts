@@ -18,7 +18,7 @@ const DISPOSABLE = [1, 6, 9];
 const INPUT = [
   // Told nothing by probing, the decoder must hold back as many frames as the standard allows, and not guess.
   ...["-probesize", "32", "-nofind_stream_info", "-strict", "strict", "-threads", "1"],
-  ...["-protocol_whitelist", "pipe", "-f", "mov", "-i", "pipe:0"],
+  ...["-protocol_whitelist", "pipe", "-f", "mov"],
 ];
 
 /** The first byte of each unit in a frame: two bits that are zero if nothing refers to it, and five for its type. */
