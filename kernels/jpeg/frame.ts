@@ -16,7 +16,7 @@ const STRIP_MARGIN: usize = 64;
 const COMPONENTS: usize = memory.data(i32(MAX_COMPONENTS * COMPONENT_BYTES));
 const QUANTIZERS: usize = memory.data(i32(MAX_COMPONENTS * QUANTIZER_BYTES));
 const DC_TABLES: usize = memory.data(i32(MAX_COMPONENTS * TABLE_BYTES));
-const AC_TABLES: usize = memory.data(i32(MAX_COMPONENTS * AC_TABLE_BYTES));
+export const AC_TABLES: usize = memory.data(i32(MAX_COMPONENTS * AC_TABLE_BYTES));
 
 @unmanaged
 export class Component {
