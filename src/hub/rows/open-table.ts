@@ -1,10 +1,6 @@
 // Splits whose files hold the rows themselves.
 import type { Dataset } from "../../datasets/dataset.ts";
 import { ArrowDataset, arrowStream } from "../../formats/arrow/arrow-dataset.ts";
-import { CsvDataset } from "../../formats/csv/csv-dataset.ts";
-import { csvStream } from "../../formats/csv/csv-stream.ts";
-import { JsonLinesDataset, TextLinesDataset } from "../../formats/lines/line-datasets.ts";
-import { jsonLinesStream, textLinesStream } from "../../formats/lines/line-streams.ts";
 import { ParquetDataset, parquetStream } from "../../formats/parquet/parquet-dataset.ts";
 import { TarDataset } from "../../formats/tar/tar-dataset.ts";
 import { tarStream } from "../../formats/tar/tar-stream.ts";
@@ -31,17 +27,26 @@ const unpacking = (files: string[], options: object) => ({
   ...options,
 });
 
+// On demand, since most splits are Parquet.
+const lineDatasets = () => import("../../formats/lines/line-datasets.ts");
+const lineStreams = () => import("../../formats/lines/line-streams.ts");
+
 export const READERS: Record<TableFormat, Reader> = {
   parquet: { dataset: (...args) => ParquetDataset.open(...args), stream: parquetStream },
   arrow: { dataset: (...args) => ArrowDataset.open(...args), stream: arrowStream },
-  csv: { dataset: (...args) => CsvDataset.open(...args), stream: csvStream },
+  csv: {
+    dataset: async (...args) => (await import("../../formats/csv/csv-dataset.ts")).CsvDataset.open(...args),
+    stream: async (...args) => (await import("../../formats/csv/csv-stream.ts")).csvStream(...args),
+  },
   json: {
-    dataset: (files, options) => JsonLinesDataset.open(files, unpacking(files, options)),
-    stream: jsonLinesStream,
+    dataset: async (files, options) =>
+      (await lineDatasets()).JsonLinesDataset.open(files, unpacking(files, options)),
+    stream: async (...args) => (await lineStreams()).jsonLinesStream(...args),
   },
   text: {
-    dataset: (files, options) => TextLinesDataset.open(files, unpacking(files, options)),
-    stream: textLinesStream,
+    dataset: async (files, options) =>
+      (await lineDatasets()).TextLinesDataset.open(files, unpacking(files, options)),
+    stream: async (...args) => (await lineStreams()).textLinesStream(...args),
   },
   webdataset: { dataset: (...args) => TarDataset.open(...args), stream: tarStream },
 };
@@ -53,7 +58,7 @@ const UNNAMED = /^Unnamed: (\d+)$/;
 /** pandas calls a column with an empty heading "Unnamed: 0", and our reader calls it "column1". */
 async function withPandasNames(columns: PlannedColumn[], file: string, job: Job): Promise<PlannedColumn[]> {
   if (!columns.some(({ name }) => /^column\d+$/.test(name))) return columns;
-  const [line] = await firstRows(textLinesStream([file], job.store.access), 1).catch(() => []);
+  const [line] = await firstRows(await READERS.text.stream([file], job.store.access), 1).catch(() => []);
   return columns.map((column) => {
     const place = /^column(\d+)$/.exec(column.name)?.[1];
     const isOwn = place === undefined || String(line ?? column.name).includes(column.name);
