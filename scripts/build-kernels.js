@@ -37,10 +37,13 @@ function sourcesOf(entry) {
   return sources;
 }
 
-/** Compiles `entry` into a module that holds the binary as text, which every runtime and bundler can load. */
+/**
+ * Compiles `entry` into a module that holds the binary as text, which every runtime and bundler can load.
+ * It is in a function, so that a thread that runs no kernel makes no copy of it.
+ */
 async function buildBinary({ entry, folder }) {
   const output = `${folder}/kernel-binary.generated.ts`;
-  const hash = createHash("sha256").update(`${FLAGS} ${INLINE_SIZE}`);
+  const hash = createHash("sha256").update(readFileSync(import.meta.filename));
   for (const file of sourcesOf(entry)) hash.update(readFileSync(file));
   const stamp = `// Built from ${entry} (${hash.digest("hex")})`;
   if (existsSync(output) && readFileSync(output, "utf8").startsWith(stamp)) return;
@@ -56,7 +59,10 @@ async function buildBinary({ entry, folder }) {
     },
   });
   if (error) throw error;
-  writeFileSync(output, `${stamp}\nexport const KERNEL_BASE64: string = "${binary.toString("base64")}";\n`);
+  writeFileSync(
+    output,
+    `${stamp}\nexport const kernelBase64 = (): string => "${binary.toString("base64")}";\n`,
+  );
 }
 
 export async function buildKernels() {

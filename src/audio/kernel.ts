@@ -1,6 +1,6 @@
 import { FormatError } from "../errors.ts";
 import { Kernel } from "../wasm/kernel.ts";
-import { KERNEL_BASE64 } from "./kernel-binary.generated.ts";
+import { kernelBase64 } from "./kernel-binary.generated.ts";
 
 const tooLarge = () =>
   new FormatError("AUDIO_TOO_LARGE", "The sound needs more than the 2 GB of working memory there is.");
@@ -9,7 +9,7 @@ let instance: Kernel | undefined;
 
 /** This thread's sound kernels. */
 export function kernel(): Kernel {
-  instance ??= new Kernel(KERNEL_BASE64, tooLarge);
+  instance ??= new Kernel(kernelBase64(), tooLarge);
   return instance;
 }
 

@@ -109,6 +109,21 @@ describe("batches", () => {
 describe("media", () => {
   const toPixels = () => T.compose([T.decode(), T.randomCrop(2), T.imageToTensor()]);
 
+  test("decoding a row's image takes no bytes from later reads, or from a function that saw them", async () => {
+    const photos = await loadDataset(layout("pushed"));
+    const { image: file } = await photos.get(1);
+    const kept = [];
+    const keep = (bytes) => kept[kept.push(bytes) - 1];
+    for (const dataset of [
+      photos.withTransforms({ image: toPixels() }),
+      photos.withTransforms({ image: T.compose([keep, toPixels()]) }),
+      photos.withTransforms({ image: keep }).withTransforms({ image: toPixels() }),
+    ])
+      expect((await dataset.get(1)).image.data[0]).toBe(1);
+    expect(file.length).toBeGreaterThan(0);
+    expect([...kept, (await photos.get(1)).image]).toEqual([file, file, file]);
+  });
+
   test.each([
     ["pushed", [0, 1, 2, 3, 4], [0, 1, 2, 0, 1]],
     ["image-classes", [2, 0, 1], [0, 1, 1]],

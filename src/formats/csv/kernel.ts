@@ -1,7 +1,7 @@
 // The way into kernels/csv. Text and cells are copied in and results out, so nothing lasts in its memory.
 import { FormatError } from "../../errors.ts";
 import { Kernel } from "../../wasm/kernel.ts";
-import { KERNEL_BASE64 } from "./kernel-binary.generated.ts";
+import { kernelBase64 } from "./kernel-binary.generated.ts";
 
 interface CsvKernels {
   splitPlain(
@@ -42,7 +42,7 @@ let holder: symbol | undefined;
 /** Runs `work`, which may allocate. */
 function inKernel<T>(work: (kernels: CsvKernels, memory: Kernel) => T): T {
   kernel ??= new Kernel(
-    KERNEL_BASE64,
+    kernelBase64(),
     () => new FormatError("LINE_TOO_LONG", "A CSV row has too many cells to be read. Check the delimiter."),
   );
   const memory = kernel;

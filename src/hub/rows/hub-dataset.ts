@@ -1,5 +1,6 @@
 import { type Awaitable, andThen } from "../../awaitable.ts";
 import { checkFunction, invalid, isPlainObject } from "../../checks.ts";
+import { freeIfBorrowed } from "../../datasets/borrowed-bytes.ts";
 import { type BatchContext, type SampleContext, sampleContext } from "../../datasets/context.ts";
 import { type Dataset, gatherOf, offerGather } from "../../datasets/dataset.ts";
 import { missingColumn, setField } from "../../formats/columns.ts";
@@ -90,6 +91,8 @@ export class HubDataset<Row = Record<string, unknown>> implements Dataset<Row>, 
         if (cell === null) return fields;
         const offered = step === last && slot && acceptsSlot(transform);
         return andThen(offered ? transform(cell, context, slot) : transform(cell, context), (result) => {
+          // A later step's input is an earlier one's result, which the user may have kept.
+          if (step === this.steps.find(([name]) => name === column)) freeIfBorrowed(transform, cell);
           setField(fields, column, result);
           return fields;
         });

@@ -1,6 +1,6 @@
 import { FormatError } from "../../errors.ts";
 import { Kernel } from "../../wasm/kernel.ts";
-import { KERNEL_BASE64 } from "./kernel-binary.generated.ts";
+import { kernelBase64 } from "./kernel-binary.generated.ts";
 
 /** The first arguments of a kernel that works from one plane into another. */
 export type PlanePair = [
@@ -28,7 +28,7 @@ export function kernel(): Kernel {
 }
 
 function start(): Kernel {
-  instance = new Kernel(KERNEL_BASE64, tooLarge);
+  instance = new Kernel(kernelBase64(), tooLarge);
   heldAt = instance.allocate(HELD_BYTES);
   return instance;
 }

@@ -1,6 +1,7 @@
 // Runs a list of steps. Neighbouring built-in steps share one Canvas, which is what fuses them.
 import { type Awaitable, isPromise } from "../../awaitable.ts";
 import { isPlainObject } from "../../checks.ts";
+import { borrowsBytes } from "../../datasets/borrowed-bytes.ts";
 import { type Recipe, withRecipe } from "../../portable.ts";
 import { keyedRng, type Rng, randomSeed } from "../../random/rng.ts";
 import { type Slot, slotFor, takesSlot } from "../../tensor/slot.ts";
@@ -29,6 +30,7 @@ export function chainOf<T>(steps: readonly Step[], [make, ...args]: Recipe): T {
       ? new Run(steps, context, slot).from(input)
       : new Run(steps, { ...context, rng: rngOf(context) }, slot?.allocate && slot).from(input);
   Object.defineProperty(transform, STEPS, { value: steps });
+  if (steps[0]?.kind === "open") borrowsBytes(transform);
   return withRecipe(takesSlot(transform), make, ...(snapshot(args) as never[])) as T;
 }
 
