@@ -8,10 +8,10 @@ import { cursorsAt, LANE_START, type LaneCursor } from "./lane-cursor.ts";
 /** Small batches vary much in cost, so unless the user has set a bound, this much of them may be under way. */
 const ROOM_BYTES = 2 ** 23;
 const ROOM_TASKS_PER_WORKER = 16;
-/** A task's messages cost about as much as a small, quick batch, so those share tasks. */
-const TASK_BYTES = 2 ** 18;
-const TASK_MS = 16;
-const MOST_BATCHES_A_TASK = 8;
+/** A task's messages, and the switch of threads for them, cost more than a small, quick batch. So those share tasks. */
+const TASK_BYTES = 2 ** 20;
+const TASK_MS = 40;
+const MOST_BATCHES_A_TASK = 32;
 const ROWS_A_TASK = 64;
 
 export interface LaneDeliveryOptions extends DeliveryOptions {
