@@ -116,7 +116,7 @@ export function materialize(input: Flow, scope: Scope, { lists = false } = {}): 
 }
 
 /** The flow of what a stage has made. A resume redoes the one task that was partly used. */
-function made(flow: Flow, deliver: Deliver, rowsOf: (batch: unknown) => readonly unknown[]): Flow {
+function made(flow: Flow, deliver: Deliver, rowsOf: (batch: unknown) => unknown[]): Flow {
   const { schema, batched, perRank, divided, varies, drawsInTurn, steered, trail } = flow;
   const sequence = replayed<Progress & Mark>(undefined, (outer, from = START) => {
     // The order is the chain's; the draws are this stage's own, or a later stage would repeat them.

@@ -78,6 +78,8 @@ export function pack(input: Flow, scope: Scope, length: number, options: PackOpt
         if (drop < count) packer.add(tokens, drop, count);
         drop = Math.max(0, drop - count);
       }
+      // Or they would live on while this lane waits for its turn.
+      items.fill(undefined);
       const rows = packer.rows.splice(0);
       if (rows.length === 0) continue;
       yield { items: rows.splice(0, 1) };

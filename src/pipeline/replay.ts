@@ -17,7 +17,8 @@ export interface Mark {
 
 /** Some of an operation's items, and the marks that would give these, or those after them. */
 interface Yield<Own extends Mark> {
-  readonly items: readonly unknown[];
+  /** They are taken out of it, or a lane that waits for its turn would keep them all alive. */
+  readonly items: unknown[];
   readonly from?: Own;
   readonly next?: Own;
 }
@@ -59,8 +60,10 @@ export function replayed<Own extends Mark = Mark>(
           place = 0;
           if (current?.from) [from, used] = [current.from, 0];
         }
-        for (; current && place < current.items.length && items.length < count; used++)
-          items.push(current.items[place++]);
+        for (; current && place < current.items.length && items.length < count; used++) {
+          items.push(current.items[place]);
+          current.items[place++] = undefined;
+        }
         if (current?.next && place === current.items.length) [from, used] = [current.next, 0];
       }
       return items;
