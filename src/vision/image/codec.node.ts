@@ -1,11 +1,14 @@
 import type Sharp from "sharp";
 import { BatchmillError, FormatError, messageOf } from "../../errors.ts";
+import { widenCodecThreads } from "./codec-threads.node.ts";
 import { unsupported } from "./decode-errors.ts";
 import { orientationOf } from "./exif.ts";
 import type { Image } from "./image.ts";
 import { withoutCutSegment, withTwoEndings } from "./jpeg/endings.ts";
 import type { Raster } from "./raster.ts";
 import { checkSize, type ResolvedImageOptions } from "./read-options.ts";
+
+widenCodecThreads();
 
 let loading: Promise<typeof Sharp> | undefined;
 
