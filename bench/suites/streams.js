@@ -68,47 +68,50 @@ export const shards = {
   ],
 };
 
-const ROWS = { short: 300_000, lines: 1_000_000, moreShort: 3_000_000, moreLines: 10_000_000 };
+const ROWS = { short: 300_000, lines: 1_000_000 };
+
+async function linesJob(options, rows) {
+  const count = options.quick ? rows / 100 : rows;
+  return { ...rowJob(count), file: await jsonLinesFile(count), numWorkers: CORES, lanes: lanesFor(options) };
+}
+
+const STREAMS = [
+  { id: "shards", name: "JPEG shards", script: "shards.js", jobOf: shardJob },
+  ...Object.entries(ROWS).map(([id, rows]) => ({
+    id,
+    name: `${rows.toLocaleString("en-US")} JSON lines`,
+    script: "json-lines.js",
+    jobOf: (options, times) => linesJob(options, times * rows),
+  })),
+];
 
 export const streaming = {
   name: "streaming",
   title: "Streaming ten times the data",
   about:
-    "One pass in lanes, with workers, over the JPEG shards, and over a JSON Lines file; then ten times as much. " +
-    "The shortest pass ends before V8's heaps have grown to their working size.",
+    "One pass in lanes, with workers, over the JPEG shards and over JSON Lines files; ten passes; and one pass over ten " +
+    "times as much. A single short pass ends before V8's heaps have grown to their working size, so the target compares " +
+    "the two runs of equal length.",
   tables: [columns("firstPass", "peak")],
   rounds: 2,
   async contenders(options) {
     const contenders = [];
-    for (const [id, times] of Object.entries({ shards: 1, moreShards: 10 })) {
-      const params = await shardJob(options, times);
-      contenders.push({
-        id,
-        label: `JPEG shards × ${times}`,
-        script: "shards.js",
-        params,
-        budgetSeconds: 10,
-      });
-    }
-    for (const [id, rows] of Object.entries(ROWS)) {
-      const count = options.quick ? rows / 100 : rows;
-      const params = {
-        ...rowJob(count),
-        file: await jsonLinesFile(count),
-        numWorkers: CORES,
-        lanes: lanesFor(options),
-      };
-      const label = `JSON Lines, ${count.toLocaleString("en-US")} rows`;
-      contenders.push({ id, label, script: "json-lines.js", params });
+    for (const { id, name, script, jobOf } of STREAMS) {
+      const params = await jobOf(options, 1);
+      contenders.push(
+        { id, label: name, script, params },
+        { id: `${id}Again`, label: `${name}, ten passes`, script, params: { ...params, epochs: 10 } },
+        { id: `${id}More`, label: `${name} × 10`, script, params: await jobOf(options, 10) },
+      );
     }
     return contenders;
   },
-  targets(medians) {
-    const growth = (more, less) => medians(more, "peak") / medians(less, "peak");
-    return [
-      atMost("Peak memory at ten times the data, JPEG shards", growth("moreShards", "shards"), 1.2),
-      atMost("Peak memory at ten times 300,000 rows of JSON Lines", growth("moreShort", "short"), 1.2),
-      atMost("Peak memory at ten times a million rows of JSON Lines", growth("moreLines", "lines"), 1.2),
-    ];
-  },
+  targets: (medians) =>
+    STREAMS.flatMap(({ id, name }) => {
+      const beside = (other) => medians(`${id}More`, "peak") / medians(other, "peak");
+      return [
+        atMost(`Peak memory of ${name} × 10, beside ten passes`, beside(`${id}Again`), 1.2),
+        shown(`Peak memory of ${name} × 10, beside one pass`, beside(id)),
+      ];
+    }),
 };
