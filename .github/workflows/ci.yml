@@ -14,7 +14,7 @@ jobs:
       options: --init --shm-size 1g
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       # The real files that some tests read are not ours to publish. This variable is the address of a .tar.gz of them.
       - if: vars.SHARED_DATA_URL != ''

@@ -27,7 +27,8 @@ async function loadedBy(entry) {
   }
   const files = [...loaded].filter((path) => path.startsWith("dist/"));
   const text = files.map((file) => readFileSync(join(ROOT, file), "utf8")).join("");
-  const packages = [...loaded].filter((path) => !files.includes(path));
+  const builtIns = new Set(text.match(/(?<= = process\.getBuiltinModule\(")[^"]+/g));
+  const packages = [...loaded, ...builtIns].filter((path) => !files.includes(path));
   return { files, packages, sources: text.match(/(?<=^\/\/ )src\/\S+$/gm) };
 }
 
