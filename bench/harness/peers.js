@@ -19,7 +19,7 @@ export const PEERS = {
   paddle: { label: "Paddle", packages: ["paddlepaddle", "opencv-python-headless"], newestPython: "3.13" },
   ffcv: {
     label: "FFCV",
-    packages: ["ffcv", "numba", "opencv-python-headless", "setuptools"],
+    packages: ["ffcv", "numba", "opencv-python-headless"],
     needs: "g++ pkg-config libopencv-dev libturbojpeg0-dev",
     // It imports PyTorch, and a second copy would take 6 GB.
     borrows: "torch",

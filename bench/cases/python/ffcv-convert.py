@@ -1,5 +1,7 @@
 """Writes an image folder in FFCV's format, at full size. In "jpg" mode FFCV encodes each photo again."""
 
+import setuptools  # noqa: F401. FFCV imports distutils, which only this provides.
+
 from ffcv.fields import IntField, RGBImageField
 from ffcv.writer import DatasetWriter
 from marks import job

@@ -1,5 +1,7 @@
 """FFCV's compiled pipeline, on the file that ffcv-convert.py wrote. Its batches are channels last in memory."""
 
+import setuptools  # noqa: F401. FFCV imports distutils, which only this provides.
+
 import numpy as np
 from epochs import run_epochs
 from ffcv.fields.decoders import IntDecoder, RandomResizedCropRGBImageDecoder
