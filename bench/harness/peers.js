@@ -12,6 +12,7 @@ export const PEERS = {
   pandas: { label: "pandas", packages: ["pandas", "pyarrow"], borrows: "torch" },
   datasets: { label: "Hugging Face datasets", packages: ["datasets", "transformers"], borrows: "torch" },
   torchaudio: { label: "torchaudio", packages: ["torchaudio", "soundfile", "av"], borrows: "torch" },
+  torchcodec: { label: "torchcodec", packages: ["torchcodec"], needs: "ffmpeg", borrows: "torch" },
   dali: { label: "DALI", packages: ["nvidia-dali-cuda120", "numpy"] },
   spdl: { label: "SPDL", packages: ["spdl", "numpy"], needs: "ffmpeg" },
   grain: { label: "Grain", packages: ["grain", "opencv-python-headless"] },

@@ -48,7 +48,7 @@ function videoSuite(name, size, fullCount) {
       "frame's key frame and decodes on from there. In its last row it also tells the decoder, packet by packet, " +
       "to skip frames that nothing refers to, as batchmill does.",
     headline: [
-      { ...RATE, peers: ["peer"], workload: `8 frames of ${size[0]}p H.264 to 224 × 224` },
+      { ...RATE, peers: ["peer", "torchcodec"], workload: `8 frames of ${size[0]}p H.264 to 224 × 224` },
       {
         ...RATE,
         peers: ["skipping"],
@@ -65,6 +65,14 @@ function videoSuite(name, size, fullCount) {
       return [
         { id: "ours", label: "batchmill", script: "video.js", params },
         { id: "peer", label: "PyAV", ...pyav, params: { ...params, skips: false } },
+        {
+          id: "torchcodec",
+          label: "torchcodec",
+          peer: "torchcodec",
+          script: "torchcodec-video.py",
+          params,
+          choices: { seekMode: ["approximate", "exact"], resizer: ["decoder", "torchvision"] },
+        },
         { id: "skipping", label: "PyAV, skipping frames", ...pyav, params: { ...params, skips: true } },
       ];
     },
@@ -72,6 +80,7 @@ function videoSuite(name, size, fullCount) {
       const beside = (id) => medians("ours", "later") / medians(id, "later");
       return [
         atLeast("Later epochs, beside PyAV", beside("peer"), 0.8),
+        atLeast("Later epochs, beside torchcodec", beside("torchcodec"), 0.8),
         atLeast("Later epochs, beside PyAV when it skips frames", beside("skipping"), 0.8),
       ];
     },
