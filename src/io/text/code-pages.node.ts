@@ -1,5 +1,5 @@
 // Not TextDecoder, nor iconv-lite 1: both follow the web, where "ascii" and "latin1" mean windows-1252 and a byte that a
-// Windows code page lacks is no error. Python tells them apart.
+// Windows code page lacks is no error. Python tells them apart. TextDecoder also knows hardly any DOS code page.
 
 /** A decoder that gives U+FFFD for bad bytes, or undefined if the encoding is unknown. */
 export async function codePageDecoder(
