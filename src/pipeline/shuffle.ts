@@ -86,8 +86,10 @@ function inWindows(flow: Flow, size: number, readSize: number, rngOf: RngOf): Se
       [next, mark] = [[], { ...placeOf(feed, run), window: mark.window + 1 }];
       for (; current.length > 0; from = undefined) {
         const items = current.splice(-readSize);
-        if (!ended) await read(items.length);
+        const { length } = items;
         yield { items, from };
+        // Not before, or a lane that waits for its turn would hold these rows and their successors too.
+        if (!ended) await read(length);
       }
     }
   });

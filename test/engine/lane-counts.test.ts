@@ -96,6 +96,24 @@ test("a resume at 95%, on other ranks, is exact and reads at most three buffers 
   expect(JSON.stringify(states[0]).length).toBeLessThan(2000);
 });
 
+test.each([64, 200])("a lane with a buffer of %i holds about that many rows", async (bufferSize) => {
+  let held = 0;
+  let most = 0;
+  function* open() {
+    for (const row of range(2000)) {
+      held++;
+      yield row;
+    }
+  }
+  const batches = Pipeline.from({ shards: 1, open }, { lanes: 1 }).shuffle({ bufferSize }).batch(4);
+  for await (const { shape } of batches) {
+    held -= shape[0];
+    most = Math.max(most, held);
+  }
+  expect(most).toBeGreaterThan(0.9 * bufferSize);
+  expect(most).toBeLessThanOrEqual(1.2 * bufferSize);
+});
+
 test("class-sorted shards come out mixed", async () => {
   const folder = join(scratchFolder(), "sorted");
   await writeShards(
