@@ -36,6 +36,16 @@ describe("text lines", () => {
     for (const at of [0, 65_535, 65_536, 70_000, 70_001]) expect(await dataset.get(at)).toBe(lines[at]);
   });
 
+  test("that are all asked for at once come whole, and a bad one is quoted", async () => {
+    const lines = range(400).map((number) => `${number} `.repeat(500));
+    const text = lines.with(200, "the café").join("\n");
+    const rows = textLinesStream(scratchFile("a.txt", iconv.encode(text, "latin1"))).open(0);
+    const steps = await Promise.allSettled(lines.map(() => rows.next()));
+    expect(steps.map(({ value, reason }) => value?.value ?? reason)).toEqual(
+      lines.with(200, failure("BAD_ENCODING", 'line 201: the bytes after "the caf"')),
+    );
+  });
+
   test("keep their numbers when empty ones are left out", async () => {
     const folder = scratchFolder({ "a.txt": "a\n\n \nb\nc\n", "b.txt": "", "c.txt": "\nd" });
     const dataset = await TextLinesDataset.open(folder, { skipEmpty: true });

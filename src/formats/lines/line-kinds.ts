@@ -45,7 +45,8 @@ export function lineToRow(
   const text = decode(raw.bytes);
   if (text === undefined)
     return encodingError(
-      raw.bytes,
+      // A copy, since it is read later.
+      new Uint8Array(raw.bytes),
       format,
       raw.number === null ? placeOfLine(name, raw) : name,
       raw.number,

@@ -8,7 +8,7 @@ import type { LineSettings } from "./line-options.ts";
 import type { TextWindow } from "./text-window.ts";
 
 export interface RawLine {
-  /** Without its line break. */
+  /** Without its line break. Valid until the next line is asked for. */
   readonly bytes: Uint8Array;
   readonly start: number;
   /** Counted from 1. Null in a part of a file, where the lines before are unknown. */

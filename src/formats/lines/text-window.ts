@@ -1,8 +1,8 @@
-import { concatBytes } from "../../io/bytes.ts";
 import type { Content, Place } from "../../io/content.ts";
 
 /** The part of a file's content that has arrived and is not used up. */
 export class TextWindow {
+  /** Valid until it is extended. */
   bytes: Uint8Array = new Uint8Array(0);
   /** Where the unused part starts in `bytes`. */
   at = 0;
@@ -10,6 +10,8 @@ export class TextWindow {
   readonly #content: Content;
   /** Where `bytes` start in the content. */
   #start: number;
+  /** Kept, since windows that wait for their turn would grow old, and then bring on full collections. */
+  #memory = new Uint8Array(0);
 
   constructor(content: Content) {
     this.#content = content;
@@ -36,7 +38,18 @@ export class TextWindow {
     } while (held < length && !this.ended);
     this.#start += this.at;
     this.at = 0;
-    this.bytes = concatBytes(parts);
+    this.bytes = parts.length === 1 ? parts[0] : this.#join(parts, held);
+  }
+
+  #join(parts: readonly Uint8Array[], length: number): Uint8Array {
+    const room = this.#memory.length;
+    if (room < length || room > 4 * length) this.#memory = new Uint8Array(Math.ceil(1.25 * length));
+    let at = 0;
+    for (const part of parts) {
+      this.#memory.set(part, at);
+      at += part.length;
+    }
+    return this.#memory.subarray(0, length);
   }
 
   place(): Place {
