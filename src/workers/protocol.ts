@@ -1,7 +1,13 @@
+import type { Awaitable } from "../awaitable.ts";
 import type { Envelope } from "./wire.ts";
 
 /** Whether workers are threads or child processes. */
 export type WorkerType = "thread" | "process";
+
+/** How far a request has come, so that a death can be traced to its cause. */
+export type Mark = number | string;
+
+export type Trace = (mark: Mark) => Awaitable<void>;
 
 export type ToWorker =
   | { readonly type: "start"; readonly id: number; readonly setup: unknown }
@@ -15,8 +21,7 @@ export type FromWorker =
   | { readonly type: "ready"; readonly warnings: readonly string[]; readonly closes: boolean }
   | { readonly type: "startFailed"; readonly body: Envelope }
   | { readonly type: "reply"; readonly id: number; readonly ok: boolean; readonly body: Envelope }
-  /** How far a request has come, so that a death can be traced to its cause. */
-  | { readonly type: "mark"; readonly id: number; readonly mark: number }
+  | { readonly type: "mark"; readonly id: number; readonly mark: Mark }
   | { readonly type: "stopped" };
 
 /** Others use a worker's channel too, such as `node --watch` and the user's own code, so our messages have a wrapper. */

@@ -1,7 +1,6 @@
-import type { Awaitable } from "../awaitable.ts";
 import { takeWarnings } from "../serialize/drift.ts";
 import { closeValues, mayHaveValuesToClose } from "../serialize/per-worker.ts";
-import type { Port, ToWorker } from "./protocol.ts";
+import type { Port, ToWorker, Trace } from "./protocol.ts";
 import { GRACE_MS, waitAtMost } from "./waiting.ts";
 import { Wire } from "./wire.ts";
 
@@ -15,7 +14,7 @@ export interface Answer {
 
 /** What a worker does. */
 export interface Service {
-  request(body: unknown, mark: (progress: number) => Awaitable<void>): Promise<Answer>;
+  request(body: unknown, trace: Trace): Promise<Answer>;
   notice(body: unknown): void;
   stop(): Promise<void>;
 }
@@ -38,8 +37,8 @@ export function serve(port: Port, start: (id: number, setup: unknown, wire: Wire
 
   async function answer({ id, body }: ToWorker & { type: "request" }): Promise<void> {
     try {
-      const mark = (progress: number) => port.post({ type: "mark", id, mark: progress });
-      const { value, owned = [], reclaim } = await (service as Service).request(await wire.open(body), mark);
+      const trace: Trace = (mark) => port.post({ type: "mark", id, mark });
+      const { value, owned = [], reclaim } = await (service as Service).request(await wire.open(body), trace);
       const { envelope, transfer } = await wire.seal(value, owned);
       await port.post({ type: "reply", id, ok: true, body: envelope }, transfer);
       reclaim?.(port.transfers ? owned.filter((buffer) => buffer.byteLength > 0) : owned);

@@ -1,6 +1,6 @@
 import { messageOf, WorkerError } from "../errors.ts";
 import { atProgramEnd } from "../serialize/host.node.ts";
-import type { Connection, ConnectionEvents, FromWorker } from "./protocol.ts";
+import type { Connection, ConnectionEvents, FromWorker, Mark } from "./protocol.ts";
 import { GRACE_MS, waitAtMost } from "./waiting.ts";
 import type { Sealed, Wire } from "./wire.ts";
 
@@ -10,9 +10,9 @@ const CLOSE_MS = 10_000;
 /** Why a request got no reply. The caller may send it again. */
 export class WorkerDeath extends Error {
   /** The request's last mark, if it was the last to send one. */
-  readonly mark: number | undefined;
+  readonly mark: Mark | undefined;
 
-  constructor(reason: string, cause: unknown, mark: number | undefined) {
+  constructor(reason: string, cause: unknown, mark: Mark | undefined) {
     super(reason, { cause });
     this.mark = mark;
   }
@@ -41,7 +41,7 @@ export class WorkerHandle {
   /** Set if the worker has values to close, for which it is stopped when the program ends. */
   #cancelLastStop: (() => void) | undefined;
   #requests = 0;
-  #lastMark: { id: number; mark: number } | undefined;
+  #lastMark: { id: number; mark: Mark } | undefined;
 
   constructor(
     id: number,

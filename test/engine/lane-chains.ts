@@ -1,5 +1,5 @@
 // Random chains in lanes. Every row is a distinct integer, so that losses and repeats show.
-import { Pipeline } from "batchmill";
+import { getWorkerInfo, Pipeline } from "batchmill";
 import * as fc from "fast-check";
 import { range, read } from "../pipeline/reading.ts";
 
@@ -46,11 +46,20 @@ const STEPS = {
 };
 
 /** Not among the random steps. */
-const fail = (chain, size) =>
-  chain.filter((row) => {
-    if (row % size === 0) throw row;
-    return true;
-  });
+const FAULTS = {
+  fail: (chain, size) =>
+    chain.filter((row) => {
+      if (row % size === 0) throw row;
+      return true;
+    }),
+  kill: (chain, rows) =>
+    chain.map(async (row) => {
+      await new Promise(setImmediate);
+      if (!rows.includes(row)) return row;
+      if (getWorkerInfo()) process.exit(1);
+      throw row;
+    }),
+};
 
 const other = (size, place) =>
   Pipeline.from(size % 2 ? range(30 * size, 1000 * (place + 1)) : sharded(30 * size, 5, 1000 * (place + 1)));
@@ -68,7 +77,10 @@ export const laneChains = fc.record({
 /** `last` is a map for the rows that are batched. */
 export function build({ source, length, shuffle, steps, batchSize }, options, last) {
   const from = Pipeline.from(SOURCES[source](length), { seed: 3, lanes: LANES, shuffle, ...options });
-  const rows = steps.reduce((chain, [name, size], place) => (STEPS[name] ?? fail)(chain, size, place), from);
+  const rows = steps.reduce(
+    (chain, [name, size], place) => (STEPS[name] ?? FAULTS[name])(chain, size, place),
+    from,
+  );
   const mapped = last ? rows.map(last) : rows;
   return batchSize ? mapped.batch(batchSize) : mapped;
 }

@@ -83,3 +83,24 @@ test("workers that are killed on the way change no batch and no draw", () =>
       await pooled.close();
     },
   ));
+
+test("a row that kills its worker is skipped like one that throws, and no other is", () =>
+  check(
+    4,
+    laneChains.filter(({ length, steps }) => length > 100 && steps.length > 1),
+    fc.uniqueArray(fc.nat(100), { minLength: 2, maxLength: 2 }),
+    fc.nat(4),
+    fc.constantFrom(1, 200),
+    async (chain, rows, place, concurrency) => {
+      const steps = chain.steps.toSpliced(place, 0, ["kill", rows]);
+      const outcome = async (numWorkers) => {
+        const skipped = [];
+        const onError = ({ index }) => skipped.push(index);
+        const pipeline = closing(build({ ...chain, steps }, { numWorkers, concurrency, onError }));
+        const batches = await read(pipeline);
+        await pipeline.close();
+        return { batches, skipped: sorted(skipped) };
+      };
+      expect(await outcome(2)).toEqual(await outcome(0));
+    },
+  ));

@@ -174,6 +174,26 @@ test("a failure in a worker's lane comes after the batches before it, and onErro
   expect([rest, seen]).toEqual([[[12], [6, 7], [14, 15]], [13]]);
 });
 
+test.each(["thread", "process"])(
+  "a lane's sample that keeps killing its %s is named, and can be skipped",
+  async (workerType) => {
+    const dataset = {
+      length: 16,
+      get: (row) => (row === 13 ? process.exit(3) : row),
+      describe: (row) => `${row}.jpg`,
+    };
+    const make = (options) =>
+      closing(Pipeline.from(dataset, { lanes: 2, numWorkers: 1, workerType, ...options }).batch(2));
+    const failing = make();
+    expect(await failureOf(failing)).toMatchObject({
+      code: "WORKER_DIED",
+      index: 13,
+      message: expect.stringMatching(/13\.jpg.*exited with code 3/s),
+    });
+    expect(await read(resumed(make({ onError() {} }), failing.state()))).toEqual([[12], [6, 7], [14, 15]]);
+  },
+);
+
 test.each([
   [
     /3 ranks cannot share 16 lanes equally. Use 1, 2, 4, 8, 16 ranks.* such as 18/,
@@ -201,4 +221,13 @@ test("a state is refused without the lanes that this rank needs, or with another
   expect(() => resumed(make({ lanes: 8, ...ranksOf(2)[0] }), state)).toThrow(
     /lanes is 4 in the state, but 8 here/,
   );
+});
+
+test("no row of another stage or lane is blamed for one that kills its worker while they are under way", async () => {
+  const later = (row, ms) => new Promise((resolve) => setTimeout(resolve, ms, row));
+  const pipeline = Pipeline.from(range(300), { lanes: 2, numWorkers: 1, concurrency: 200, onError() {} })
+    .filter((row) => row !== 70 || later(row, 20).then(() => process.exit(1)))
+    .map((row) => (row % 50 === 0 ? later(row, 60) : row))
+    .batch(32);
+  expect(sorted((await read(closing(pipeline))).flat())).toEqual(range(300).toSpliced(70, 1));
 });

@@ -3,6 +3,7 @@ import { BatchmillError } from "../../errors.ts";
 import { buildModuleRef, isModuleRef } from "../../serialize/from-module.ts";
 import { holdValues } from "../../serialize/per-worker.ts";
 import { warn } from "../../workers/host.node.ts";
+import type { Trace } from "../../workers/protocol.ts";
 import { GRACE_MS, waitAtMost } from "../../workers/waiting.ts";
 import type { EpochKeys } from "../plan/epoch-keys.ts";
 import type { Settings } from "../settings.ts";
@@ -63,6 +64,8 @@ export class Engine {
     if (counters.skipped++ === 0) warn(firstSkip(failure), "SAMPLE_SKIPPED");
   };
 
+  runHere = (task: Task, trace?: Trace): Promise<unknown> => this.#local.run(task, trace);
+
   newRun(): number {
     return this.#runs++;
   }
@@ -73,7 +76,7 @@ export class Engine {
     const relayed =
       task.kind === "read" || (task.kind === "load" && !local && task.stage.join.kind === "rows");
     if (relayed && this.#workers) this.counters.relaysRows = true;
-    const result = local || !this.#workers ? this.#local.run(task) : this.#workers.run(task, worker, due);
+    const result = local || !this.#workers ? this.runHere(task) : this.#workers.run(task, worker, due);
     return result as Promise<Result<T>>;
   }
 

@@ -2,11 +2,13 @@ import { show } from "../../checks.ts";
 import { WorkerError } from "../../errors.ts";
 import { Parcel } from "../../workers/parcel.ts";
 import { WorkerPool } from "../../workers/pool.ts";
+import type { Mark } from "../../workers/protocol.ts";
 import { spawner } from "../../workers/spawn.node.ts";
 import { type Envelope, Wire } from "../../workers/wire.ts";
 import { WorkerDeath } from "../../workers/worker-handle.ts";
 import type { EpochKeys } from "../plan/epoch-keys.ts";
 import type { Settings } from "../settings.ts";
+import type { Lethal } from "../work/loaded.ts";
 import type { Payload } from "../work/payload.ts";
 import { type Task, WHOLE_TASK } from "../work/task.ts";
 import { packSetup } from "../work/worker-setup.ts";
@@ -23,6 +25,9 @@ export class PoolRunner {
   readonly #wire: Wire;
   readonly #toThreads: boolean;
   readonly #endedRuns = new Set<number>();
+  /** For each run. A lane that starts again after a death may meet samples of its earlier tasks. */
+  readonly #lethalInLanes = new Map<number, Lethal>();
+  #lethalCount = 0;
 
   private constructor(pool: WorkerPool, wire: Wire, { workerType }: Settings) {
     this.pool = pool;
@@ -53,26 +58,36 @@ export class PoolRunner {
   /** A reply that comes as a parcel is opened when it is `due`. */
   async run(first: Task, worker: number | undefined, due: Promise<void> | undefined): Promise<unknown> {
     let task = first;
-    let suspect: number | undefined;
+    let suspect: Mark = WHOLE_TASK;
     let strikes = 0;
     for (let deaths = 1; ; deaths++) {
+      const { run } = task;
+      const found = this.#lethalCount;
       try {
+        if (task.kind === "lane") task = { ...task, lethal: this.#lethalInLanes.get(run) };
         const reply = await this.#request(task, worker);
         if (!(reply instanceof Parcel)) return reply;
         await due;
         return this.#wire.open((await reply.open()) as Envelope);
       } catch (death) {
-        if (!(death instanceof WorkerDeath) || this.#endedRuns.has(task.run)) throw death;
+        if (!(death instanceof WorkerDeath) || this.#endedRuns.has(run)) throw death;
         if (death.mark !== undefined) strikes = death.mark === suspect ? strikes + 1 : 1;
         suspect = death.mark ?? suspect;
         // The spare buffers went with the worker.
         task = { ...task, traced: true, ...("spare" in task && task.spare && { spare: [] }) };
 
         const text = `each worker that tried it ${death.message}`;
-        if (strikes === STRIKES && task.kind === "load" && suspect !== WHOLE_TASK) {
-          task = { ...task, lethal: { ...task.lethal, [suspect as number]: `${text}.` } };
-          strikes = deaths = 0;
-        } else if (strikes === STRIKES || deaths === MAX_DEATHS) {
+        if (strikes === STRIKES && suspect !== WHOLE_TASK) {
+          const blamed = { [suspect]: `${text}.` };
+          if (task.kind === "lane")
+            this.#lethalInLanes.set(run, { ...this.#lethalInLanes.get(run), ...blamed });
+          else task = { ...task, lethal: { ...task.lethal, ...blamed } };
+          this.#lethalCount++;
+          strikes = 0;
+        }
+        // The deaths so far have their cause, in this task or in one that it waits behind.
+        if (found !== this.#lethalCount) deaths = 0;
+        if (strikes === STRIKES || deaths === MAX_DEATHS) {
           throw new WorkerError("WORKER_DIED", `Could not ${describeTask(task)}: ${text}.`, {
             cause: death.cause,
           });
@@ -93,6 +108,7 @@ export class PoolRunner {
 
   endRun(run: number): void {
     this.#endedRuns.add(run);
+    this.#lethalInLanes.delete(run);
     this.pool.notify(run);
   }
 }

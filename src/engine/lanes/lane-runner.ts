@@ -1,3 +1,4 @@
+import type { Trace } from "../../workers/protocol.ts";
 import type { Batches, DeliveryOptions } from "../deliver/delivery.ts";
 import { closedError, Engine } from "../deliver/engine.ts";
 import { Run } from "../deliver/run.ts";
@@ -8,6 +9,7 @@ import type { Settings } from "../settings.ts";
 import type { LaneBatch, LaneChunk, LaneMark, LaneRequest, OpenLane } from "../work/lane-task.ts";
 import type { Failure } from "../work/loaded.ts";
 import type { Payload } from "../work/payload.ts";
+import { LaneTracer } from "./lane-tracer.ts";
 
 export interface LaneProgram {
   readonly payload: Payload;
@@ -21,6 +23,7 @@ export class LaneRunner implements OpenLane {
   readonly #keys: EpochKeys;
   readonly #engine: Engine;
   readonly #spare: (readonly ArrayBuffer[])[] = [];
+  readonly #tracer: LaneTracer;
   #failures: Failure[] = [];
   #open: { run: Run; batches: Batches; mark: LaneMark; ended?: boolean } | undefined;
   #queue: Promise<unknown> = Promise.resolve();
@@ -30,14 +33,18 @@ export class LaneRunner implements OpenLane {
     this.#program = program;
     this.#keys = keys;
     this.#engine = new Engine(settings, new Counters(), program.payload);
+    this.#tracer = new LaneTracer(lane, this.#engine.runHere);
+    this.#engine.runHere = this.#tracer.run;
     this.#engine.skip = (failure) => {
       const count = this.#failures.push({ ...failure, name: `${failure.name} of lane ${lane}` });
       if (count === MAX_FAILURES && program.endless) throw allFailed(this.#failures.splice(0)[0]);
     };
   }
 
-  read(request: LaneRequest): Promise<LaneChunk> {
-    const chunk = this.#queue.then(() => this.#read(request));
+  read(request: LaneRequest, trace?: Trace): Promise<LaneChunk> {
+    const chunk = this.#queue.then(() =>
+      this.#tracer.during(() => this.#read(request), trace, request.lethal),
+    );
     this.#queue = Promise.allSettled([chunk]).then(() => {});
     return chunk;
   }

@@ -1,4 +1,4 @@
-import { type Awaitable, isPromise } from "../../awaitable.ts";
+import { isPromise } from "../../awaitable.ts";
 import { invalid } from "../../checks.ts";
 import type { BatchContext } from "../../datasets/context.ts";
 import { asDataset, gatherOf, getSample } from "../../datasets/dataset.ts";
@@ -8,6 +8,7 @@ import { keyedRng, Purpose } from "../../random/rng.ts";
 import { isFaultOfSurroundings } from "../../surroundings.ts";
 import { defaultCollate } from "../../tensor/collate.ts";
 import { acceptsSlot } from "../../tensor/slot.ts";
+import type { Trace } from "../../workers/protocol.ts";
 import { BatchMemory, RowSlot, type SpareBuffers } from "./batch-memory.ts";
 import { gatherRuns } from "./gather-runs.ts";
 import type { Loaded } from "./loaded.ts";
@@ -35,7 +36,7 @@ interface Thread {
   /** In a worker: lets messages in. */
   readonly pause: (() => Promise<void>) | undefined;
   /** Present for a traced task. */
-  readonly mark: ((place: number) => Awaitable<void>) | undefined;
+  readonly mark: Trace | undefined;
 }
 
 /** Carries out one {@link LoadTask}: `start`, then `finish`. */

@@ -1,6 +1,7 @@
+import type { Trace } from "../../workers/protocol.ts";
 import type { EpochKeys } from "../plan/epoch-keys.ts";
 import type { Progress } from "../plan/plan.ts";
-import type { Failure, Loaded } from "./loaded.ts";
+import type { Failure, Lethal, Loaded } from "./loaded.ts";
 
 /** A lane's progress after `step` of its batches. */
 export interface LaneMark {
@@ -18,6 +19,7 @@ export interface LaneRequest {
   /** Where to start from if the lane is not open at `step`, as after a resume or a worker's death. */
   readonly mark: LaneMark;
   readonly spare?: readonly ArrayBuffer[];
+  readonly lethal?: Lethal;
 }
 
 /** With the failures that were passed over on the way to it. */
@@ -39,7 +41,7 @@ export interface LaneChunk {
 
 /** One lane, on the thread that runs it. Requests are answered in the order in which they were made. */
 export interface OpenLane {
-  read(request: LaneRequest): Promise<LaneChunk>;
+  read(request: LaneRequest, trace?: Trace): Promise<LaneChunk>;
   close(): Promise<void>;
 }
 

@@ -21,3 +21,6 @@ export interface Loaded {
   readonly loadMs: number;
   readonly collateMs: number;
 }
+
+/** Samples that must not be tried again, by their marks, with how they ended a worker. */
+export type Lethal = Readonly<Record<string, string>>;

@@ -1,6 +1,6 @@
-import type { Awaitable } from "../../awaitable.ts";
 import { isSharded } from "../../datasets/stream.ts";
 import type { Parcel } from "../../workers/parcel.ts";
+import type { Trace } from "../../workers/protocol.ts";
 import { inspectSource, type SourceInfo } from "../plan/source-info.ts";
 import { BatchMaker } from "./batch-maker.ts";
 import { SpareBuffers } from "./batch-memory.ts";
@@ -10,8 +10,6 @@ import { lookUp, type Payload } from "./payload.ts";
 import { Semaphore } from "./semaphore.ts";
 import { StreamReader } from "./stream-reader.ts";
 import { type LaneTask, type LoadTask, type ReadTask, type Task, WHOLE_TASK } from "./task.ts";
-
-type Mark = (place: number) => Awaitable<void>;
 
 /** What one run has open here. Nothing is shared, so a hung `get` blocks no later run. */
 interface OpenRun {
@@ -40,7 +38,7 @@ export class TaskRunner {
     this.#pause = pause;
   }
 
-  async run(task: Task, mark?: Mark): Promise<unknown> {
+  async run(task: Task, mark?: Trace): Promise<unknown> {
     if (task.kind === "inspect") return this.#inspect(lookUp(this.#payload, task.source));
     const trace = task.traced ? mark : undefined;
     if (task.kind === "load") return this.#load(task, trace);
@@ -60,7 +58,7 @@ export class TaskRunner {
     await Promise.all([...this.#runs.keys()].map((id) => this.endRun(id)));
   }
 
-  async #load(task: LoadTask, mark: Mark | undefined): Promise<Loaded> {
+  async #load(task: LoadTask, mark: Trace | undefined): Promise<Loaded> {
     const { abort, turn, calls } = this.#open(task.run);
     this.spares.add(task.spare ?? []);
     if (task.spareParcel) this.#parcels.push(task.spareParcel);
@@ -92,7 +90,7 @@ export class TaskRunner {
     return inspectSource("fromModule", source);
   }
 
-  async #readLane(task: LaneTask, mark: Mark | undefined): Promise<LaneChunk> {
+  async #readLane(task: LaneTask, mark: Trace | undefined): Promise<LaneChunk> {
     const { lanes, turn } = this.#open(task.run);
     const lane = lanes.get(task.lane) ?? lookUp(this.#payload, task.lanes).open(task.lane, task);
     lanes.set(task.lane, lane);
@@ -100,7 +98,7 @@ export class TaskRunner {
     try {
       await this.#pause?.();
       await mark?.(WHOLE_TASK);
-      const chunk = lane.read({ ...task, spare: (await task.spareParcel?.open()) ?? task.spare });
+      const chunk = lane.read({ ...task, spare: (await task.spareParcel?.open()) ?? task.spare }, mark);
       // Lanes wait for their data side by side, unless one is to be blamed for a death.
       return mark ? await chunk : chunk;
     } finally {

@@ -3,7 +3,7 @@ import type { Stream } from "../../datasets/stream.ts";
 import type { Parcel } from "../../workers/parcel.ts";
 import type { SourceInfo } from "../plan/source-info.ts";
 import type { LaneChunk, LaneRequest, Lanes } from "./lane-task.ts";
-import type { Loaded } from "./loaded.ts";
+import type { Lethal, Loaded } from "./loaded.ts";
 import type { Handle } from "./payload.ts";
 import type { Stage } from "./stage.ts";
 import type { Tolerance } from "./tolerance.ts";
@@ -14,6 +14,7 @@ interface RunTask {
   readonly epoch: number;
   /** A worker died with this task: run it alone, and report each step. */
   readonly traced?: boolean;
+  readonly lethal?: Lethal;
   /** A bulky `spare`, on its way to a thread. */
   readonly spareParcel?: Parcel<readonly ArrayBuffer[]>;
 }
@@ -36,8 +37,6 @@ export interface LoadTask extends RunTask, LoadRequest {
   readonly tolerance: Tolerance;
   /** How often a sample that fails is tried again. */
   readonly retries: number;
-  /** Samples that must not be tried again, by their place in `keys`, with how they ended a worker. */
-  readonly lethal?: Readonly<Record<number, string>>;
   /** What the training loop last gave each `syncWait`. */
   readonly sync?: Readonly<Record<string, unknown>>;
 }
@@ -94,7 +93,7 @@ export type Result<T extends Task> = {
   inspect: SourceInfo;
 }[T["kind"]];
 
-/** The mark of a traced task that is busy with no single sample. */
+/** A traced task marks a sample by its place in `keys`, or in a lane by a name. This is for no single sample. */
 export const WHOLE_TASK = -1;
 
 /** What errors call the sample at a place in a task. */

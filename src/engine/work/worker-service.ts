@@ -29,9 +29,9 @@ export function serveTasks(port: Port): void {
       return { value: Parcel.of(envelope, transfer) };
     };
     return {
-      async request(body, mark) {
+      async request(body, trace) {
         const task = body as Task;
-        const value = await runner.run(task, mark);
+        const value = await runner.run(task, trace);
         if (task.kind === "inspect") return { value };
         if (task.kind === "read") {
           const { failure } = value as Chunk;
