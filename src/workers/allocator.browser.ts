@@ -1,3 +1,3 @@
-export function makeRoomFor(_byteLength: number): void {}
-
 export const unzeroedBuffer = (byteLength: number) => new ArrayBuffer(byteLength);
+
+export const recurringBuffer = unzeroedBuffer;

@@ -44,6 +44,12 @@ test("without reuseBuffers each has memory of its own, which a worker sets aside
   }
 });
 
+test("those that are kept stay whole while a worker makes more room for the next", async () => {
+  const kept = [];
+  for await (const batch of open({ length: 32, get: row }, { batchSize: 2, numWorkers: 1 })) kept.push(batch);
+  expect(await endsOf(kept)).toEqual(range(32));
+});
+
 test("they may overtake", async () => {
   expect(ascending(await endsOf(open(rows, { ...BULKY, inOrder: false })))).toEqual(range(24));
 });
