@@ -7,7 +7,7 @@ import { PRELOAD, type Reader } from "../engine/work/stage.ts";
 import { ShapeError } from "../errors.ts";
 import { portable } from "../portable.ts";
 import { type Slot, takesSlot } from "../tensor/slot.ts";
-import { preload, preloadSome, readRow } from "./read-row.ts";
+import { describeRow, preload, preloadSome, readRow } from "./read-row.ts";
 
 type Readers = readonly (Reader | undefined)[];
 
@@ -26,7 +26,7 @@ export class SwitchReader implements Reader {
   }
 
   describe([part, key]: SwitchKey): string | undefined {
-    return this.readers[part]?.describe?.(key);
+    return describeRow(this.readers[part], key);
   }
 
   async [PRELOAD](keys: readonly SwitchKey[], context: BatchContext): Promise<readonly SwitchKey[]> {
@@ -59,7 +59,7 @@ export class ZipReader implements Reader {
   }
 
   describe(keys: readonly unknown[]): string | undefined {
-    return this.readers.map((reader, part) => reader?.describe?.(keys[part])).find(Boolean);
+    return this.readers.map((reader, part) => describeRow(reader, keys[part])).find(Boolean);
   }
 
   async [PRELOAD](keys: readonly (readonly unknown[])[], context: BatchContext): Promise<unknown[][]> {

@@ -1,4 +1,5 @@
 // How a reader turns keys into rows: one by one, or first in bulk where its source has a `getBatch`.
+import { isPlainObject } from "../checks.ts";
 import type { BatchContext, SampleContext } from "../datasets/context.ts";
 import { getSample } from "../datasets/dataset.ts";
 import { PRELOAD, type Reader } from "../engine/work/stage.ts";
@@ -22,6 +23,12 @@ export function readRow(
 ): unknown {
   if (!reader) return openItem(key);
   return key instanceof Preloaded ? key.row : getSample(reader, key, context, slot);
+}
+
+/** A stream's row has no index that would find it, but a tar sample has its key. */
+export function describeRow(reader: Reader | undefined, key: unknown): string | undefined {
+  if (reader) return reader.describe?.(key);
+  return isPlainObject(key) && typeof key.__key__ === "string" ? key.__key__ : undefined;
 }
 
 /** Keys that {@link readRow} takes in place of `keys`. */

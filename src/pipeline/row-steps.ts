@@ -8,7 +8,7 @@ import { PRELOAD, type Reader } from "../engine/work/stage.ts";
 import { portable } from "../portable.ts";
 import { type Slot, slotFor, takesSlot } from "../tensor/slot.ts";
 import { type Columns, readColumns, writeColumns } from "./columns.ts";
-import { preload, readRow } from "./read-row.ts";
+import { describeRow, preload, readRow } from "./read-row.ts";
 
 export interface RowStep {
   readonly kind: "map" | "filter" | "flatMap";
@@ -65,7 +65,7 @@ abstract class StepReader {
   }
 
   describe(key: unknown): string | undefined {
-    return this.source?.describe?.(key);
+    return describeRow(this.source, key);
   }
 
   [PRELOAD](keys: readonly unknown[], context: BatchContext): Promise<readonly unknown[]> {

@@ -74,7 +74,7 @@ test.each([
   expect(bag([...head, ...rest].flat())).toEqual(bag(whole));
 });
 
-test("a resume at 95%, on other ranks, is exact and reads at most three buffers a lane again", async () => {
+test("a resume at 95%, on other ranks, is exact and reads at most a buffer and three tasks a lane again", async () => {
   const [ROWS, BUFFER, LANES] = [24_000, 200, 4];
   let filtered = 0;
   const source = { shards: 8, open: (shard) => sharded(ROWS / 8, 1, (shard * ROWS) / 8).open(0) };
@@ -92,7 +92,7 @@ test("a resume at 95%, on other ranks, is exact and reads at most three buffers 
   filtered = 0;
   const rest = await readAll(ranksOf(2).map((options) => resumed(make(options), states)));
   expect(bag([...head, ...rest].flat())).toEqual(bag(whole));
-  expect(filtered - 0.05 * ROWS).toBeLessThanOrEqual(3 * BUFFER * LANES);
+  expect(filtered - 0.05 * ROWS).toBeLessThanOrEqual((BUFFER + 3 * 64) * LANES);
   expect(JSON.stringify(states[0]).length).toBeLessThan(2000);
 });
 

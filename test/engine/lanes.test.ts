@@ -223,6 +223,15 @@ test("a state is refused without the lanes that this rank needs, or with another
   );
 });
 
+test("a map's error gives a streamed sample's key, in a mix too", async () => {
+  const samples = (name) => ({ shards: 1, open: () => range(9).map((row) => ({ __key__: name + row })) });
+  const from = (name) => Pipeline.from(samples(name), { shuffle: true });
+  for (const rows of [from("cat"), Pipeline.mix([from("dog"), from("cat")])]) {
+    const failing = rows.shuffle({ bufferSize: 4 }).map((row) => row.__key__ === "cat5" && row.decode());
+    expect((await failureOf(failing)).message).toContain("(cat5) of lane 0");
+  }
+});
+
 test("no row of another stage or lane is blamed for one that kills its worker while they are under way", async () => {
   const later = (row, ms) => new Promise((resolve) => setTimeout(resolve, ms, row));
   const pipeline = Pipeline.from(range(300), { lanes: 2, numWorkers: 1, concurrency: 200, onError() {} })

@@ -64,6 +64,7 @@ export class Engine {
     if (counters.skipped++ === 0) warn(firstSkip(failure), "SAMPLE_SKIPPED");
   };
 
+  /** Does a task on this thread. A lane puts its tracer before it. */
   runHere = (task: Task, trace?: Trace): Promise<unknown> => this.#local.run(task, trace);
 
   newRun(): number {

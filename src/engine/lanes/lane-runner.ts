@@ -7,7 +7,7 @@ import { Counters } from "../deliver/stats.ts";
 import type { EpochKeys } from "../plan/epoch-keys.ts";
 import type { Settings } from "../settings.ts";
 import type { LaneBatch, LaneChunk, LaneMark, LaneRequest, OpenLane } from "../work/lane-task.ts";
-import type { Failure } from "../work/loaded.ts";
+import type { Failure, Loaded } from "../work/loaded.ts";
 import type { Payload } from "../work/payload.ts";
 import { LaneTracer } from "./lane-tracer.ts";
 
@@ -34,9 +34,12 @@ export class LaneRunner implements OpenLane {
     this.#keys = keys;
     this.#engine = new Engine(settings, new Counters(), program.payload);
     this.#tracer = new LaneTracer(lane, this.#engine.runHere);
-    this.#engine.runHere = this.#tracer.run;
+    this.#engine.runHere = async (task) => {
+      const result = await this.#tracer.run(task);
+      return task.kind === "load" ? namedForLane(result as Loaded, lane) : result;
+    };
     this.#engine.skip = (failure) => {
-      const count = this.#failures.push({ ...failure, name: `${failure.name} of lane ${lane}` });
+      const count = this.#failures.push(failure);
       if (count === MAX_FAILURES && program.endless) throw allFailed(this.#failures.splice(0)[0]);
     };
   }
@@ -96,4 +99,14 @@ export class LaneRunner implements OpenLane {
     const spare = reuses ? () => this.#spare.shift() ?? [] : undefined;
     return { run, mark, batches: this.#program.deliver(run, { from: mark.progress, inOrder: true, spare }) };
   }
+}
+
+/** Positions count within the lane. */
+function namedForLane(loaded: Loaded, lane: number): Loaded {
+  if (loaded.failures.length === 0) return loaded;
+  const failures = loaded.failures.map((failure) => ({
+    ...failure,
+    name: `${failure.name} of lane ${lane}`,
+  }));
+  return { ...loaded, failures };
 }

@@ -34,11 +34,11 @@ export class LaneTracer {
     }
   }
 
-  readonly run = (task: Task): Promise<unknown> => {
+  run(task: Task): Promise<unknown> {
     if (task.kind !== "load") return this.#run(task);
     const guarded = this.#lethal ? this.#guarded(task, this.#lethal) : task;
     return this.#trace ? this.#loadAlone(guarded) : this.#run(guarded);
-  };
+  }
 
   #guarded(task: LoadTask, lethal: Lethal): LoadTask {
     const byPlace = task.keys.map((_, place) => [place, lethal[this.#markOf(task, place)]]);
