@@ -6,7 +6,7 @@ import type { Handle } from "../work/payload.ts";
 import { cursorsAt, LANE_START, type LaneCursor } from "./lane-cursor.ts";
 
 /** Small batches vary much in cost, so unless the user has set a bound, this much of them may be under way. */
-const ROOM_BYTES = 2 ** 23;
+const ROOM_BYTES = 2 ** 24;
 const ROOM_TASKS_PER_WORKER = 16;
 /** A task's messages, and the switch of threads for them, cost more than a small, quick batch. So those share tasks. */
 const TASK_BYTES = 2 ** 20;
@@ -209,8 +209,15 @@ export class LaneDelivery implements Batches {
   }
 }
 
+/** Parsed on demand, since few are ever saved or sent back. */
 function markAfter({ progress }: LaneBatch, step: number): LaneMark | undefined {
-  return progress ? { step, progress: JSON.parse(progress) } : undefined;
+  if (!progress) return undefined;
+  return {
+    step,
+    get progress() {
+      return JSON.parse(progress);
+    },
+  };
 }
 
 function laneAt(cursor: LaneCursor, worker: number): Lane {
