@@ -26,7 +26,8 @@ export const textChain = {
     "JavaScript scans the characters, since split and a Map are slow there, as two rows show. " +
     "Each lane, and each of the peer's workers, has a buffer of 1,000 documents.",
   tables: [columns("firstPass", "later", "laterCpu", "mainBusy", "peak")],
-  rounds: 5,
+  // The gain from workers is close to its target, and medians of five turns move by more than that gap.
+  rounds: 21,
   async contenders({ quick }) {
     // With a fifth of this an epoch lasts half a second, and measures mostly V8 compiling once in each thread.
     const data = await corpus(quick ? 8000 : 160_000);
