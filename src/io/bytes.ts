@@ -1,7 +1,10 @@
 /** The parts as one array. A single part is returned as it is. */
-export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
+export function concatBytes(
+  parts: readonly Uint8Array[],
+  allocate = (length: number): Uint8Array => new Uint8Array(length),
+): Uint8Array {
   if (parts.length === 1) return parts[0];
-  const joined = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  const joined = allocate(parts.reduce((sum, part) => sum + part.length, 0));
   let at = 0;
   for (const part of parts) {
     joined.set(part, at);

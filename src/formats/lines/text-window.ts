@@ -1,3 +1,4 @@
+import { concatBytes } from "../../io/bytes.ts";
 import type { Content, Place } from "../../io/content.ts";
 
 /** The part of a file's content that has arrived and is not used up. */
@@ -38,17 +39,12 @@ export class TextWindow {
     } while (held < length && !this.ended);
     this.#start += this.at;
     this.at = 0;
-    this.bytes = parts.length === 1 ? parts[0] : this.#join(parts, held);
+    this.bytes = concatBytes(parts, (length) => this.#memoryFor(length));
   }
 
-  #join(parts: readonly Uint8Array[], length: number): Uint8Array {
+  #memoryFor(length: number): Uint8Array {
     const room = this.#memory.length;
     if (room < length || room > 4 * length) this.#memory = new Uint8Array(Math.ceil(1.25 * length));
-    let at = 0;
-    for (const part of parts) {
-      this.#memory.set(part, at);
-      at += part.length;
-    }
     return this.#memory.subarray(0, length);
   }
 
