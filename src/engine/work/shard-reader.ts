@@ -30,6 +30,8 @@ export class ShardReader {
   #offset = 0;
   #passed = 0;
   #done = false;
+  /** Where the last request ended. */
+  #expected: number | undefined;
   #queue: Promise<unknown> = Promise.resolve();
 
   constructor(open: () => Promise<Opened>, signal: AbortSignal) {
@@ -55,7 +57,11 @@ export class ShardReader {
     const items: unknown[] = [];
     let outcome: Partial<Chunk> = {};
     const hasRuns = () => this.#iterator?.nextRun !== undefined;
+    // After a worker's death, requests that are sent again may arrive out of turn.
+    const outOfTurn = offset !== (this.#expected ?? offset) && !this.#signal.aborted;
+    this.#expected = offset + count;
     try {
+      if (outOfTurn) await this.#rewind();
       if (!this.#done) {
         if (!this.#iterator) await this.#seek(offset, checkpoint);
         await this.#advance(offset + count, items);
@@ -73,6 +79,13 @@ export class ShardReader {
     // A long epoch has many shards, and an ended one must not keep its buffers.
     if (this.#done) this.#opened = this.#iterator = this.#hooks = undefined;
     return { ...chunk, readMs: performance.now() - startedAt };
+  }
+
+  async #rewind(): Promise<void> {
+    await this.close();
+    this.#opened = this.#iterator = this.#hooks = undefined;
+    this.#offset = this.#passed = 0;
+    this.#done = this.#signal.aborted;
   }
 
   async #seek(offset: number, checkpoint: Checkpoint | undefined): Promise<void> {
